@@ -6,7 +6,7 @@ from pathlib import Path
 import xarray as xr
 
 from .._model import files
-from .._solver.result import FORMAT_VERSION
+from .._solver.setup.result import FORMAT_VERSION
 
 MAX_BYTES = 8_000_000_000
 

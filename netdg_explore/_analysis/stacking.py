@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._solver.result import FORMAT_VERSION
+from .._solver.setup.result import FORMAT_VERSION
 from .._version import __version__
 
 _TURN_NAMES = ("junction", "from_road", "to_road")

@@ -14,10 +14,11 @@ import numpy as np
 import xarray as xr
 
 from .._model import Network, checks
-from .._solver import mesh, registry
-from .._solver.progress import Progress
-from .._solver.result import VARIABLES
-from .._solver.runner import usable_cores
+from .._solver import registry
+from .._solver.engine.progress import Progress
+from .._solver.engine.runner import usable_cores
+from .._solver.setup import mesh
+from .._solver.setup.result import VARIABLES
 from .._solver.solve import solve
 from . import parameters
 from .stacking import as_dataset, stack

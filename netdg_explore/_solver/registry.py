@@ -13,9 +13,10 @@ from numpy.typing import ArrayLike
 from .._model import checks
 from .._model.checks import Floats
 from .._model.junction import priorities, share_matrix
-from . import compiler, fluxes
-from .machine import call
+from .engine import compiler
+from .engine.machine import call
 from .records import JUNCTION_FLUX
+from .scheme import fluxes
 
 FluxFunction = Callable[[Floats, Floats, Floats, Floats, Floats], None]
 _Function = TypeVar("_Function", bound=FluxFunction)

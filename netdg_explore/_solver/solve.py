@@ -11,14 +11,17 @@ from numpy.typing import ArrayLike
 
 from .._model import Network, checks
 from .._model.checks import Floats
-from . import mesh, records, result, runner, steppers, time_step
-from .cells import MAX_DEGREE
-from .layout import lay_out
-from .limiters import out_of_range
-from .machine import yield_address
-from .progress import Progress, compile_notice
+from . import records
+from .engine import runner
+from .engine.machine import yield_address
+from .engine.progress import Progress, compile_notice
 from .records import Plan, Run
-from .topology import Topology
+from .scheme import steppers, time_step
+from .scheme.cells import MAX_DEGREE
+from .scheme.limiters import out_of_range
+from .setup import mesh, result
+from .setup.layout import lay_out
+from .setup.topology import Topology
 
 LIMITERS = ("minmod", "bounds", None)
 

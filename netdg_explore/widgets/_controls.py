@@ -12,8 +12,8 @@ from .._model import Demand, Junction, Piecewise, Road, Signal
 from .._model.piecewise import scaled, steps_of
 from .._model.road import initial_density, starts_from_function
 from .._solver.registry import flux_names
+from .._solver.scheme.steppers import STEPPERS
 from .._solver.solve import LIMITERS, solve
-from .._solver.steppers import STEPPERS
 from .._views.focus import colours
 from ._base import Component, describe, label_slider, set_range, show
 from ._state import Selection, Setup, Source

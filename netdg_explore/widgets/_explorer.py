@@ -15,7 +15,7 @@ from .._analysis.saving import load_result
 from .._analysis.summary import residuals
 from .._model import Network, checks
 from .._model.checks import Floats
-from .._solver.compiler import on_compile, seconds_compiling
+from .._solver.engine.compiler import on_compile, seconds_compiling
 from .._solver.registry import flux_names
 from .._solver.solve import solve
 from .._start_up import without_collection

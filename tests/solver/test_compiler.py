@@ -28,20 +28,22 @@ def copy(tmp_path):
 def test_editing_a_callee_in_another_file_is_noticed(copy):
     assert python(FLOW, copy.parent) == "1.0"
     assert "data saved" not in python(FLOW, copy.parent, NUMBA_DEBUG_CACHE="1")
-    cells = copy / "_solver/cells.py"
+    cells = copy / "_solver/scheme/cells.py"
     cells.write_text(cells.read_text("utf-8").replace("b if b < a", "b if b > a"), "utf-8")
     assert python(FLOW, copy.parent) == "2.0"
 
 
 def test_it_works_with_no_folder_to_cache_in(copy):
-    (blocked := copy / "_solver/__pycache__").write_text("A file, where the folder would be.")
+    (blocked := copy / "_solver/scheme/__pycache__").write_text(
+        "A file, where the folder would be."
+    )
     assert python(FLOW, copy.parent, HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == "1.0"
 
 
 def test_changing_alpha_flux_cells_or_stepper_never_compiles():
     changes = f"""
 import netdg_explore as nd
-from netdg_explore._solver import compiler
+from netdg_explore._solver.engine import compiler
 fork = nd.gallery.network("jammed-branch")
 nd.solve(fork, 1)
 before = len(compiler._compiled), len(compiler._compiled["advance",].signatures)
@@ -55,7 +57,9 @@ print(before == (len(compiler._compiled), len(compiler._compiled["advance",].sig
 def test_the_cell_loops_use_vector_instructions(tmp_path):
     code = r"""
 import re
-from netdg_explore._solver import cells, compiler, limiters, records
+from netdg_explore._solver import records
+from netdg_explore._solver.engine import compiler
+from netdg_explore._solver.scheme import cells, limiters
 for degree in range(4):
     cells.road_kernels(degree, (records.GREENSHIELDS, records.TRIANGULAR)[degree % 2])
     limiters.limiter_kernel(degree)

@@ -12,8 +12,8 @@ import xarray as xr
 from support import ring, wave
 
 import netdg_explore as nd
-from netdg_explore._solver import progress as progress_module
-from netdg_explore._solver import runner
+from netdg_explore._solver.engine import progress as progress_module
+from netdg_explore._solver.engine import runner
 
 FORK = nd.gallery.network("jammed-branch")
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import legendre
 
-from .._model.checks import Floats
-from .compiler import address, inline
-from .records import CELL_KERNEL, GREENSHIELDS, TRIANGULAR, Record
+from ..._model.checks import Floats
+from ..engine.compiler import address, inline
+from ..records import CELL_KERNEL, GREENSHIELDS, TRIANGULAR, Record
 
 MAX_DEGREE = 3
 ONE = np.uint64(1)  # Numba checks signed indices for wrap-around, which stops vectorisation.

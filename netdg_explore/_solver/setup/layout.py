@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._model import (
+from ..._model import (
     Closed,
     Demand,
     Density,
@@ -19,13 +19,13 @@ from .._model import (
     Tabulated,
     Triangular,
 )
-from .._model.checks import Floats
-from .._model.piecewise import steps_of
-from . import records
-from .cells import road_kernels
-from .limiters import limiter_kernel
+from ..._model.checks import Floats
+from ..._model.piecewise import steps_of
+from .. import records
+from ..records import Integers, Records, Run
+from ..scheme.cells import road_kernels
+from ..scheme.limiters import limiter_kernel
 from .projection import project
-from .records import Integers, Records, Run
 from .topology import Topology, starts
 
 _CELLS_IN_BLOCK = 2048  # Threads share work by blocks, so a long road is cut into several.

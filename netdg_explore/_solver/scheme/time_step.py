@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from .._model import Network, checks
-from .mesh import MAX_STEPS
-from .records import Integers
+from ..._model import Network, checks
+from ..records import Integers
+from ..setup.mesh import MAX_STEPS
+from ..setup.topology import Topology
 from .steppers import STEPPERS
-from .topology import Topology
 
 # A cell's mean holds each end value with this weight (Gauss–Lobatto), as in Zhang and Shu.
 _END_WEIGHT = (1, 1 / 2, 1 / 6, 1 / 6)

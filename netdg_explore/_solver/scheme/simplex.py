@@ -10,9 +10,9 @@ the slacks, one spare column for each tie-break, and the right-hand side.
 
 import numpy as np
 
-from .._model.checks import Floats
+from ..._model.checks import Floats
+from ..engine.compiler import allocating, inline
 from .cells import larger, smaller
-from .compiler import allocating, inline
 
 _CANCELLED = 1e-10
 _NEGLIGIBLE = 1e-8  # Of a supply. Pivoting on a smaller load would lose more than ignoring it.

@@ -12,9 +12,10 @@ from typing import Any
 
 import numba
 
-from . import compiler, registry
+from .. import registry
+from ..records import STOP, Plan, Run
+from . import compiler
 from .loop import advance
-from .records import STOP, Plan, Run
 
 _CELLS_PER_THREAD = 20_000  # With less, meeting after each operation costs what is gained.
 _CELLS_PER_TURN = 4  # A turn costs about as much as this many cells.

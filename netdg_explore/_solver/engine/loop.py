@@ -6,13 +6,10 @@ and they meet after each operation. No sum crosses shares, so their number chang
 
 import numpy as np
 
-from .._model.checks import Floats
-from .compiler import inline
-from .couplings import cross_boundary, cross_junction, follow_schedules, tally, wait
-from .frames import moments, record_road
-from .machine import FLUSH_SUBNORMALS, atomic_add, atomic_read, call, swap_float_mode
-from .records import ARRIVALS, QUEUED, STEPS, STOP, Plan, Record, Run
-from .steppers import (
+from ..._model.checks import Floats
+from ..records import ARRIVALS, QUEUED, STEPS, STOP, Plan, Record, Run
+from ..scheme.couplings import cross_boundary, cross_junction, follow_schedules, tally, wait
+from ..scheme.steppers import (
     ADAMS,
     BLEND,
     COUPLE,
@@ -31,6 +28,9 @@ from .steppers import (
     B,
     C,
 )
+from .compiler import inline
+from .machine import FLUSH_SUBNORMALS, atomic_add, atomic_read, call, swap_float_mode
+from .recording import moments, record_road
 
 _SPINS_BEFORE_YIELDING = 20_000
 

@@ -2,11 +2,11 @@
 
 import math
 
-from .._model.checks import Floats
-from .cells import diagram_of, flow, larger, smaller, value
+from ..._model.checks import Floats
+from ..records import DISTANCE, EXITED, INFLOW, OUTFLOW, QUEUE, TALLIES, Plan, Record, Run
+from ..scheme.cells import diagram_of, flow, larger, smaller, value
+from ..scheme.limiters import ROUND_OFF
 from .compiler import inline
-from .limiters import ROUND_OFF
-from .records import DISTANCE, EXITED, INFLOW, OUTFLOW, QUEUE, TALLIES, Plan, Record, Run
 
 _GAUSS_POINT = 1 / math.sqrt(3)
 

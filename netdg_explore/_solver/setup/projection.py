@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
-from .._model import Piecewise, Road
-from .._model.checks import Floats
-from .._model.road import initial_density
+from ..._model import Piecewise, Road
+from ..._model.checks import Floats
+from ..._model.road import initial_density
 
 _EXTRA_GAUSS_POINTS = 3
 _CELLS_AT_A_TIME = 16_384  # Bounds the memory that sampling a function takes.

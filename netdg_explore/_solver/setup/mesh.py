@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from .._model import checks
-from .._model.checks import Floats
-from .records import Integers
+from ..._model import checks
+from ..._model.checks import Floats
+from ..records import Integers
 
 MAX_CELLS = 10_000_000
 MAX_STEPS = 100_000_000

@@ -4,9 +4,9 @@ from itertools import chain
 
 import numpy as np
 
-from .._model import Diagram, Network
-from . import registry
-from .records import JUNCTION, Integers
+from ..._model import Diagram, Network
+from .. import registry
+from ..records import JUNCTION, Integers
 
 
 class Topology:

@@ -4,12 +4,10 @@ import math
 
 import numpy as np
 
-from .._model.checks import Floats
-from .cells import diagram_of, flow, larger, smaller, value
-from .compiler import inline
-from .fluxes import lax_friedrichs
-from .machine import call, view
-from .records import (
+from ..._model.checks import Floats
+from ..engine.compiler import inline
+from ..engine.machine import call, view
+from ..records import (
     ENTERED,
     EXITED,
     EXTRAPOLATED,
@@ -20,6 +18,8 @@ from .records import (
     Record,
     Run,
 )
+from .cells import diagram_of, flow, larger, smaller, value
+from .fluxes import lax_friedrichs
 
 
 @inline

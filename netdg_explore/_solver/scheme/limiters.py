@@ -8,10 +8,10 @@ from functools import cache
 
 import numpy as np
 
-from .._model.checks import Floats
+from ..._model.checks import Floats
+from ..engine.compiler import address, inline
+from ..records import CELL_KERNEL, Record
 from .cells import ONE, larger, smaller
-from .compiler import address, inline
-from .records import CELL_KERNEL, Record
 
 ROUND_OFF = 1e-12  # A mean may stray this far from [0, rho_max], as a share of rho_max.
 

@@ -7,10 +7,10 @@ import pandas as pd
 import xarray as xr
 from xarray.indexes import PandasIndex
 
-from .._model.checks import Floats
-from .._version import __version__
-from . import records
-from .records import Plan
+from ..._model.checks import Floats
+from ..._version import __version__
+from .. import records
+from ..records import Plan
 from .topology import Topology, starts
 
 FORMAT_VERSION = 1

@@ -16,14 +16,14 @@ from typing import Any
 import numba
 from numba.core import event
 
-from .._start_up import without_collection
+from ..._start_up import without_collection
 
 # "contract" allows fused multiply-adds and nothing else: the kernels rely on NaN and infinity.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 
 # Numba checks only a function's own file, and would miss an edited callee.
 _SOURCES = hashlib.sha256(
-    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
 ).hexdigest()[:12]
 
 _compiled: dict[tuple[Any, ...], Any] = {}

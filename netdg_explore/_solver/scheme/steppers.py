@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from .records import OPERATION, Integers, Records
+from ..records import OPERATION, Integers, Records
 
 FACES, COUPLE, UPDATE, LIMIT, SAVE, LOAD, BLEND, ADAMS, RECORD = range(9)
 START, STEP, RESTART, FRAME, FRAME_BETWEEN_STEPS = range(5)

@@ -1,0 +1,1 @@
+"""What makes the scheme run fast: compiling, threads and the time loop. It holds no formula."""
