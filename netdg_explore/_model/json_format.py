@@ -1,11 +1,11 @@
 """The network's JSON form. Each object is saved as the arguments that would make it again."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,13 +13,13 @@ from . import checks, files
 from .diagrams import Greenshields, Tabulated, Triangular
 from .ends import Closed, Demand, Density, Extrapolate, Free
 from .junction import Junction, Signal
-from .network import Network
 from .piecewise import Piecewise
 from .road import Road, initial_density, starts_from_function
 
 FORMAT_VERSION = 1
 MAX_BYTES = 500_000_000
 _FUNCTION_SAMPLES = 100
+_Network = TypeVar("_Network")
 _TYPES = {
     kind.__name__: kind
     for kind in (
@@ -30,41 +30,48 @@ _TYPES = {
 }
 
 
-def write(network: Network, path: str | PathLike[str] | None) -> str:
-    for road in filter(starts_from_function, network.roads):
+def text(
+    roads: Sequence[Road],
+    junctions: Sequence[Junction],
+    units: tuple[str, str] | None,
+    notes: Sequence[str],
+) -> str:
+    for road in filter(starts_from_function, roads):
         raise ValueError(
             f"Road {road.name!r}: its initial density is a function, which cannot be saved. "
             "Give it as a Piecewise or as an array of equal bins."
         )
-    text = _text(network)
-    if path is not None:
-        with files.replacing(path) as draft:
-            draft.write_text(text, encoding="utf-8")
-    return text
+    head = _encode({"format_version": FORMAT_VERSION, "units": units, "notes": notes})
+    first, second = (",\n".join(map(_line, part)) for part in (roads, junctions))
+    return f'{head[:-1]},\n"roads":[\n{first}\n],\n"junctions":[\n{second}\n]}}\n'
 
 
-def for_result(network: Network) -> str:
-    """The JSON kept in a result, where samples and a note stand in for each function."""
-    for road in list(filter(starts_from_function, network.roads)):
-        x = (np.arange(_FUNCTION_SAMPLES) + 0.5) * road.length / _FUNCTION_SAMPLES
-        note = f"Road {road.name!r} began from a function, of which {len(x)} samples are kept."
-        network = network.with_road(road.name, initial=initial_density(road, x))
-        network = replace(network, notes=(*network.notes, note))
-    return _text(network)
+def with_functions_sampled(roads: Sequence[Road]) -> tuple[list[Road], list[str]]:
+    """Roads in which samples stand in for each function, and a note on each of those."""
+    savable, notes = [], []
+    for road in roads:
+        if starts_from_function(road):
+            x = (np.arange(_FUNCTION_SAMPLES) + 0.5) * road.length / _FUNCTION_SAMPLES
+            road = replace(road, initial=tuple(initial_density(road, x)))
+            notes.append(
+                f"Road {road.name!r} began from a function, of which {len(x)} samples are kept."
+            )
+        savable.append(road)
+    return savable, notes
 
 
-def read(source: str | PathLike[str]) -> Network:
+def read(source: str | PathLike[str], network_class: type[_Network]) -> _Network:
     if isinstance(source, str) and source.lstrip("\ufeff \t\r\n")[:1] in ("{", "[", ""):
-        return parse(source.lstrip("\ufeff"), "The JSON text")
+        return parse(source.lstrip("\ufeff"), "The JSON text", network_class)
     path = Path(source).expanduser()
     if path.stat().st_size > MAX_BYTES:
         raise ValueError(f"{path} is larger than the limit of {MAX_BYTES // 10**6} MB.")
-    return parse(path.read_bytes(), str(path))
+    return parse(path.read_bytes(), str(path), network_class)
 
 
-def parse(text: str | bytes, what: str) -> Network:
+def parse(content: str | bytes, what: str, network_class: type[_Network]) -> _Network:
     try:
-        saved = json.loads(text)
+        saved = json.loads(content)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{what} is not valid JSON: {error}. Save it again as UTF-8.") from None
     if not isinstance(saved, dict):
@@ -73,15 +80,9 @@ def parse(text: str | bytes, what: str) -> Network:
     try:
         for key, kind in (("roads", Road), ("junctions", Junction)):
             saved[key] = [_build(kind, item) for item in checks.sequence(saved.get(key, []), key)]
-        return _build(Network, saved)
+        return _build(network_class, saved)
     except ValueError as error:
         raise ValueError(f"{what}: {error}") from None
-
-
-def _text(network: Network) -> str:
-    head = {"format_version": FORMAT_VERSION, "units": network.units, "notes": network.notes}
-    roads, junctions = (",\n".join(map(_line, part)) for part in (network.roads, network.junctions))
-    return f'{_encode(head)[:-1]},\n"roads":[\n{roads}\n],\n"junctions":[\n{junctions}\n]}}\n'
 
 
 def _line(member: Road | Junction) -> str:

@@ -6,7 +6,7 @@ from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from . import checks
+from . import checks, files, json_format
 from .ends import Demand
 from .junction import Junction, Shares
 from .piecewise import scaled
@@ -98,16 +98,16 @@ class Network:
 
     def to_json(self, path: str | PathLike[str] | None = None) -> str:
         """The network as JSON text, which is also written to `path` if one is given."""
-        from . import json_format
-
-        return json_format.write(self, path)
+        text = json_format.text(self.roads, self.junctions, self.units, self.notes)
+        if path is not None:
+            with files.replacing(path) as draft:
+                draft.write_text(text, encoding="utf-8")
+        return text
 
     @staticmethod
     def from_json(source: str | PathLike[str]) -> "Network":
         """The network in JSON text, or in the file at a path."""
-        from . import json_format
-
-        return json_format.read(source)
+        return json_format.read(source, Network)
 
     @staticmethod
     def from_dataset(dataset: "xr.Dataset") -> "Network":
@@ -124,15 +124,12 @@ class Network:
                 "This is not a result of solve: it has no 'network' attribute. "
                 "Pass the Dataset that solve returned, or one opened with load_result."
             )
-        from . import json_format
-
-        return json_format.parse(text, "The Dataset's network")
+        return json_format.parse(text, "The Dataset's network", Network)
 
     @cached_property
     def _result_json(self) -> str:
-        from . import json_format
-
-        return json_format.for_result(self)
+        roads, notes = json_format.with_functions_sampled(self.roads)
+        return json_format.text(roads, self.junctions, self.units, [*self.notes, *notes])
 
     @cached_property
     def _road_index(self) -> dict[str, int]:
