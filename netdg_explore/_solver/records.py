@@ -24,12 +24,14 @@ GREENSHIELDS, TRIANGULAR, TABULATED = range(3)
 CAPPED, EXTRAPOLATED, QUEUED = range(3)  # How a road end with no junction gets its flow.
 ENTERED, EXITED, QUEUE, VEHICLE_TIME, QUEUE_TIME, DISTANCE, INFLOW, OUTFLOW = range(8)
 TALLIES = 5  # The rows up to QUEUE_TIME are stepped in time with the cells.
-STOP, ARRIVALS, STEPS = 0, 8, 16  # Places in `Run.status`, a cache line apart.
+STOP, ARRIVALS = 0, 8  # Places in `Plan.status`, a cache line apart.
 
 
-def _record(integers: str, floats: str = "") -> np.dtype[Any]:
-    fields = [(name, "i8") for name in integers.split()] + [(name, "f8") for name in floats.split()]
-    return np.dtype(fields, align=True)
+def _record(integers: str, floats: str = "", padding: int = 0) -> np.dtype[Any]:
+    names = [*integers.split(), *floats.split()]
+    formats = ["i8"] * len(integers.split()) + ["f8"] * len(floats.split())
+    size = 8 * len(names) + padding
+    return np.dtype({"names": names, "formats": formats, "itemsize": size}, align=True)
 
 
 # Consecutive cells that share a diagram, with the addresses of the kernels compiled for it.
@@ -47,6 +49,13 @@ JUNCTION = _record("flux n m first_in first_out first_turn")
 # A cap that changes with time: rows start to stop of `Run.switches` hold (until when, value).
 SCHEDULE = _record("road downstream start stop", "period offset")
 OPERATION = _record("code register", "weight second_weight")
+# One thread's share of the work, and its clock.
+WORKER = _record(
+    "rank threads first_block last_block first_road last_road first_junction last_junction "
+    "first_boundary last_boundary meetings program frame steps steps_since_change",
+    "t dt arrival last_change next_change",
+    padding=128,  # No two threads then write to one cache line.
+)
 
 
 class Run(NamedTuple):
@@ -86,8 +95,7 @@ class Plan(NamedTuple):
     totals: Floats  # ENTERED to OUTFLOW; frame; road
     turns: Floats  # frame, turn
     status: Integers
-    clock: Floats
-    threads: int
+    workers: Records
     yield_core: int
 
 

@@ -14,12 +14,13 @@ from .._model.checks import Floats
 from . import records
 from .engine import runner
 from .engine.machine import yield_address
+from .engine.programs import programs_of
 from .engine.progress import Progress, compile_notice
 from .records import Plan, Run
-from .scheme import steppers, time_step
+from .scheme import steppers
 from .scheme.cells import MAX_DEGREE
 from .scheme.limiters import out_of_range
-from .setup import mesh, result
+from .setup import mesh, result, step_size
 from .setup.layout import lay_out
 from .setup.topology import Topology
 
@@ -78,11 +79,11 @@ def solve(
     bins = mesh.bin_count(counts, positions, bins_are_cells=cells is not None)
     roads, turns = len(counts), len(topology.alpha)
     frames = _frame_times(times, t_end, lambda n: mesh.check_result_size(n, roads, bins, turns))
-    dt = time_step.choose(topology, counts, degree, stepper, dt, t_end)
+    dt = step_size.choose(topology, counts, degree, stepper, dt, t_end)
     if threads is None:
         threads = runner.thread_count(int(counts.sum()), turns)
 
-    operations, programs = steppers.programs(stepper)
+    operations, programs = programs_of(stepper)
     method = steppers.STEPPERS[stepper]
     plan = Plan(
         operations=operations,
@@ -92,12 +93,11 @@ def solve(
         drain_time=dt / method.ssp,  # The fastest that a queue can drain and stay non-negative.
         tvb=tvb if limiter == "minmod" else math.inf,
         times=frames,
-        threads=min(checks.count(threads, "threads"), runner.MAX_THREADS),
+        workers=np.zeros(min(checks.count(threads, "threads"), runner.MAX_THREADS), records.WORKER),
         fields=np.empty((3, len(frames), roads, bins)),
         totals=np.empty((records.OUTFLOW + 1, len(frames), roads)),
         turns=np.empty((len(frames), turns)),
-        status=np.zeros(records.STEPS + 1, np.int64),
-        clock=np.zeros(1),
+        status=np.zeros(records.ARRIVALS + 1, np.int64),
         yield_core=yield_address(),
     )
     with compile_notice() if progress is True else nullcontext():
@@ -120,7 +120,7 @@ def solve(
         **({} if cells is None else {"cells": int(cells)}),
         **({} if dx is None else {"dx": float(dx)}),
         "total_cells": int(counts.sum()),
-        "steps": int(plan.status[records.STEPS]),
+        "steps": int(plan.workers["steps"][0]),
     }
     return result.label(topology, plan, settings)
 
@@ -150,7 +150,7 @@ def _check_outcome(network: Network, run: Run, plan: Plan, limiter: str | None) 
         raise BoundsError(
             f"Road {network.roads[index].name!r}: the mean density at x={x:.6g} reached "
             f"{run.u[0, 0, cell]:.12g}, outside [0, {block['rho_max']:g}], in the step from "
-            f"t={plan.clock[0]:.6g}. {remedy}"
+            f"t={plan.workers['t'][0]:.6g}. {remedy}"
         )
     finite = np.isfinite(plan.totals)
     if not finite.all():

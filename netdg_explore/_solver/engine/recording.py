@@ -1,18 +1,67 @@
-"""Recording one frame: exact means over the output bins, and each road's totals."""
+"""What a run reports: each road's running totals, and frames of exact means over bins."""
 
 import math
 
 from ..._model.checks import Floats
-from ..records import DISTANCE, EXITED, INFLOW, OUTFLOW, QUEUE, TALLIES, Plan, Record, Run
+from ..records import (
+    DISTANCE,
+    ENTERED,
+    EXITED,
+    INFLOW,
+    OUTFLOW,
+    QUEUE,
+    QUEUE_TIME,
+    TALLIES,
+    VEHICLE_TIME,
+    Plan,
+    Record,
+    Run,
+)
 from ..scheme.cells import diagram_of, flow, larger, smaller, value
 from ..scheme.limiters import ROUND_OFF
 from .compiler import inline
+from .threads import share
 
 _GAUSS_POINT = 1 / math.sqrt(3)
 
 
 @inline
-def moments(road: Record, u: Floats) -> tuple[float, float]:
+def note_the_start(run: Run, worker: Record) -> None:
+    for r in range(worker.first_road, worker.last_road):
+        road = run.roads[r]
+        road.initial_vehicles, road.initial_moment = _moments(road, run.u[0])
+
+
+@inline
+def tally(road: Record, r: int, faces: Floats, tallies: Floats, dt: float) -> None:
+    """An Euler step of a road's running totals."""
+    vehicles = road.initial_vehicles + (tallies[ENTERED, r] - tallies[EXITED, r])
+    tallies[VEHICLE_TIME, r] += dt * larger(0.0, vehicles)
+    tallies[ENTERED, r] += dt * faces[road.start]
+    tallies[EXITED, r] += dt * faces[road.stop]
+
+
+@inline
+def wait(road: Record, r: int, faces: Floats, tallies: Floats, dt: float) -> None:
+    """An Euler step of the queue at a Demand."""
+    tallies[QUEUE_TIME, r] += dt * larger(0.0, tallies[QUEUE, r])
+    tallies[QUEUE, r] += dt * (road.upstream_cap - faces[road.start])
+
+
+@inline
+def record_frame(run: Run, plan: Plan, worker: Record) -> None:
+    u, frame = run.u[0], worker.frame
+    for r in range(worker.first_road, worker.last_road):
+        road = run.roads[r]
+        _record_bins(road, run.blocks[road.block], run.table, u, plan.fields, frame, r)
+        _record_totals(road, r, u, run.faces, run.tallies[0], plan.totals[:, frame, r])
+    first_turn, last_turn = share(len(run.turn_flows), worker)
+    for k in range(first_turn, last_turn):
+        plan.turns[frame, k] = run.turn_flows[k]
+
+
+@inline
+def _moments(road: Record, u: Floats) -> tuple[float, float]:
     """∫ u dx and ∫ x u dx over a road, from its cell means."""
     h = road.length / (road.stop - road.start)
     total = moment = 0.0
@@ -23,17 +72,16 @@ def moments(road: Record, u: Floats) -> tuple[float, float]:
 
 
 @inline
-def record_road(run: Run, plan: Plan, frame: int, r: int, u: Floats) -> None:
-    road, totals = run.roads[r], plan.totals
-    _record_bins(road, run.blocks[road.block], run.table, u, plan.fields, frame, r)
+def _record_totals(
+    road: Record, r: int, u: Floats, faces: Floats, tallies: Floats, totals: Floats
+) -> None:
     for row in range(TALLIES):
-        totals[row, frame, r] = run.tallies[0, row, r]
-    totals[QUEUE, frame, r] = larger(0.0, totals[QUEUE, frame, r])
-    totals[INFLOW, frame, r] = run.faces[road.start]
-    totals[OUTFLOW, frame, r] = run.faces[road.stop]
+        totals[row] = tallies[row, r]
+    totals[QUEUE] = larger(0.0, totals[QUEUE])
+    totals[INFLOW], totals[OUTFLOW] = faces[road.start], faces[road.stop]
     # d/dt ∫ x u dx = ∫ f dx − length × outflow, so the distance needs no sum in the cell loops.
-    moved = moments(road, u)[1] - road.initial_moment
-    totals[DISTANCE, frame, r] = moved + road.length * totals[EXITED, frame, r]
+    moved = _moments(road, u)[1] - road.initial_moment
+    totals[DISTANCE] = moved + road.length * totals[EXITED]
 
 
 @inline

@@ -73,12 +73,12 @@ def execute(run: Run, plan: Plan, report: Callable[[float], None]) -> None:
     """Run the loop in threads of its own. This thread reports, and an exception stops them."""
     steps = plan.times[-1] / plan.dt + len(plan.times)
     work = steps * len(plan.operations) * (len(run.faces) + _CELLS_PER_TURN * len(run.alpha) + 100)
-    if plan.threads == 1 and work < _BRIEF_WORK and not len(run.schedules):
+    if len(plan.workers) == 1 and work < _BRIEF_WORK and not len(run.schedules):
         _loop(run, plan, 0)  # It is over before an interrupt or a report could matter.
         return
     workers = [
         threading.Thread(target=_loop, args=(run, plan, rank), daemon=True)
-        for rank in range(plan.threads)
+        for rank in range(len(plan.workers))
     ]
     try:
         for worker in workers:
@@ -86,7 +86,7 @@ def execute(run: Run, plan: Plan, report: Callable[[float], None]) -> None:
         for worker in workers:
             worker.join(_POLL_SECONDS)
             while worker.is_alive():
-                report(min(1.0, plan.clock[0] / (plan.times[-1] or 1)))
+                report(min(1.0, plan.workers["t"][0] / (plan.times[-1] or 1)))
                 worker.join(_POLL_SECONDS)
     except BaseException:
         plan.status[STOP] = 1

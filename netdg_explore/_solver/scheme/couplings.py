@@ -1,20 +1,12 @@
-"""What joins a road to the rest: junctions, boundaries, and their changes in time."""
-
-import math
-
-import numpy as np
+"""The flows through a road's ends: at junctions, and at boundaries."""
 
 from ..._model.checks import Floats
 from ..engine.compiler import inline
 from ..engine.machine import call, view
 from ..records import (
-    ENTERED,
-    EXITED,
     EXTRAPOLATED,
     QUEUE,
-    QUEUE_TIME,
     QUEUED,
-    VEHICLE_TIME,
     Record,
     Run,
 )
@@ -79,44 +71,3 @@ def cross_boundary(run: Run, boundary: Record, u: Floats, drain_time: float) -> 
     elif boundary.kind == QUEUED:
         cap += run.tallies[0, QUEUE, boundary.road] / drain_time
     run.faces[face] = larger(0.0, smaller(run.faces[face], cap))
-
-
-@inline
-def tally(road: Record, r: int, faces: Floats, tallies: Floats, dt: float) -> None:
-    """An Euler step of a road's running totals."""
-    vehicles = road.initial_vehicles + (tallies[ENTERED, r] - tallies[EXITED, r])
-    tallies[VEHICLE_TIME, r] += dt * larger(0.0, vehicles)
-    tallies[ENTERED, r] += dt * faces[road.start]
-    tallies[EXITED, r] += dt * faces[road.stop]
-
-
-@inline
-def wait(road: Record, r: int, faces: Floats, tallies: Floats, dt: float) -> None:
-    """An Euler step of the queue at a Demand."""
-    tallies[QUEUE_TIME, r] += dt * larger(0.0, tallies[QUEUE, r])
-    tallies[QUEUE, r] += dt * (road.upstream_cap - faces[road.start])
-
-
-@inline
-def follow_schedules(run: Run, after: float) -> float:
-    """Set the caps of signals and boundaries for the time `after`; return their next change."""
-    change = np.inf
-    for s in range(len(run.schedules)):
-        schedule = run.schedules[s]
-        origin, now = 0.0, after + 1e-14 * schedule.period
-        if schedule.period:
-            cycles = math.floor((now - schedule.offset) / schedule.period)
-            origin = schedule.offset + cycles * schedule.period
-        low, high = schedule.start, schedule.stop - 1
-        while low < high:
-            middle = (low + high) // 2
-            if origin + run.switches[middle, 0] > now:
-                high = middle
-            else:
-                low = middle + 1
-        change = smaller(change, origin + run.switches[low, 0])
-        if schedule.downstream:
-            run.roads[schedule.road].downstream_cap = run.switches[low, 1]
-        else:
-            run.roads[schedule.road].upstream_cap = run.switches[low, 1]
-    return change

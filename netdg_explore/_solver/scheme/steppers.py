@@ -1,44 +1,37 @@
 """The time steppers, each a short program that the time loop carries out on the solution u."""
 
 from dataclasses import dataclass
-from functools import cache
-from itertools import accumulate
 
-import numpy as np
-
-from ..records import OPERATION, Integers, Records
-
-FACES, COUPLE, UPDATE, LIMIT, SAVE, LOAD, BLEND, ADAMS, RECORD = range(9)
-START, STEP, RESTART, FRAME, FRAME_BETWEEN_STEPS = range(5)
-KEPT, A, B, C = range(1, 5)  # Registers. Adams–Bashforth keeps its past increments in B and C.
+FACES, COUPLE, UPDATE, LIMIT, SAVE, LOAD, BLEND, ADAMS = range(8)
+A, B, C = range(2, 5)  # Registers. Adams–Bashforth keeps its past increments in B and C.
 
 Program = list[tuple[int, int, float, float]]
 
 
-def _do(code: int, register: int = 0, weight: float = 0, second_weight: float = 0) -> Program:
+def do(code: int, register: int = 0, weight: float = 0, second_weight: float = 0) -> Program:
     return [(code, register, weight, second_weight)]
 
 
 def euler(fraction: float = 1) -> Program:
     """u ← u + fraction dt L(u)."""
-    return _do(FACES) + _do(COUPLE) + _do(UPDATE, weight=fraction)
+    return do(FACES) + do(COUPLE) + do(UPDATE, weight=fraction)
 
 
 def save(register: int) -> Program:
-    return _do(SAVE, register)
+    return do(SAVE, register)
 
 
 def blend(weight: float, register: int) -> Program:
     """u ← (1 − weight) u + weight register."""
-    return _do(BLEND, register, weight)
+    return do(BLEND, register, weight)
 
 
 def adams(first: float, second: float = 0) -> Program:
     """u ← u + first (G₀ − G₁) + second (G₁ − G₂), where G_k is dt L(u) from k steps ago."""
-    return _do(ADAMS, C, first, second)
+    return do(ADAMS, C, first, second)
 
 
-limit = _do(LIMIT)
+limit = do(LIMIT)
 _SIXTHS = (euler(1 / 6) + limit) * 4 + euler(1 / 6)
 _REST_OF_RK2 = limit + euler() + blend(1 / 2, A) + limit
 _REST_OF_RK3 = limit + euler() + blend(3 / 4, A) + limit + euler() + blend(1 / 3, A) + limit
@@ -95,17 +88,3 @@ STEPPERS = {
     ),
 }
 OF_ORDER = {1: "euler", 2: "ssprk2", 3: "ssprk3", 4: "ssprk4"}
-
-
-@cache
-def programs(name: str) -> tuple[Records, Integers]:
-    """A stepper's programs START to FRAME_BETWEEN_STEPS in one array, and where each begins."""
-    stepper = STEPPERS[name]
-    restart = stepper.starter or stepper.step
-    frame = _do(FACES) + _do(COUPLE) + _do(RECORD)
-    # A frame between two steps is reached by a short step that is then undone. So the frames
-    # asked for have no effect on the solution.
-    aside = [operation for operation in restart if operation[0] != ADAMS]
-    parts = [limit, stepper.step, restart, frame, save(KEPT) + aside + frame + _do(LOAD, KEPT)]
-    operations = np.array([operation for part in parts for operation in part], OPERATION)
-    return operations, np.array([0, *accumulate(map(len, parts))], np.int64)

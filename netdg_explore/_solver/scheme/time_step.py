@@ -1,13 +1,9 @@
 """The largest time step that is stable and keeps every mean in [0, rho_max]."""
 
-import math
-
 import numpy as np
+from numpy.typing import NDArray
 
-from ..._model import Network, checks
-from ..records import Integers
-from ..setup.mesh import MAX_STEPS
-from ..setup.topology import Topology
+from ..._model.checks import Floats
 from .steppers import STEPPERS
 
 # A cell's mean holds each end value with this weight (Gauss–Lobatto), as in Zhang and Shu.
@@ -16,66 +12,33 @@ _SAFETY = 0.9
 _SAFETY_IF_WAVES_GROW = 0.1
 
 
-def choose(
-    topology: Topology, counts: Integers, degree: int, stepper: str, dt: float | None, t_end: float
-) -> float:
-    """The given step if it is allowed, or an automatic one."""
-    method = STEPPERS[stepper]
-    speeds = np.array([diagram.wave_speeds for diagram in topology.diagrams])
-    forward, backward = speeds[topology.diagram_index].T
-    h, fastest = topology.lengths / counts, np.maximum(forward, backward)
-    overfill, diffusive = _overfill(topology)
+def stable(stepper: str, degree: int, h: Floats, forward: Floats, backward: Floats) -> Floats:
+    """For each road, the longest step at which waves of the given speeds do not grow."""
+    return STEPPERS[stepper].cfl[degree] * h / np.maximum(forward, backward)
+
+
+def bounded(
+    stepper: str,
+    degree: int,
+    h: Floats,
+    forward: Floats,
+    backward: Floats,
+    overfill: Floats,
+    diffusive: NDArray[np.bool_],
+) -> Floats:
+    """For each road, the longest step that keeps its means in range.
+
+    `overfill` is the multiple of its supply that a junction may offer the road, and `diffusive`
+    tells whether it meets a Lax–Friedrichs junction.
+    """
     # A cell empties at most at the forward speed, and fills at overfill × the backward speed.
     rate = np.maximum(forward, overfill * backward)
     # Lax–Friedrichs can also empty and fill a cell through the opposite face.
-    rate = np.where(diffusive, fastest * (overfill + (degree == 0)), rate)
-    stable = method.cfl[degree] * h / fastest
-    bounded = method.ssp * _END_WEIGHT[degree] * h / rate
-    allowed = np.minimum(stable, bounded)
-    road = topology.network.roads[int(allowed.argmin())].name
-
-    if dt is None:
-        safety = _SAFETY if degree <= method.stable_degree else _SAFETY_IF_WAVES_GROW
-        dt = float(min(safety * stable.min(), _SAFETY * bounded.min()))
-        remedy = f"Lower t_end or cells, or raise dx. Road {road!r} sets the step."
-    elif checks.positive(dt, "dt") > allowed.min() * (1 + 1e-12):
-        merges = bounded.min() < stable.min() and overfill[allowed.argmin()] > 1
-        raise ValueError(
-            f"dt={dt:g} is unstable on road {road!r}{', where roads merge' * bool(merges)}. "
-            f"The largest allowed is {_rounded_down(allowed.min()):.4g} for {stepper!r} at degree "
-            f"{degree}. Lower dt, or leave it out."
-        )
-    else:
-        remedy = "Lower t_end, or raise dt."
-    changes = _changes(topology.network, t_end)
-    steps = t_end / dt + changes
-    if steps > MAX_STEPS:
-        if changes > steps / 2:
-            remedy = "Lower t_end, or lengthen the cycle of the signals."
-        raise ValueError(
-            f"The run would take {steps:.3g} steps, and the limit is {MAX_STEPS:,}. {remedy}"
-        )
-    return float(dt)
+    rate = np.where(diffusive, np.maximum(forward, backward) * (overfill + (degree == 0)), rate)
+    return STEPPERS[stepper].ssp * _END_WEIGHT[degree] * h / rate
 
 
-def _overfill(topology: Topology) -> tuple[np.ndarray, np.ndarray]:
-    """For each road: the multiple of its supply on offer, and whether it meets Lax–Friedrichs."""
-    roads, alpha = len(topology.lengths), topology.alpha
-    rule = np.array([flux.overfill for flux in topology.fluxes], str)[topology.turn_junction]
-    offered = np.where(rule == "roads", alpha > 0, alpha * (rule == "shares"))
-    overfill = np.maximum(1, np.bincount(topology.turn_to, offered, roads))
-    turns = np.array([f.function is None for f in topology.fluxes], bool)[topology.turn_junction]
-    diffusive = np.zeros(roads, bool)
-    diffusive[topology.turn_from[turns]] = diffusive[topology.turn_to[turns]] = True
-    return overfill, diffusive
-
-
-def _changes(network: Network, t_end: float) -> float:
-    """At most how many steps are added by landing on the changes of signals."""
-    signals = {junction.signal for junction in network.junctions if junction.signal}
-    return sum(2 * len(signal.green) * t_end / signal.cycle for signal in signals)
-
-
-def _rounded_down(value: float) -> float:
-    unit = 10.0 ** (math.floor(math.log10(value)) - 3)
-    return math.floor(value / unit * (1 + 1e-13)) * unit
+def automatic(stepper: str, degree: int, stable: Floats, bounded: Floats) -> float:
+    """A step that is safely below both limits on every road."""
+    safety = _SAFETY if degree <= STEPPERS[stepper].stable_degree else _SAFETY_IF_WAVES_GROW
+    return float(min(safety * stable.min(), _SAFETY * bounded.min()))

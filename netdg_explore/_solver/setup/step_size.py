@@ -1,0 +1,69 @@
+"""Choosing a run's time step, or refusing the one that was given."""
+
+import math
+
+import numpy as np
+
+from ..._model import Network, checks
+from ..records import Integers
+from ..scheme import time_step
+from .mesh import MAX_STEPS
+from .topology import Topology
+
+
+def choose(
+    topology: Topology, counts: Integers, degree: int, stepper: str, dt: float | None, t_end: float
+) -> float:
+    """The given step if it is allowed, or an automatic one."""
+    speeds = np.array([diagram.wave_speeds for diagram in topology.diagrams])
+    forward, backward = speeds[topology.diagram_index].T
+    h, (overfill, diffusive) = topology.lengths / counts, _overfill(topology)
+    stable = time_step.stable(stepper, degree, h, forward, backward)
+    bounded = time_step.bounded(stepper, degree, h, forward, backward, overfill, diffusive)
+    allowed = np.minimum(stable, bounded)
+    road = topology.network.roads[int(allowed.argmin())].name
+
+    if dt is None:
+        dt = time_step.automatic(stepper, degree, stable, bounded)
+        remedy = f"Lower t_end or cells, or raise dx. Road {road!r} sets the step."
+    elif checks.positive(dt, "dt") > allowed.min() * (1 + 1e-12):
+        merges = bounded.min() < stable.min() and overfill[allowed.argmin()] > 1
+        raise ValueError(
+            f"dt={dt:g} is unstable on road {road!r}{', where roads merge' * bool(merges)}. "
+            f"The largest allowed is {_rounded_down(allowed.min()):.4g} for {stepper!r} at degree "
+            f"{degree}. Lower dt, or leave it out."
+        )
+    else:
+        remedy = "Lower t_end, or raise dt."
+    changes = _changes(topology.network, t_end)
+    steps = t_end / dt + changes
+    if steps > MAX_STEPS:
+        if changes > steps / 2:
+            remedy = "Lower t_end, or lengthen the cycle of the signals."
+        raise ValueError(
+            f"The run would take {steps:.3g} steps, and the limit is {MAX_STEPS:,}. {remedy}"
+        )
+    return float(dt)
+
+
+def _overfill(topology: Topology) -> tuple[np.ndarray, np.ndarray]:
+    """For each road: the multiple of its supply on offer, and whether it meets Lax–Friedrichs."""
+    roads, alpha = len(topology.lengths), topology.alpha
+    rule = np.array([flux.overfill for flux in topology.fluxes], str)[topology.turn_junction]
+    offered = np.where(rule == "roads", alpha > 0, alpha * (rule == "shares"))
+    overfill = np.maximum(1, np.bincount(topology.turn_to, offered, roads))
+    turns = np.array([f.function is None for f in topology.fluxes], bool)[topology.turn_junction]
+    diffusive = np.zeros(roads, bool)
+    diffusive[topology.turn_from[turns]] = diffusive[topology.turn_to[turns]] = True
+    return overfill, diffusive
+
+
+def _changes(network: Network, t_end: float) -> float:
+    """At most how many steps are added by landing on the changes of signals."""
+    signals = {junction.signal for junction in network.junctions if junction.signal}
+    return sum(2 * len(signal.green) * t_end / signal.cycle for signal in signals)
+
+
+def _rounded_down(value: float) -> float:
+    unit = 10.0 ** (math.floor(math.log10(value)) - 3)
+    return math.floor(value / unit * (1 + 1e-13)) * unit
