@@ -17,6 +17,23 @@ def test_every_network_runs_and_has_a_queue_to_show(name, flux):
     )
 
 
+@pytest.mark.parametrize("name", nd.gallery.names())
+def test_the_delay_at_the_defaults_is_that_of_refined_runs(name):
+    network, t_end = nd.gallery.network(name), nd.gallery.end_time(name)
+    usual = nd.solve(network, t_end, times=2)
+    dx = usual.length.values.sum() / usual.total_cells
+    for options in ({"dx": dx / 2}, {"dx": dx / 4, "degree": 0}):
+        refined = nd.summary(nd.solve(network, t_end, times=2, **options)).delay["network"]
+        assert nd.summary(usual).delay["network"] == pytest.approx(refined, rel=0.03)
+
+
+def test_the_lane_drop_delays_as_queueing_theory_says():
+    queue = (1.5 - 1.1) * 400
+    triangle = queue / 2 * (400 + queue / (1.1 - 0.7))
+    total = nd.summary(nd.solve(nd.gallery.network("lane-drop"), 1200)).loc["network"]
+    assert total.delay + total.queue_time == pytest.approx(triangle, rel=0.01)
+
+
 def test_a_grid_town_has_any_size():
     town = nd.gallery.network("grid-town", size=11)
     assert (len(town.junctions), len(town.roads)) == (121, 440 + 88)

@@ -156,7 +156,7 @@ def _common_bins(model: parameters.Model, grid: dict[str, Any]) -> dict[str, int
         lengths = np.array([road.length for road in model.roads])
         return {
             "positions": mesh.bin_count(
-                mesh.cell_counts(lengths, None, max(grid["dx"])), None, False
+                mesh.cell_counts(model, lengths, None, max(grid["dx"])), None, False
             )
         }
     return {}

@@ -63,6 +63,12 @@ class Signal:
         checks.settle(self, cycle=cycle, green=_Windows(windows), offset=offset)
 
 
+def green_time(signal: Signal, road: str) -> float:
+    """For how long a road has green in each cycle."""
+    start, end = signal.green[road]
+    return end - start if end >= start else end - start + signal.cycle
+
+
 @dataclass(frozen=True, init=False)
 class Junction:
     """A meeting of roads.

@@ -37,7 +37,8 @@ def _record(integers: str, floats: str = "", padding: int = 0) -> np.dtype[Any]:
 # Consecutive cells that share a diagram, with the addresses of the kernels compiled for it.
 BLOCK = _record(
     "start stop kind table_start table_stop godunov update limit failed",
-    "forward backward curvature critical rho_max floor ceiling",
+    "forward backward curvature critical rho_max "
+    "floor ceiling tvb guarded_critical first_dent last_dent",
 )
 # `cap` bounds the flow at an end. For a Demand it is the arrival rate.
 ROAD = _record(
@@ -89,7 +90,6 @@ class Plan(NamedTuple):
     history: int
     dt: float
     drain_time: float
-    tvb: float
     times: Floats
     fields: Floats  # density, flow or speed; frame; road; bin
     totals: Floats  # ENTERED to OUTFLOW; frame; road

@@ -1,6 +1,5 @@
 """The solver's front door."""
 
-import math
 from collections.abc import Callable
 from contextlib import nullcontext
 from numbers import Number
@@ -75,7 +74,7 @@ def solve(
     stepper = steppers.OF_ORDER[degree + 1] if stepper == "auto" else stepper
 
     topology = Topology(network, flux)
-    counts = mesh.cell_counts(topology.lengths, cells, dx)
+    counts = mesh.cell_counts(network, topology.lengths, cells, dx)
     bins = mesh.bin_count(counts, positions, bins_are_cells=cells is not None)
     roads, turns = len(counts), len(topology.alpha)
     frames = _frame_times(times, t_end, lambda n: mesh.check_result_size(n, roads, bins, turns))
@@ -91,7 +90,6 @@ def solve(
         history=method.history,
         dt=dt,
         drain_time=dt / method.ssp,  # The fastest that a queue can drain and stay non-negative.
-        tvb=tvb if limiter == "minmod" else math.inf,
         times=frames,
         workers=np.zeros(min(checks.count(threads, "threads"), runner.MAX_THREADS), records.WORKER),
         fields=np.empty((3, len(frames), roads, bins)),
@@ -102,7 +100,7 @@ def solve(
     )
     with compile_notice() if progress is True else nullcontext():
         registers = operations["register"].max() + 1
-        run = lay_out(topology, counts, degree, limiter is not None, registers)
+        run = lay_out(topology, counts, degree, limiter, tvb, registers)
         runner.prepare(run, plan)
     bar = nullcontext(progress) if callable(progress) else Progress("solving", progress)
     with bar as report:

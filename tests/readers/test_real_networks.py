@@ -59,6 +59,17 @@ def test_it_settles_to_the_published_flows(name, flux):
     assert abs(settled - 0.2 * volume).sum() < 0.01 * 0.2 * volume.sum()
 
 
+@pytest.mark.parametrize("flux", ["alpha-inside", "fifo"])
+def test_anaheim_at_the_defaults_agrees_with_a_fine_first_order_run(flux):
+    network = read("tntp/Anaheim", **UNITS["tntp/Anaheim"])
+    usual, fine = (
+        nd.summary(nd.solve(network, 1, flux=flux, times=2, **options)).loc["network"]
+        for options in ({}, {"dx": 0.02, "degree": 0})
+    )
+    assert fine.delay > 0.1 * fine.travel_time
+    np.testing.assert_allclose(usual, fine, rtol=0.01)
+
+
 @pytest.mark.parametrize("name", ["gmns/Lima", "gmns/Freeway_Interchange"])
 def test_a_wrong_config_names_the_likely_unit(name):
     with pytest.raises(ValueError, match="length_unit='ft'"):

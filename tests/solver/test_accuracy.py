@@ -79,6 +79,28 @@ def test_riemann_problems(case, degree):
     assert errors[-1] < (2e-3 if curved or degree else 1e-2)
 
 
+ONE_DENT = nd.Tabulated([0, 0.2, 0.3, 1], [0, 0.2, 0.1, 0])
+MANY_DENTS = nd.Tabulated([0, 0.2, 0.3, 0.5, 0.6, 0.8, 1], [0, 0.05, 0.2, 0.25, 0.1, 0.08, 0])
+
+
+@pytest.mark.parametrize("limiter", [{}, {"limiter": "bounds"}, {"tvb": 1e9}], ids=str)
+@pytest.mark.parametrize("degree", [1, 2, 3])
+@pytest.mark.parametrize(
+    ("diagram", "left", "right"),
+    [(ONE_DENT, 1, 0), (TABLE, 0.25, 0.9), (MANY_DENTS, 0.55, 0.95), (MANY_DENTS, 0.45, 0.05)],
+)
+def test_a_dented_diagram_gets_the_entropy_solution(diagram, left, right, degree, limiter):
+    ends = {"upstream": nd.Density(left), "downstream": nd.Density(right)}
+    road = nd.Road("a", 1, diagram=diagram, initial=nd.Piecewise([0.5], [left, right]), **ends)
+    sizes, errors = [100, 800], []
+    for cells in sizes:
+        options = {"cells": cells, "degree": degree, "positions": 4000, "times": [0.3]}
+        ds = nd.solve(nd.Network([road]), 0.3, **options, **limiter)
+        exact = theory.riemann(left, right, ds.x.values - 0.5, 0.3, diagram)
+        errors.append(abs(ds.density.values[0] - exact).mean())
+    assert order(sizes, errors) > 0.6  # A wrong weak solution gives about 0.
+
+
 @pytest.mark.parametrize("degree", range(4))
 def test_minmod_adds_no_variation_to_the_means(degree):
     road = nd.Road(

@@ -62,7 +62,7 @@ from netdg_explore._solver.engine import compiler
 from netdg_explore._solver.scheme import cells, limiters
 for degree in range(4):
     cells.road_kernels(degree, (records.GREENSHIELDS, records.TRIANGULAR)[degree % 2])
-    limiters.limiter_kernel(degree)
+    limiters.limiter_kernel(degree, degree > 1)
 for key, kernel in compiler._compiled.items():
     print(key, bool(re.search(r"(fadd|fsub)[ a-z]* <\d+ x double>", kernel.inspect_llvm())))
 """

@@ -43,7 +43,7 @@ def _carry_out(operation: Record, run: Run, plan: Plan, worker: Record) -> None:
     elif operation.code == UPDATE:
         operations.update(run, worker, operation.weight * worker.dt)
     elif operation.code == LIMIT:
-        operations.limit(run, worker, plan.tvb, plan.status)
+        operations.limit(run, worker, plan.status)
     elif operation.code == RECORD:
         record_frame(run, plan, worker)
     else:

@@ -42,10 +42,10 @@ def update(run: Run, worker: Record, dt: float) -> None:
 
 
 @inline
-def limit(run: Run, worker: Record, tvb: float, status: Integers) -> None:
+def limit(run: Run, worker: Record, status: Integers) -> None:
     """Limit the cells, and stop the run if a mean has left its range."""
     for b in range(worker.first_block, worker.last_block):
         block = run.blocks[b]
-        call(block.limit, (block, run.u[0], run.faces, run.inverse_h, run.table, tvb))
+        call(block.limit, (block, run.u[0], run.faces, run.inverse_h, run.table, 0.0))
         if block.failed:
             stop(status)

@@ -1,19 +1,67 @@
-"""The modified minmod limiter of Cockburn and Shu, and the bounds limiter of Zhang and Shu.
+"""The limiters. None of them changes a cell's mean.
 
-Neither changes a cell's mean. A limiter is switched off by an infinite constant or bound.
+The paper uses the modified minmod limiter of Cockburn and Shu, and the bounds limiter of Zhang
+and Shu. Two more rules keep polynomials from holding up waves that ought to spread:
+`steepest_fall` at the head of a queue, and `across_a_dent` where the diagram is not concave.
 """
 
 import math
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
+from ..._model import Diagram, Greenshields, Tabulated
 from ..._model.checks import Floats
 from ..engine.compiler import address, inline
 from ..records import CELL_KERNEL, Record
 from .cells import ONE, larger, smaller
 
 ROUND_OFF = 1e-12  # A mean may stray this far from [0, rho_max], as a share of rho_max.
+
+
+class Limits(NamedTuple):
+    """How the cells of a road are limited. The defaults limit nothing."""
+
+    floor: float = -math.inf
+    ceiling: float = math.inf
+    tvb: float = math.inf
+    guarded_critical: float = math.nan
+    first_dent: float = math.nan
+    last_dent: float = math.nan
+
+
+def limits(limiter: str | None, tvb: float, diagram: Diagram, overfilled: bool) -> Limits:
+    """What a choice of limiter means on a road. `overfilled` tells if a merge can overfill it."""
+    if limiter is None:
+        return Limits()
+    # The parabola is flat at its peak, so it loses next to no flow unless a merge forces it to.
+    guarded = overfilled or not isinstance(diagram, Greenshields)
+    dents = _dents(diagram)
+    if limiter == "bounds":  # Alone, it would miss the entropy solution if there is a dent.
+        tvb = 0 if dents else math.inf
+    critical = diagram.critical_density if guarded else math.nan
+    return Limits(0, diagram.rho_max, tvb, critical, *dents[:1], *dents[-1:])
+
+
+def _dents(diagram: Diagram) -> list[float]:
+    """The densities at which the diagram bends upwards. A concave one has none."""
+    if not isinstance(diagram, Tabulated):
+        return []
+    slopes = np.diff(diagram.flows) / np.diff(diagram.densities)
+    bends_up = np.diff(slopes) > 1e-9 * abs(slopes).max()
+    return np.array(diagram.densities[1:-1])[bends_up].tolist()
+
+
+@inline
+def across_a_dent(before: float, mean: float, after: float, first: float, last: float) -> bool:
+    """Whether three neighbouring means reach into the range from the first dent to the last.
+
+    There, steep slopes lead to a weak solution that is not the entropy solution. So minmod gets
+    only half of each difference, and exempts no slope.
+    """
+    low, high = smaller(smaller(mean, before), after), larger(larger(mean, before), after)
+    return (low < last) & (high > first)
 
 
 @inline
@@ -23,6 +71,17 @@ def minmod(a: float, behind: float, ahead: float, tvb: float, inverse_h: float) 
     lowest = smaller(0.0, larger(larger(-np.inf, behind), ahead))
     limited = larger(lowest, smaller(highest, a))
     return a if abs(a) * inverse_h * inverse_h <= tvb else limited
+
+
+@inline
+def steepest_fall(mean: float, critical: float) -> float:
+    """How far density may fall over half a cell without passing through the critical density.
+
+    A fall through it is the head of a queue, which discharges at capacity. Inside one cell, it
+    would show a trace below critical to the right and one above it to the left. Neither face
+    would then carry the capacity, however fine the mesh.
+    """
+    return -abs(mean - critical)
 
 
 @inline
@@ -43,29 +102,34 @@ def out_of_range(mean: float, rho_max: float) -> bool:
 
 
 @cache
-def limiter_kernel(degree: int) -> int:
-    """The address of `limit` for one degree."""
+def limiter_kernel(degree: int, tabulated: bool) -> int:
+    """The address of `limit` for one degree. Only a table can have dents to look out for."""
 
     def limit(
-        block: Record, u: Floats, _: Floats, inverse_h: Floats, __: Floats, tvb: float
+        block: Record, u: Floats, _: Floats, inverse_h: Floats, __: Floats, ___: float
     ) -> None:
         """Limit each cell, and count in `block.failed` the means that are out of range."""
-        floor, ceiling, rho_max = block.floor, block.ceiling, block.rho_max
+        floor, ceiling, rho_max, tvb = block.floor, block.ceiling, block.rho_max, block.tvb
+        critical, dents = block.guarded_critical, (block.first_dent, block.last_dent)
         failed = near_a_bound = 0
         for i in range(np.uint64(block.start), np.uint64(block.stop)):
-            mean = u[0, i]
+            before, mean, after = u[0, i - ONE], u[0, i], u[0, i + ONE]
             failed += out_of_range(mean, rho_max)
             if degree == 0:
                 continue
-            around = (mean - u[0, i - ONE], u[0, i + ONE] - mean, tvb, inverse_h[i])
+            around = (mean - before, after - mean, tvb, inverse_h[i])
+            if tabulated and across_a_dent(before, mean, after, *dents):
+                around = (0.5 * (mean - before), 0.5 * (after - mean), 0.0, inverse_h[i])
             room = larger(0.0, smaller(mean - floor, ceiling - mean))
-            slope = minmod(u[1, i], *around)
+            fall = steepest_fall(mean, critical)
+            slope = larger(minmod(u[1, i], *around), fall)
             if degree == 1:  # Scaling a line into the bounds is capping its slope.
                 u[1, i] = larger(-room, smaller(room, slope))
                 continue
             c1, c2, c3 = u[1, i], u[2, i], u[3, i] if degree == 3 else 0.0
             right, left = c1 + c2 + c3, c1 - c2 + c3  # Right trace − mean; mean − left trace.
-            if (minmod(right, *around) != right) | (minmod(left, *around) != left):
+            overshoots = (minmod(right, *around) != right) | (minmod(left, *around) != left)
+            if overshoots | (smaller(left, right) < fall):
                 c1, c2, c3 = slope, 0.0, 0.0
             u[1, i], u[2, i] = c1, c2
             if degree == 3:
@@ -81,4 +145,4 @@ def limiter_kernel(degree: int) -> int:
                 for k in range(1, degree + 1):
                     u[k, i] *= theta
 
-    return address(limit, CELL_KERNEL, degree)
+    return address(limit, CELL_KERNEL, degree, tabulated)

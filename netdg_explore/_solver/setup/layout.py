@@ -20,11 +20,12 @@ from ..._model import (
     Triangular,
 )
 from ..._model.checks import Floats
+from ..._model.junction import green_time
 from ..._model.piecewise import steps_of
 from .. import records
 from ..records import Integers, Records, Run
 from ..scheme.cells import road_kernels
-from ..scheme.limiters import limiter_kernel
+from ..scheme.limiters import limiter_kernel, limits
 from .projection import project
 from .topology import Topology, starts
 
@@ -38,15 +39,21 @@ _Switches = list[tuple[float, float]]
 
 
 def lay_out(
-    topology: Topology, counts: Integers, degree: int, bounded: bool, registers: int
+    topology: Topology,
+    counts: Integers,
+    degree: int,
+    limiter: str | None,
+    tvb: float,
+    registers: int,
 ) -> Run:
     network = topology.network
-    # Roads with one diagram lie side by side, so that even short roads make long vector loops.
-    order = np.argsort(topology.diagram_index, kind="stable")
+    # Roads that are treated alike lie side by side, so that even short ones make long vector loops.
+    groups = 2 * topology.diagram_index + (topology.overfill > 1)
+    order = np.argsort(groups, kind="stable")
     roads = np.zeros(len(counts), records.ROAD)
     roads["start"][order] = 1 + starts(counts[order] + 1)
     roads["stop"], roads["length"] = roads["start"] + counts, topology.lengths
-    blocks, table = _blocks(topology, counts, degree, bounded)
+    blocks, table = _blocks(topology, groups, counts, degree, limiter, tvb)
     roads["block"] = np.searchsorted(blocks["start"], roads["start"], "right") - 1
 
     size = int(blocks["stop"][-1]) + 1
@@ -84,26 +91,32 @@ def lay_out(
 
 
 def _blocks(
-    topology: Topology, counts: Integers, degree: int, bounded: bool
+    topology: Topology,
+    groups: Integers,
+    counts: Integers,
+    degree: int,
+    limiter: str | None,
+    tvb: float,
 ) -> tuple[Records, Floats]:
     blocks: list[tuple[Any, ...]] = []
     table: list[tuple[float, float, float]] = []
-    start = 1
-    sizes = np.bincount(topology.diagram_index, counts + 1).astype(int).tolist()
-    for diagram, size in zip(topology.diagrams, sizes, strict=True):
-        kind, first_row = _KINDS[type(diagram)], len(table)
+    start, sizes = 1, np.bincount(groups, counts + 1).astype(int)
+    for group in np.flatnonzero(sizes).tolist():
+        diagram, overfilled = topology.diagrams[group // 2], group % 2 == 1
+        kind, first_row, stop = _KINDS[type(diagram)], len(table), start + int(sizes[group])
         if isinstance(diagram, Tabulated):
             slopes = np.diff(diagram.flows) / np.diff(diagram.densities)
             table += zip(diagram.densities, diagram.flows, [*slopes, 0.0], strict=True)
+        kernels = (*road_kernels(degree, kind), limiter_kernel(degree, kind == records.TABULATED))
         shared = (
-            *(kind, first_row, len(table), *road_kernels(degree, kind), limiter_kernel(degree), 0),
+            *(kind, first_row, len(table), *kernels, 0),
             *(diagram.v_max, diagram.wave_speeds[1], diagram.v_max / diagram.rho_max),
             *(diagram.critical_density, diagram.rho_max),
-            *((0, diagram.rho_max) if bounded else (-math.inf, math.inf)),
+            *limits(limiter, tvb, diagram, overfilled),
         )
-        for first in range(start, start + size, _CELLS_IN_BLOCK):
-            blocks.append((first, min(first + _CELLS_IN_BLOCK, start + size), *shared))
-        start += size
+        for first in range(start, stop, _CELLS_IN_BLOCK):
+            blocks.append((first, min(first + _CELLS_IN_BLOCK, stop), *shared))
+        start = stop
     return np.array(blocks, records.BLOCK), np.array(table, float).reshape(-1, 3)
 
 
@@ -165,8 +178,7 @@ def _boundary_caps(end: End, diagram: Diagram, downstream: bool) -> _Switches:
 
 def _signal_caps(signal: Signal, road: str) -> tuple[_Switches, float]:
     """A road's caps in a cycle that begins with its green, and when that cycle begins."""
-    start, end = signal.green[road]
-    green = end - start if end >= start else end - start + signal.cycle
+    start, green = signal.green[road][0], green_time(signal, road)
     if green in (0, signal.cycle):
         return [(math.inf, math.inf if green else 0.0)], 0.0
     # The third row serves a time that round-off puts just past the end of its cycle.

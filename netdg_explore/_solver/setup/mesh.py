@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from ..._model import checks
+from ..._model import Network, checks
 from ..._model.checks import Floats
+from ..._model.junction import green_time
 from ..records import Integers
 
 MAX_CELLS = 10_000_000
@@ -16,25 +17,46 @@ _CELLS_ON_LONGEST_ROAD = 150
 _USUAL_CELLS = 5_000
 _USUAL_CELLS_PER_ROAD = 4
 _USUAL_BINS = 20_000
+_CELLS_IN_A_RED = 32  # On the stretch that free traffic covers while a signal is red.
+_SHORTEST_RED = 0.1  # Of the cycle. A briefer one causes too little delay to be worth the steps.
 
 
-def cell_counts(lengths: Floats, cells: int | None, dx: float | None) -> Integers:
+def cell_counts(network: Network, lengths: Floats, cells: int | None, dx: float | None) -> Integers:
     if cells is not None and dx is not None:
         raise ValueError("Both cells and dx are given. Keep one of them.")
     if cells is not None:
         counts = np.full(len(lengths), float(min(checks.count(cells, "cells"), 10**30)))
+    elif dx is not None:
+        counts = _fitted(lengths, checks.positive(dx, "dx"))
     else:
-        if dx is None:
-            usual = max(_USUAL_CELLS, _USUAL_CELLS_PER_ROAD * len(lengths))
-            dx = max(lengths.max() / _CELLS_ON_LONGEST_ROAD, lengths.sum() / usual)
-        with np.errstate(over="ignore"):
-            counts = np.maximum(1, np.rint(lengths / checks.positive(dx, "dx")))
+        usual = max(_USUAL_CELLS, _USUAL_CELLS_PER_ROAD * len(lengths))
+        counts = _fitted(
+            lengths, max(lengths.max() / _CELLS_ON_LONGEST_ROAD, lengths.sum() / usual)
+        )
+        _refine_before_signals(network, counts)
     if counts.sum() > MAX_CELLS:
         raise ValueError(
             f"The mesh would have {counts.sum():,.0f} cells, and the limit is {MAX_CELLS:,}. "
             + ("Raise dx." if cells is None else "Lower cells.")
         )
     return counts.astype(np.int64)
+
+
+def _fitted(lengths: Floats, dx: float) -> Floats:
+    with np.errstate(over="ignore"):
+        return np.maximum(1, np.rint(lengths / dx))
+
+
+def _refine_before_signals(network: Network, counts: Floats) -> None:
+    """A queue that is much shorter than a cell leaves too slowly, which adds to the delay."""
+    for signal in filter(None, (junction.signal for junction in network.junctions)):
+        for name in signal.green:
+            red, index = signal.cycle - green_time(signal, name), network._road_index[name]
+            if 0 < red < signal.cycle:
+                road = network.roads[index]
+                reach = road.diagram.v_max * max(red, _SHORTEST_RED * signal.cycle)
+                wanted = min(_CELLS_ON_LONGEST_ROAD, _CELLS_IN_A_RED * road.length / reach)
+                counts[index] = max(counts[index], math.floor(wanted))
 
 
 def bin_count(counts: Integers, positions: int | None, bins_are_cells: bool) -> int:

@@ -17,7 +17,7 @@ def choose(
     """The given step if it is allowed, or an automatic one."""
     speeds = np.array([diagram.wave_speeds for diagram in topology.diagrams])
     forward, backward = speeds[topology.diagram_index].T
-    h, (overfill, diffusive) = topology.lengths / counts, _overfill(topology)
+    h, overfill, diffusive = topology.lengths / counts, topology.overfill, topology.diffusive
     stable = time_step.stable(stepper, degree, h, forward, backward)
     bounded = time_step.bounded(stepper, degree, h, forward, backward, overfill, diffusive)
     allowed = np.minimum(stable, bounded)
@@ -44,18 +44,6 @@ def choose(
             f"The run would take {steps:.3g} steps, and the limit is {MAX_STEPS:,}. {remedy}"
         )
     return float(dt)
-
-
-def _overfill(topology: Topology) -> tuple[np.ndarray, np.ndarray]:
-    """For each road: the multiple of its supply on offer, and whether it meets Lax–Friedrichs."""
-    roads, alpha = len(topology.lengths), topology.alpha
-    rule = np.array([flux.overfill for flux in topology.fluxes], str)[topology.turn_junction]
-    offered = np.where(rule == "roads", alpha > 0, alpha * (rule == "shares"))
-    overfill = np.maximum(1, np.bincount(topology.turn_to, offered, roads))
-    turns = np.array([f.function is None for f in topology.fluxes], bool)[topology.turn_junction]
-    diffusive = np.zeros(roads, bool)
-    diffusive[topology.turn_from[turns]] = diffusive[topology.turn_to[turns]] = True
-    return overfill, diffusive
 
 
 def _changes(network: Network, t_end: float) -> float:

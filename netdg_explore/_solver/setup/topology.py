@@ -43,6 +43,14 @@ class Topology:
         ]
         self._check_lax_friedrichs()
 
+        # For each road: the multiple of its supply on offer, and whether it meets Lax–Friedrichs.
+        rule = np.array([flux.overfill for flux in self.fluxes], str)[owner]
+        offered = np.where(rule == "roads", self.alpha > 0, self.alpha * (rule == "shares"))
+        self.overfill = np.maximum(1, np.bincount(self.turn_to, offered, len(roads)))
+        turns = np.array([flux.function is None for flux in self.fluxes], bool)[owner]
+        self.diffusive = np.zeros(len(roads), bool)
+        self.diffusive[self.turn_from[turns]] = self.diffusive[self.turn_to[turns]] = True
+
     def _check_lax_friedrichs(self) -> None:
         mixed = self.diagram_index[self.turn_from] != self.diagram_index[self.turn_to]
         for turn in np.flatnonzero(mixed).tolist():
