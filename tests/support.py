@@ -47,11 +47,11 @@ def assert_sound(ds, tolerance=1e-11):
     rho_max = np.array([road.diagram.rho_max for road in network.roads])
     assert ds.density.values.min() >= 0
     assert (ds.density.values <= rho_max[:, None]).all()
-    assert ds.queue.min() >= 0
-    scale = float(rho_max @ ds.length.values + abs(ds.entered).max())
-    gained = ds.vehicles - ds.vehicles[0]
-    assert abs(gained - (ds.entered - ds.exited)).max() <= tolerance * scale
-    assert abs(nd.conservation_residual(ds)).max() <= tolerance * scale
+    assert ds.queue.values.min() >= 0
+    vehicles, entered, exited = (ds[name].values for name in ("vehicles", "entered", "exited"))
+    scale = rho_max @ ds.length.values + abs(entered).max()
+    assert abs(vehicles - vehicles[0] - (entered - exited)).max() <= tolerance * scale
+    assert abs(nd.conservation_residual(ds).values).max() <= tolerance * scale
 
 
 def widgets_in(widget, kind):

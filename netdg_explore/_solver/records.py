@@ -24,7 +24,7 @@ GREENSHIELDS, TRIANGULAR, TABULATED = range(3)
 CAPPED, EXTRAPOLATED, QUEUED = range(3)  # How a road end with no junction gets its flow.
 ENTERED, EXITED, QUEUE, VEHICLE_TIME, QUEUE_TIME, DISTANCE, INFLOW, OUTFLOW = range(8)
 TALLIES = 5  # The rows up to QUEUE_TIME are stepped in time with the cells.
-STOP, ARRIVALS = 0, 8  # Places in `Plan.status`, a cache line apart.
+STOP, ARRIVALS, OBJECTION = 0, 8, 16  # Places in `Plan.status`, a cache line apart.
 
 
 def _record(integers: str, floats: str = "", padding: int = 0) -> np.dtype[Any]:
@@ -40,21 +40,23 @@ BLOCK = _record(
     "forward backward curvature critical rho_max "
     "floor ceiling tvb guarded_critical first_dent last_dent",
 )
-# `cap` bounds the flow at an end. For a Demand it is the arrival rate.
+# `cap` bounds the flow at an end. For a Demand it is the arrival rate. `storage` is the most
+# vehicles that fit. On a `reversible` road, Lax–Friedrichs may move them backwards.
 ROAD = _record(
-    "start stop block", "length upstream_cap downstream_cap initial_vehicles initial_moment"
+    "start stop block reversible",
+    "length storage upstream_cap downstream_cap initial_vehicles initial_moment",
 )
 BOUNDARY = _record("road downstream kind")
 # Each junction owns a stretch of the arrays of incoming roads, outgoing roads and turns.
 JUNCTION = _record("flux n m first_in first_out first_turn")
 # A cap that changes with time: rows start to stop of `Run.switches` hold (until when, value).
 SCHEDULE = _record("road downstream start stop", "period offset")
-OPERATION = _record("code register", "weight second_weight")
+OPERATION = _record("code register is_remedy", "weight second_weight")
 # One thread's share of the work, and its clock.
 WORKER = _record(
     "rank threads first_block last_block first_road last_road first_junction last_junction "
-    "first_boundary last_boundary meetings program frame steps steps_since_change",
-    "t dt arrival last_change next_change",
+    "first_boundary last_boundary meetings needs_remedy program frame steps steps_since_change",
+    "t dt departure arrival shown part_of_step last_change next_change",
     padding=128,  # No two threads then write to one cache line.
 )
 

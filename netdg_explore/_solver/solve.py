@@ -95,7 +95,7 @@ def solve(
         fields=np.empty((3, len(frames), roads, bins)),
         totals=np.empty((records.OUTFLOW + 1, len(frames), roads)),
         turns=np.empty((len(frames), turns)),
-        status=np.zeros(records.ARRIVALS + 1, np.int64),
+        status=np.zeros(records.OBJECTION + 1, np.int64),
         yield_core=yield_address(),
     )
     with compile_notice() if progress is True else nullcontext():

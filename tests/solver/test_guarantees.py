@@ -1,12 +1,12 @@
-"""Bounds and conservation on random networks, at the automatic step."""
+"""Bounds, conservation and rising totals on random networks, at the automatic step."""
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from support import FLUXES, STEPPERS, assert_sound
 
 import netdg_explore as nd
+
+PARTS = 10  # So that several processes can share a long run.
 
 
 def random_diagram(rng):
@@ -62,24 +62,55 @@ def random_network(rng, one_diagram):
     return nd.Network(roads, junctions)
 
 
-@settings(max_examples=600)
-@given(
-    seed=st.integers(0, 2**32),
-    flux=st.sampled_from(FLUXES),
-    degree=st.integers(0, 3),
-    stepper=st.sampled_from(["auto", "auto", *STEPPERS]),
-    limiter=st.sampled_from(["minmod", "bounds"]),
-    cells=st.integers(1, 12),
-    positions=st.sampled_from([None, 1, 7, 50]),
-)
-def test_any_network_stays_in_bounds_and_conserves(seed, flux, **options):
-    network = random_network(np.random.default_rng(seed), flux == "lax-friedrichs")
-    ds = nd.solve(network, 2, flux=flux, times=14, **options)
+def check_random_network(seed):
+    rng = np.random.default_rng(seed)
+
+    def any_of(*choices):
+        return choices[rng.integers(len(choices))]
+
+    options = {
+        "flux": any_of(*FLUXES),
+        "degree": any_of(0, 1, 2, 3),
+        "stepper": any_of("auto", "auto", *STEPPERS),
+        "limiter": any_of("minmod", "bounds"),
+        "cells": any_of(*range(1, 13)),
+        "positions": any_of(None, 1, 7, 50),
+        "times": any_of(14, 14, 150),
+    }
+    reversible = options["flux"] == "lax-friedrichs"
+    network = random_network(rng, one_diagram=reversible)
+    ds = nd.solve(network, 2, **options)
     assert_sound(ds, tolerance=1e-12)
+    inflow, outflow = ds.inflow.values, ds.outflow.values
     for junction in network.junctions:  # The discrete Rankine–Hugoniot condition.
-        arriving = ds.outflow.sel(road=list(junction.incoming)).sum("road")
-        leaving = ds.inflow.sel(road=list(junction.outgoing)).sum("road")
+        arriving = outflow[:, list(map(int, junction.incoming))].sum(axis=1)
+        leaving = inflow[:, list(map(int, junction.outgoing))].sum(axis=1)
         np.testing.assert_allclose(arriving, leaving, atol=1e-14)
+    if not reversible:
+        for name in ("entered", "exited", "vehicle_time", "queue_time"):
+            assert np.diff(ds[name].values, axis=0).min() >= 0, name
+        assert np.diff(ds.vehicle_distance.values, axis=0).min() > -1e-11
+
+
+@pytest.mark.parametrize("part", range(PARTS))
+def test_any_network_keeps_the_guarantees(part, request):
+    for seed in range(part, request.config.getoption("networks"), PARTS):
+        try:
+            check_random_network(seed)
+        except Exception as error:
+            error.add_note(f"To see this again, call check_random_network({seed}).")
+            raise
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("degree", range(4))
+@pytest.mark.parametrize("stepper", ["ab2", "ab3"])
+def test_adams_bashforth_keeps_the_bounds_in_a_near_jam(stepper, degree, threads):
+    road = nd.Road("a", 1, initial=[1, 0.99, 0], diagram=nd.Triangular(1, 0.5, 1))
+    options = {"stepper": stepper, "degree": degree, "cells": 4}
+    ds = nd.solve(nd.Network([road]), 0.5, threads=threads, **options)
+    assert_sound(ds)
+    assert ds.identical(nd.solve(nd.Network([road]), 0.5, **options))
 
 
 def merge(n):

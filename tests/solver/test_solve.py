@@ -3,6 +3,7 @@
 import _thread
 import math
 import re
+import signal
 import threading
 import tracemalloc
 
@@ -122,7 +123,10 @@ def test_results_do_not_depend_on_the_threads(stepper):
         xr.testing.assert_identical(nd.solve(town, 30, threads=threads, **options), alone)
 
 
-def test_an_interrupt_stops_a_long_run():
+def test_an_interrupt_stops_a_long_run(request):
+    # A process that a shell started in the background ignores interrupts.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, handler))
     before = set(threading.enumerate())
     with pytest.raises(KeyboardInterrupt):  # Left alone, this run would take hours.
         nd.solve(

@@ -10,7 +10,7 @@ import numpy as np
 from ..records import Plan, Record, Run
 from ..scheme.cells import smaller
 from .compiler import inline
-from .programs import FRAME, FRAME_BETWEEN_STEPS, RESTART, STEP
+from .programs import FRAME, FRAME_INSIDE_STEP, KEEP, RESTART, STEP
 from .threads import meet
 
 
@@ -18,27 +18,46 @@ from .threads import meet
 def choose_next_program(run: Run, plan: Plan, clock: Record) -> None:
     """Move the clock past the program that has just run, and set the next one and its `dt`."""
     if clock.program == STEP or clock.program == RESTART:
+        clock.departure = clock.shown = clock.t
         clock.t = clock.arrival
         clock.steps += 1
         clock.steps_since_change += 1
-    slack = 1e-9 * plan.dt + 1e-14 * clock.t  # Times this close count as equal.
-    if clock.program >= FRAME:
+    elif clock.program >= FRAME:
+        clock.shown = plan.times[clock.frame]
         clock.frame += 1
-    elif clock.t >= clock.next_change - slack:
+        if clock.frame == len(plan.times):
+            return
+
+    due, slack = plan.times[clock.frame], 1e-9 * plan.dt + 1e-14 * clock.t  # Closer is equal.
+    if due < clock.t - slack:
+        clock.program, clock.dt = FRAME_INSIDE_STEP, due - clock.departure
+        clock.part_of_step = (due - clock.shown) / (clock.t - clock.shown)  # Of what is left of it.
+        return
+    if clock.t >= clock.next_change - slack:
         clock.last_change, clock.steps_since_change = clock.t, 0
         clock.next_change = _follow_schedules(run, clock.t + slack)
         meet(plan.status, clock, plan.yield_core)
+    if due <= clock.t + slack:
+        clock.program = FRAME
+        return
+    step = _plan_step(plan, clock, slack)
+    # Frames inside a step come after it, and need the state from before it.
+    clock.program = KEEP if due < clock.arrival - slack and clock.program != KEEP else step
 
-    # Steps count from the last change, and one ends exactly at the next.
+
+@inline
+def _plan_step(plan: Plan, clock: Record, slack: float) -> int:
+    """Steps count from the last change. One ends exactly at the next, and at the last frame."""
     clock.arrival = clock.last_change + (clock.steps_since_change + 1) * plan.dt
-    clock.program = RESTART if clock.steps_since_change < plan.history else STEP
     clock.dt = plan.dt
-    if clock.arrival > clock.next_change - slack:
-        clock.program, clock.arrival = RESTART, clock.next_change
-        clock.dt = clock.next_change - clock.t
-    if clock.frame < len(plan.times) and plan.times[clock.frame] < clock.arrival - slack:
-        clock.dt = plan.times[clock.frame] - clock.t
-        clock.program = FRAME_BETWEEN_STEPS if clock.dt > slack else FRAME
+    if plan.times[-1] < smaller(clock.arrival, clock.next_change) - slack:
+        clock.arrival = plan.times[-1]
+    elif clock.arrival > clock.next_change - slack:
+        clock.arrival = clock.next_change
+    else:
+        return RESTART if clock.steps_since_change < plan.history else STEP
+    clock.dt = clock.arrival - clock.t
+    return RESTART
 
 
 @inline

@@ -6,14 +6,15 @@ The threads meet after each operation. No sum crosses shares, so their number ch
 import numpy as np
 
 from ..records import Plan, Record, Run
-from ..scheme.steppers import COUPLE, FACES, LIMIT, UPDATE
+from ..scheme.steppers import CHECK_STEP, COUPLE, FACES, LIMIT, UPDATE
 from . import operations, registers
 from .clock import choose_next_program
 from .compiler import inline
 from .machine import FLUSH_SUBNORMALS, swap_float_mode
-from .programs import RECORD, START
+from .programs import CHECK_FRAME, RECORD, START
 from .recording import note_the_start, record_frame
-from .threads import meet, share_out, stopped
+from .soundness import frame_is_unsound, step_is_unsound
+from .threads import meet, share_out, stopped, vote
 
 
 def advance(run: Run, plan: Plan, rank: int) -> None:
@@ -25,7 +26,10 @@ def advance(run: Run, plan: Plan, rank: int) -> None:
     worker.program = START
     while worker.frame < len(plan.times) and not stopped(plan.status):
         for o in range(plan.programs[worker.program], plan.programs[worker.program + 1]):
-            _carry_out(plan.operations[o], run, plan, worker)
+            operation = plan.operations[o]
+            if operation.is_remedy and not worker.needs_remedy:
+                continue
+            _carry_out(operation, run, plan, worker)
             meet(plan.status, worker, plan.yield_core)
             if stopped(plan.status):
                 break
@@ -46,6 +50,10 @@ def _carry_out(operation: Record, run: Run, plan: Plan, worker: Record) -> None:
         operations.limit(run, worker, plan.status)
     elif operation.code == RECORD:
         record_frame(run, plan, worker)
+    elif operation.code == CHECK_STEP:
+        vote(step_is_unsound(run, worker), plan.status, worker, plan.yield_core)
+    elif operation.code == CHECK_FRAME:
+        vote(frame_is_unsound(run, worker), plan.status, worker, plan.yield_core)
     else:
         for values in (run.u, run.tallies):
             registers.combine(values, operation, worker)

@@ -6,22 +6,40 @@ from itertools import accumulate
 import numpy as np
 
 from ..records import OPERATION, Integers, Records
-from ..scheme.steppers import ADAMS, COUPLE, FACES, LOAD, STEPPERS, do, limit, save
+from ..scheme.steppers import (
+    ADAMS,
+    CHECK_STEP,
+    COUPLE,
+    FACES,
+    STEPPERS,
+    Operation,
+    limit,
+    load,
+    or_else,
+    save,
+)
 
-START, STEP, RESTART, FRAME, FRAME_BETWEEN_STEPS = range(5)
-RECORD = ADAMS + 1
-KEPT = 1
+START, STEP, RESTART, KEEP, FRAME, FRAME_INSIDE_STEP = range(6)
+CHECK_FRAME, INTERPOLATE, RECORD = range(CHECK_STEP + 1, CHECK_STEP + 4)
+# Registers: the two ends of a step that has frames inside it, and the latest of those frames.
+BEFORE, AFTER, SHOWN = range(1, 4)
 
 
 @cache
 def programs_of(name: str) -> tuple[Records, Integers]:
-    """A stepper's programs START to FRAME_BETWEEN_STEPS in one array, and where each begins."""
+    """A stepper's programs START to FRAME_INSIDE_STEP in one array, and where each begins."""
     stepper = STEPPERS[name]
     restart = stepper.starter or stepper.step
-    frame = do(FACES) + do(COUPLE) + do(RECORD)
-    # A frame between two steps is reached by a short step that is then undone. So the frames
-    # asked for have no effect on the solution.
-    aside = [operation for operation in restart if operation[0] != ADAMS]
-    parts = [limit, stepper.step, restart, frame, save(KEPT) + aside + frame + do(LOAD, KEPT)]
+    keep = save(BEFORE) + save(SHOWN)
+    frame = [Operation(FACES), Operation(COUPLE), Operation(RECORD)]
+
+    # A frame inside a step is reached by a short step that is then undone, so the frames asked
+    # for have no effect on the solution. Interpolation is less accurate, but no total falls in it.
+    short_step = [operation for operation in restart if operation.code != ADAMS]
+    interpolate = load(SHOWN) + [Operation(INTERPOLATE, AFTER)]
+    reach_frame = load(BEFORE) + short_step + or_else(interpolate, CHECK_FRAME)
+    frame_inside_step = save(AFTER) + reach_frame + frame + save(SHOWN) + load(AFTER)
+
+    parts = [limit, stepper.step, restart, keep, frame, frame_inside_step]
     operations = np.array([operation for part in parts for operation in part], OPERATION)
     return operations, np.array([0, *accumulate(map(len, parts))], np.int64)

@@ -61,6 +61,15 @@ def record_frame(run: Run, plan: Plan, worker: Record) -> None:
 
 
 @inline
+def distance(road: Record, r: int, u: Floats, tallies: Floats) -> float:
+    """The distance that all vehicles have travelled on a road.
+
+    Since d/dt ∫ x u dx = ∫ f dx − length × outflow, it needs no sum in the cell loops.
+    """
+    return _moments(road, u)[1] - road.initial_moment + road.length * tallies[EXITED, r]
+
+
+@inline
 def _moments(road: Record, u: Floats) -> tuple[float, float]:
     """∫ u dx and ∫ x u dx over a road, from its cell means."""
     h = road.length / (road.stop - road.start)
@@ -79,9 +88,7 @@ def _record_totals(
         totals[row] = tallies[row, r]
     totals[QUEUE] = larger(0.0, totals[QUEUE])
     totals[INFLOW], totals[OUTFLOW] = faces[road.start], faces[road.stop]
-    # d/dt ∫ x u dx = ∫ f dx − length × outflow, so the distance needs no sum in the cell loops.
-    moved = _moments(road, u)[1] - road.initial_moment
-    totals[DISTANCE] = moved + road.length * totals[EXITED]
+    totals[DISTANCE] = distance(road, r, u, tallies)
 
 
 @inline

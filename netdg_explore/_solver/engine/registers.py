@@ -6,13 +6,16 @@ from ..._model.checks import Floats
 from ..records import Record
 from ..scheme.steppers import ADAMS, BLEND, LOAD, A, B, C
 from .compiler import inline
+from .programs import INTERPOLATE
 from .threads import share
 
 
 @inline
 def combine(registers: Floats, operation: Record, worker: Record) -> None:
-    """Carry out SAVE, LOAD, BLEND or ADAMS."""
+    """Carry out SAVE, LOAD, BLEND, INTERPOLATE or ADAMS."""
     code, first, second = operation.code, operation.weight, operation.second_weight
+    if code == INTERPOLATE:
+        code, first = BLEND, worker.part_of_step
     start, stop = share(registers.shape[2], worker)
     for row in range(registers.shape[1]):
         u, other = registers[0, row], registers[operation.register, row]

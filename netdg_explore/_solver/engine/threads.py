@@ -1,6 +1,6 @@
 """How the threads of a run share out its work, wait for each other, and stop."""
 
-from ..records import ARRIVALS, STOP, Integers, Record, Run
+from ..records import ARRIVALS, OBJECTION, STOP, Integers, Record, Run
 from .compiler import inline
 from .machine import atomic_add, atomic_read, call
 
@@ -40,6 +40,15 @@ def meet(status: Integers, worker: Record, yield_core: int) -> None:
         spins += 1
         if spins > _SPINS_BEFORE_YIELDING:
             call(yield_core, ())
+
+
+@inline
+def vote(objects: bool, status: Integers, worker: Record, yield_core: int) -> None:
+    """Set `needs_remedy` in every thread if any of them objects, and else in none."""
+    if objects:
+        status[OBJECTION] = worker.meetings + 1
+    meet(status, worker, yield_core)
+    worker.needs_remedy = atomic_read(status, OBJECTION) == worker.meetings
 
 
 @inline

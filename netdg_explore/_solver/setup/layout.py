@@ -55,6 +55,8 @@ def lay_out(
     roads["stop"], roads["length"] = roads["start"] + counts, topology.lengths
     blocks, table = _blocks(topology, groups, counts, degree, limiter, tvb)
     roads["block"] = np.searchsorted(blocks["start"], roads["start"], "right") - 1
+    roads["storage"] = blocks["rho_max"][roads["block"]] * topology.lengths
+    roads["reversible"] = topology.diffusive
 
     size = int(blocks["stop"][-1]) + 1
     u = np.zeros((registers, degree + 1, size))
