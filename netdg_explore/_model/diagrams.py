@@ -144,7 +144,8 @@ class Tabulated(Diagram):
 
     @property
     def v_max(self) -> float:
-        return self.flows[1] / self.densities[1]
+        """The greatest speed. In a measured table, that need not be at the least density."""
+        return max(f / rho for f, rho in zip(self.flows[1:], self.densities[1:], strict=True))
 
     @property
     def rho_max(self) -> float:

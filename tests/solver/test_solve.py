@@ -25,8 +25,9 @@ def test_the_dataset_follows_the_design():
     assert ds.time.values.tolist() == [0, 0.6, 1.2, 1.8, 2.4, 3]
     assert ds.x.dims == ("road", "position")
     assert (ds.junction.values.tolist(), ds.to_road.values.tolist()) == (["J", "J"], ["2", "3"])
-    np.testing.assert_allclose(ds.flow, ds.density * (1 - ds.density), atol=1e-16)
-    np.testing.assert_allclose(ds.speed, 1 - ds.density, atol=1e-11)
+    start = ds.isel(time=0)  # Later, some cells hold a shock, whose flow test_reported.py checks.
+    np.testing.assert_allclose(start.flow, start.density * (1 - start.density), atol=1e-16)
+    np.testing.assert_allclose(start.speed, 1 - start.density, atol=1e-11)
     assert (ds.flux, ds.stepper, ds.version) == ("alpha-inside", "ssprk2", nd.__version__)
     assert nd.Network.from_dataset(ds) == FORK
     plain = {name: (v.dims, v.values, v.attrs) for name, v in ds.variables.items()}

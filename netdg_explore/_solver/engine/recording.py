@@ -53,7 +53,9 @@ def record_frame(run: Run, plan: Plan, worker: Record) -> None:
     u, frame = run.u[0], worker.frame
     for r in range(worker.first_road, worker.last_road):
         road = run.roads[r]
-        _record_bins(road, run.blocks[road.block], run.table, u, plan.fields, frame, r)
+        _record_bins(
+            road, run.blocks[road.block], run.table, u, run.faces, plan.fields[:, frame, r]
+        )
         _record_totals(road, r, u, run.faces, run.tallies[0], plan.totals[:, frame, r])
     first_turn, last_turn = share(len(run.turn_flows), worker)
     for k in range(first_turn, last_turn):
@@ -93,10 +95,10 @@ def _record_totals(
 
 @inline
 def _record_bins(
-    road: Record, block: Record, table: Floats, u: Floats, fields: Floats, frame: int, r: int
+    road: Record, block: Record, table: Floats, u: Floats, faces: Floats, fields: Floats
 ) -> None:
     # Positions count in 1 / (cells × bins) of the road, so every edge is a whole number.
-    cells, bins, degree = road.stop - road.start, fields.shape[3], len(u) - 1
+    cells, bins, degree = road.stop - road.start, fields.shape[1], len(u) - 1
     diagram, per_cell, per_bin = diagram_of(block, table), 1 / bins, 1 / cells
     position = cell = 0
     for b in range(bins):
@@ -112,14 +114,39 @@ def _record_bins(
                 mean *= 0.5
             weight = 1.0 if width == cells else width * per_bin
             density += weight * mean
-            flux += weight * flow(block.kind, diagram, _without_round_off(mean, block.rho_max))
+            mean, (least, most) = (
+                _without_round_off(mean, block.rho_max),
+                _flow_range(road, faces, i),
+            )
+            least = smaller(least, flow(block.kind, diagram, smaller(mean, block.critical)))
+            flux += weight * smaller(most, larger(least, flow(block.kind, diagram, mean)))
             position += width
             cell += position == (cell + 1) * bins
         density = _without_round_off(density, block.rho_max)
-        fields[0, frame, r, b] = density
-        fields[1, frame, r, b] = flux
+        fields[0, b] = density
+        fields[1, b] = flux
         moving = density > ROUND_OFF * block.rho_max
-        fields[2, frame, r, b] = flux / density if moving else block.forward
+        fields[2, b] = flux / density if moving else block.forward
+
+
+@inline
+def _flow_range(road: Record, faces: Floats, i: int) -> tuple[float, float]:
+    """The least and the most flow that cell i can hold, given the flows through the faces.
+
+    A cell with a shock in it has a density between the two sides, and f of that is a flow that
+    exists nowhere. A smooth peak of the flow is real, and lies below the trend from either side.
+    """
+    left, right = faces[i], faces[i + 1]
+    from_left = from_right = left
+    if i > road.start:
+        from_left = from_right = 2 * left - faces[i - 1]
+    if i + 1 < road.stop:
+        from_right = 2 * right - faces[i + 2]
+    if i == road.start:
+        from_left = from_right
+    least = smaller(smaller(left, right), larger(from_left, from_right))
+    most = larger(larger(left, right), smaller(from_left, from_right))
+    return least, larger(0.0, most)
 
 
 @inline
