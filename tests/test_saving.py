@@ -62,7 +62,12 @@ def test_files_of_format_1_open():
     old = nd.load_result(SAVED / "result-1.nc")
     assert nd.Network.from_dataset(old) == EVERYTHING
     new = nd.solve(EVERYTHING, 1, **OPTIONS)
-    for name in old.data_vars:
+    # That release reported f of the density even in a cell with a shock, and the file keeps it.
+    for road in EVERYTHING.roads:
+        saved = old.sel(road=road.name)
+        np.testing.assert_allclose(saved.flow, road.diagram.flow(saved.density), atol=1e-9)
+        np.testing.assert_allclose(saved.speed, road.diagram.speed(saved.density), atol=1e-9)
+    for name in set(old.data_vars) - {"flow", "speed"}:
         np.testing.assert_allclose(old[name], new[name], atol=1e-9, err_msg=name)
     nd.explore(old).close()
 
@@ -94,8 +99,8 @@ def test_a_failed_write_leaves_the_earlier_file(tmp_path):
     (path := tmp_path / "kept").write_text("earlier")
     with pytest.raises(ValueError, match=r"'ring'.*function.*Piecewise"):
         ring(wave).to_json(path)
-    unwritable = nd.solve(EVERYTHING, 1, **OPTIONS).assign({"a/b": 1})
-    with pytest.raises(ValueError, match="a/b"):
+    unwritable = nd.solve(EVERYTHING, 1, **OPTIONS).assign_attrs(odd={})
+    with pytest.raises(TypeError, match="odd"):
         nd.save_result(unwritable, path)
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("kept", "earlier")]
 
@@ -103,3 +108,27 @@ def test_a_failed_write_leaves_the_earlier_file(tmp_path):
 def test_a_result_says_that_it_sampled_a_function():
     network = nd.Network.from_dataset(nd.solve(ring(wave), 0.1))
     assert "began from a function" in network.notes[0]
+
+
+@pytest.mark.parametrize("load", [nd.load_result, xr.load_dataset])
+@pytest.mark.parametrize(
+    ("name", "parts"),
+    [("flux", [["fifo"], ["alpha-inside", "alpha-outside"]]), ("tvb", [[1, 2], [0.5]])],
+)
+def test_joined_results_keep_their_labels(name, parts, load, tmp_path):
+    def there_and_back(dataset):
+        nd.save_result(dataset, tmp_path / "result.nc")
+        return load(tmp_path / "result.nc")
+
+    runs = [there_and_back(nd.sweep(ring(0.3), 1, {name: part}, **OPTIONS)) for part in parts]
+    joined = xr.concat(runs, name)
+    assert there_and_back(joined)[name].values.tolist() == parts[0] + parts[1]
+
+
+@pytest.mark.parametrize("road", ["A1/E30", "end ", "two\nlines", "50%2F"])
+def test_a_sweep_is_saved_whatever_its_roads_are_called(road, tmp_path):
+    result = nd.sweep(nd.Network([nd.Road(road, 1)]), 1, {f"initial:{road}": [0.2, 0.5]}, **OPTIONS)
+    before = result.copy(deep=True)
+    nd.save_result(result, tmp_path / "sweep.nc")
+    xr.testing.assert_identical(nd.load_result(tmp_path / "sweep.nc"), before)
+    xr.testing.assert_identical(result, before)

@@ -1,7 +1,9 @@
 """Results in NetCDF files."""
 
+import re
 from os import PathLike
 from pathlib import Path
+from urllib.parse import quote
 
 import xarray as xr
 
@@ -9,6 +11,10 @@ from .._model import files
 from .._solver.setup.result import FORMAT_VERSION
 
 MAX_BYTES = 8_000_000_000
+_COMPRESSION = ("zlib", "complevel", "shuffle", "compression", "compression_opts", "fletcher32")
+# A sweep names a dimension after a road or a junction, and NetCDF does not allow every name.
+_FORBIDDEN = re.compile(r"[/\x00-\x1f\x7f]|\s$")
+_TRUE_NAME = "netdg_explore_name"
 
 
 def save_result(dataset: xr.Dataset, path: str | PathLike[str]) -> None:
@@ -19,7 +25,7 @@ def save_result(dataset: xr.Dataset, path: str | PathLike[str]) -> None:
             "Write anything else with its own to_netcdf."
         )
     with files.replacing(path) as draft:
-        dataset.to_netcdf(draft, engine="h5netcdf")
+        _savable(dataset).to_netcdf(draft, engine="h5netcdf")
 
 
 def load_result(path: str | PathLike[str]) -> xr.Dataset:
@@ -40,4 +46,22 @@ def load_result(path: str | PathLike[str]) -> xr.Dataset:
                 f"{file} holds more than the limit of {MAX_BYTES // 10**9} GB. "
                 "Read it in parts with xarray.open_dataset."
             )
-        return dataset.load()
+        dataset = dataset.load().drop_encoding()
+    return dataset.rename(
+        {
+            name: v.attrs.pop(_TRUE_NAME)
+            for name, v in dataset.variables.items()
+            if _TRUE_NAME in v.attrs
+        }
+    )
+
+
+def _savable(dataset: xr.Dataset) -> xr.Dataset:
+    """A copy that NetCDF holds without loss."""
+    copy, stand_ins = dataset.copy(), {}
+    for name, variable in copy.variables.items():
+        # A type that an earlier file chose would cut longer labels, and round numbers.
+        variable.encoding = {k: v for k, v in variable.encoding.items() if k in _COMPRESSION}
+        if (stand_in := _FORBIDDEN.sub(lambda found: quote(found[0], safe=""), str(name))) != name:
+            variable.attrs[_TRUE_NAME], stand_ins[name] = name, stand_in
+    return copy.rename(stand_ins)

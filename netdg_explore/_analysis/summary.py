@@ -1,21 +1,25 @@
-"""Totals of a result."""
+"""Totals of a result, or of some of its roads."""
 
+import math
+
+import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._model import Network
+from .._model import Junction, Network
 from .._model.checks import Floats
 
 
 def summary(dataset: xr.Dataset) -> pd.DataFrame:
-    """Totals from time 0 to the last frame, for each road and, in the last row, the network.
+    """Totals from time 0 to the latest frame, for each whole road and, in the last row, for all.
 
     `delay` is `travel_time` less the time that `distance` takes at free speed, or 0 where the
     mesh makes free traffic a little too quick. `queue_time`, spent waiting to enter, is part
-    of neither. `throughput` counts the vehicles that left the road or the network.
+    of neither. `throughput` counts the vehicles that left the road or the network. For a
+    selection of roads it counts those that left the selection, or is NaN if that is unknown.
     """
     network, dataset = Network.from_dataset(dataset), single_run(dataset)
-    names, last = dataset.road.values.tolist(), dataset.isel(time=-1)
+    names, last = dataset.road.values.tolist(), dataset.isel(time=dataset.time.values.argmax())
     time, distance = last.vehicle_time.values, last.vehicle_distance.values
     free_speed = [network.road(name).diagram.v_max for name in names]
     columns = {
@@ -26,52 +30,84 @@ def summary(dataset: xr.Dataset) -> pd.DataFrame:
         "throughput": last.exited.values,
     }
     table = pd.DataFrame(columns, index=names)
+    entered, exited = (dict(zip(names, last[n].values, strict=True)) for n in ("entered", "exited"))
+    connected = {road for junction in network.junctions for road in junction.incoming}
     total = table.sum()
-    total["throughput"] = last.exited.values[_is_open(dataset, "from_road")].sum()
+    total["throughput"] = sum(exited[name] for name in names if name not in connected) + sum(
+        _leaving(junction, entered, exited) for junction in network.junctions
+    )
     table = pd.concat([table, total.to_frame("network").T]).rename_axis("road")
     table.attrs["units"] = network.units
     return table
 
 
+def _leaving(junction: Junction, entered: dict[str, float], exited: dict[str, float]) -> float:
+    """The vehicles that went through a junction from the selected roads to the others."""
+    turns = [
+        (source, target)
+        for target, shares in zip(junction.outgoing, junction.alpha, strict=True)
+        for source, share in zip(junction.incoming, shares, strict=True)
+        if share > 0
+    ]
+    if not any(source in exited and target not in entered for source, target in turns):
+        return 0.0
+    fed = {target for source, target in turns if source in exited and target in entered}
+    if any(source not in exited and target in fed for source, target in turns):
+        return math.nan  # A result has no totals by turn that could tell the two feeders apart.
+    arriving = sum(exited.get(road, 0.0) for road in junction.incoming)
+    return arriving - sum(entered[road] for road in junction.outgoing if road in fed)
+
+
 def single_run(dataset: xr.Dataset) -> xr.Dataset:
-    """A whole result. One that was picked from a sweep loses the padding that it had there."""
+    """One run. If it was picked from a sweep or a join, it loses the padding that it had there."""
     density = dataset.variables.get("density")
-    if density is None or density.dims != ("time", "road", "position"):
+    if density is None or density.dims != ("time", "road", "position") or not density.size:
         raise ValueError(
             "This needs one whole result, with density over time, road and position. "
             "Pick one run of a sweep with sel, and keep those three dimensions."
         )
-    if "failure" not in dataset:
-        return dataset
-    if message := dataset.failure.item():
+    if "failure" in dataset and (message := dataset.failure.item()):
         raise ValueError(f"This run of the sweep failed, so pick another. It had {message}")
-    for dim in density.dims:
-        dataset = dataset.dropna(dim, how="all", subset=["density"])
+    if math.isnan(density.values.sum()):
+        for dim in density.dims:
+            dataset = dataset.dropna(dim, how="all", subset=["density"])
+    if not dataset.indexes["road"].is_unique:
+        raise ValueError("This result lists a road twice. Select each road once.")
     return dataset
 
 
 def conservation_residual(dataset: xr.Dataset) -> xr.DataArray:
-    """The vehicles gained since the first frame, less those that came through the boundaries."""
+    """The vehicles gained since the first frame, less those that came through the boundaries.
+
+    For a selection of roads, the junctions that it cuts through count as boundaries.
+    """
+    networks = dataset.coords.get("network")
+    if networks is not None and networks.ndim:
+        dim = networks.dims[0]
+        runs = [conservation_residual(dataset.isel({dim: k})) for k in range(len(networks))]
+        stacked = xr.concat(runs, dataset[dim].reset_coords(drop=True))
+        return stacked.transpose(*dataset.vehicles.transpose(..., "time", "road").dims[:-1])
     dims = dataset.variables["vehicles"].transpose(..., "time", "road").dims[:-1]
     coords = {dim: dataset.variables[dim] for dim in dims}
-    return xr.DataArray(residuals(dataset), coords, dims, name="conservation_residual")
+    failed = networks is not None and not networks.item()
+    values = math.nan if failed else residuals(dataset, Network.from_dataset(dataset))
+    return xr.DataArray(values, coords, dims, name="conservation_residual")
 
 
-def residuals(dataset: xr.Dataset) -> Floats:
+def residuals(dataset: xr.Dataset, network: Network) -> Floats:
     """The values of `conservation_residual`, without the cost of labelling them."""
     vehicles, entered, exited = (
-        dataset.variables[name].transpose(..., "time", "road")
+        dataset.variables[name].transpose(..., "time", "road").values
         for name in ("vehicles", "entered", "exited")
     )
+    names = dataset.variables["road"].values.tolist()
+    present = set(names)
+    inner = [j for j in network.junctions if present.issuperset(j.incoming + j.outgoing)]
+    fed, drained = {r for j in inner for r in j.outgoing}, {r for j in inner for r in j.incoming}
+    own = np.array([name in network._road_index for name in names])  # The rest pad a sweep.
     balance = (
-        vehicles.values.sum(axis=-1)
-        - entered.values[..., _is_open(dataset, "to_road")].sum(axis=-1)
-        + exited.values[..., _is_open(dataset, "from_road")].sum(axis=-1)
+        vehicles[..., own].sum(axis=-1)
+        - entered[..., own & [name not in fed for name in names]].sum(axis=-1)
+        + exited[..., own & [name not in drained for name in names]].sum(axis=-1)
     )
     return balance - balance[..., :1]
-
-
-def _is_open(dataset: xr.Dataset, role: str) -> list[bool]:
-    """For each road, whether no turn has it in this role."""
-    connected = set(dataset.variables[role].values.tolist())
-    return [name not in connected for name in dataset.variables["road"].values.tolist()]

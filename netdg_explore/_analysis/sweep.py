@@ -5,16 +5,17 @@ import itertools
 import math
 import threading
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from .._model import Network, checks
-from .._solver import registry
+from .._solver import notices, registry
 from .._solver.engine.progress import Progress
 from .._solver.engine.runner import usable_cores
 from .._solver.setup import mesh
@@ -25,6 +26,11 @@ from .stacking import as_dataset, stack
 
 MAX_RUNS = 100_000
 _POLL_SECONDS = 0.1
+
+
+class _Outcome(NamedTuple):
+    result: xr.Dataset | str  # Or the message of a failure.
+    notices: dict[str, str]
 
 
 def sweep(
@@ -61,7 +67,7 @@ def sweep(
     else:
         job = _Job(network, options, reduce, registry.registered(), None)
         executor = client.get_executor(pure=False)
-    futures: list[Future[xr.Dataset | str]] = []
+    futures: list[Future[_Outcome]] = []
     try:
         futures += (executor.submit(job.run, values) for values in runs)
         _wait_for(futures, progress)
@@ -71,12 +77,18 @@ def sweep(
             future.cancel()
         executor.shutdown(wait=False)
 
-    results = [_outcome(future) for future in futures]
-    for k, (values, result) in enumerate(zip(runs, results, strict=True)):
-        if isinstance(result, str):
-            results[k] = (
-                ", ".join(f"{name}={value}" for name, value in values.items()) + f": {result}"
-            )
+    return stack(_report(runs, [_outcome(future) for future in futures]), grid)
+
+
+def _report(runs: list[dict[str, Any]], outcomes: list[_Outcome]) -> list[xr.Dataset | str]:
+    """Warn once of each kind of trouble, and give the results with each failure's run named."""
+    results: list[xr.Dataset | str] = []
+    by_topic = defaultdict(list)
+    for values, (result, told) in zip(runs, outcomes, strict=True):
+        run = ", ".join(f"{name}={value}" for name, value in values.items())
+        results.append(f"{run}: {result}" if isinstance(result, str) else result)
+        for topic, notice in told.items():
+            by_topic[topic].append(f"{run}: {notice}")
     failures = [result for result in results if isinstance(result, str)]
     if len(failures) == len(runs):
         raise ValueError(f"Every run failed. The first had {failures[0]}")
@@ -84,9 +96,14 @@ def sweep(
         warnings.warn(
             f"{len(failures)} of {len(runs)} runs failed and hold NaN; the variable 'failure' "
             f"has all messages. The first had {failures[0]}",
-            stacklevel=2,
+            stacklevel=3,
         )
-    return stack(results, grid)
+    for topic, found in by_topic.items():
+        warnings.warn(
+            f"{len(found)} of {len(runs)} runs warned of {topic}. The first had {found[0]}",
+            stacklevel=3,
+        )
+    return results
 
 
 @dataclass(frozen=True)
@@ -97,17 +114,19 @@ class _Job:
     fluxes: dict[str, registry.FluxFunction]  # Users' own, which a cluster's workers lack.
     cancelled: threading.Event | None
 
-    def run(self, values: dict[str, Any]) -> xr.Dataset | str:
-        """One run's result, or the message of its failure."""
+    def run(self, values: dict[str, Any]) -> _Outcome:
         try:
             for name, function in self.fluxes.items():
                 if _code(registry.registered().get(name)) != _code(function):
                     registry.register_flux(name)(function)
             network, options = parameters.apply(self.model, values)
-            result = solve(network, progress=self._stop_if_cancelled, **self.options | options)
-            return result if self.reduce is None else as_dataset(self.reduce(result))
+            with notices.collecting() as told:
+                result = solve(network, progress=self._stop_if_cancelled, **self.options | options)
+            return _Outcome(
+                result if self.reduce is None else as_dataset(self.reduce(result)), told
+            )
         except Exception as error:
-            return f"{type(error).__name__}: {error}"
+            return _Outcome(f"{type(error).__name__}: {error}", {})
 
     def _stop_if_cancelled(self, _: float) -> None:
         if self.cancelled is not None and self.cancelled.is_set():
@@ -138,9 +157,8 @@ def _checked_grid(
             raise ValueError(f"{name} is both swept and fixed. Keep one of the two.")
         if name in (*VARIABLES, "road", "turn", "junction", "failure", "network"):
             raise ValueError(f"The result already has a {name!r}. Give the parameter another name.")
-        grid[name] = checks.sequence(
-            values.values if isinstance(values, xr.DataArray) else values, f"over[{name!r}]"
-        )
+        listed = values.values if isinstance(values, xr.DataArray) else values
+        grid[name] = checks.sequence(listed, f"over[{name!r}]", most=MAX_RUNS)
     count = math.prod(map(len, grid.values()))
     if not 0 < count <= MAX_RUNS:
         raise ValueError(f"The sweep has {count:,} runs. Give values for 1 to {MAX_RUNS:,}.")
@@ -162,13 +180,13 @@ def _common_bins(model: parameters.Model, grid: dict[str, Any]) -> dict[str, int
     return {}
 
 
-def _wait_for(futures: list[Future[xr.Dataset | str]], progress: bool) -> None:
+def _wait_for(futures: list[Future[_Outcome]], progress: bool) -> None:
     pending, sized = set(futures), False
     with Progress("sweeping", progress) as report:
         while pending:
             done, pending = wait(pending, _POLL_SECONDS)
             report(1 - len(pending) / len(futures))
-            for result in map(_outcome, () if sized else itertools.islice(done, 1)):
+            for result, _ in map(_outcome, () if sized else itertools.islice(done, 1)):
                 sized = not isinstance(result, str)
                 if (size := getattr(result, "nbytes", 0) * len(futures)) > mesh.MAX_RESULT_BYTES:
                     raise ValueError(
@@ -177,7 +195,7 @@ def _wait_for(futures: list[Future[xr.Dataset | str]], progress: bool) -> None:
                     )
 
 
-def _outcome(future: Future[xr.Dataset | str]) -> xr.Dataset | str:
+def _outcome(future: Future[_Outcome]) -> _Outcome:
     """A worker that dies fails its own run only."""
     error = future.exception()
-    return f"{type(error).__name__}: {error}" if error else future.result()
+    return _Outcome(f"{type(error).__name__}: {error}", {}) if error else future.result()

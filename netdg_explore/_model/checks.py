@@ -5,6 +5,7 @@ import math
 import reprlib
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
+from itertools import islice
 from numbers import Integral
 from typing import Any
 
@@ -83,11 +84,14 @@ def name(value: Any, what: str) -> str:
     return str(value)
 
 
-def sequence(values: Any, what: str) -> tuple[Any, ...]:
+def sequence(values: Any, what: str, most: int | None = None) -> tuple[Any, ...]:
     # A string would fall apart into letters, and a set has no order to match alpha's.
     if isinstance(values, str | Mapping | set) or not isinstance(values, Iterable):
         raise ValueError(f"{what} must be a list, such as [{reprlib.repr(values)}].")
-    return tuple(values)
+    items = tuple(values if most is None else islice(values, most + 1))
+    if most is not None and len(items) > most:
+        raise ValueError(f"{what} has more values than the limit of {most:,}. Give fewer.")
+    return items
 
 
 def distinct(names: Collection[str], what: str, remedy: str) -> None:

@@ -1,5 +1,6 @@
 """Junction fluxes by name, and their use outside the time loop."""
 
+import dis
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -31,8 +32,11 @@ class Flux:
     to it, or the number of "roads" that do.
     """
 
+    name: str
     function: FluxFunction | None  # None for Lax–Friedrichs, which needs densities.
     overfill: Literal["one", "shares", "roads"]
+    uses_priority: bool = False
+    keeps_shares: bool = False  # If so, one full exit can stop a whole road.
     callback: Any = None  # The compiled form of a user's function.
 
     @cached_property
@@ -46,11 +50,14 @@ class Flux:
 
 
 _FLUXES = {
-    "alpha-inside": Flux(fluxes.alpha_inside, "roads"),
-    "alpha-outside": Flux(fluxes.alpha_outside, "shares"),
-    "max-flow": Flux(fluxes.max_flow, "one"),
-    LAX_FRIEDRICHS: Flux(None, "shares"),
-    "fifo": Flux(fluxes.fifo, "one"),
+    flux.name: flux
+    for flux in (
+        Flux("alpha-inside", fluxes.alpha_inside, "roads"),
+        Flux("alpha-outside", fluxes.alpha_outside, "shares"),
+        Flux("max-flow", fluxes.max_flow, "one", uses_priority=True, keeps_shares=True),
+        Flux(LAX_FRIEDRICHS, None, "shares"),
+        Flux("fifo", fluxes.fifo, "one", uses_priority=True, keeps_shares=True),
+    )
 }
 BUILT_IN = tuple(_FLUXES)
 
@@ -95,7 +102,10 @@ def register_flux(name: str) -> Callable[[_Function], _Function]:
                 f"Numba cannot compile the flux {name!r}. Keep to loops, arithmetic and "
                 f"NumPy functions.\n{error}"
             ) from None
-        _FLUXES[name] = Flux(plain, "roads", callback)
+        # Of an unknown flux, assume the worst: that it overfills, and that it can lock.
+        _FLUXES[name] = Flux(
+            name, plain, "roads", _reads_priority(plain), keeps_shares=True, callback=callback
+        )
         return function
 
     return register
@@ -136,6 +146,13 @@ def _evaluate(
     address: int, demand: Floats, supply: Floats, alpha: Floats, priority: Floats, flows: Floats
 ) -> None:
     call(address, (demand, supply, alpha, priority, flows))
+
+
+def _reads_priority(function: Any) -> bool:
+    """Whether a flux's code so much as mentions its fourth argument."""
+    name = function.__code__.co_varnames[3]
+    mentioned = (instruction.argval for instruction in dis.get_instructions(function))
+    return any(name == value or (isinstance(value, tuple) and name in value) for value in mentioned)
 
 
 def _try_out(function: FluxFunction, name: str) -> None:

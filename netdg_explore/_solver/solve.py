@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._model import Network, checks
 from .._model.checks import Floats
-from . import records
+from . import notices, records
 from .engine import runner
 from .engine.machine import yield_address
 from .engine.programs import programs_of
@@ -61,6 +61,8 @@ def solve(
     positions: the number of output bins on every road.
     progress: whether long runs show a bar, or a function to call with the fraction done.
     threads: how many threads share the run. By default, as many as pay.
+
+    It warns of a `priority` that the flux ignores, and of a run that ends in gridlock.
     """
     if not isinstance(network, Network):
         raise ValueError(
@@ -120,7 +122,9 @@ def solve(
         "total_cells": int(counts.sum()),
         "steps": int(plan.workers["steps"][0]),
     }
-    return result.label(topology, plan, settings)
+    dataset = result.label(topology, plan, settings)
+    notices.tell(topology, dataset)
+    return dataset
 
 
 def _frame_times(times: int | ArrayLike, t_end: float, check_size: Callable[[int], None]) -> Floats:

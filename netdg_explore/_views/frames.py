@@ -25,7 +25,12 @@ class Frames:
             if set(dataset.variables["road"].values.tolist()) != set(names):
                 raise ValueError("A view needs one whole result. Select no roads from it.")
             self.dataset = dataset.sel(road=names)
-        self.times = self["time"]
+        self.times, position = self["time"], self["position"]
+        if (np.diff(self.times) <= 0).any():
+            raise ValueError("A view needs each time once, in order. Use sortby('time').")
+        # Views spread the bins evenly over the road, which suits a thinned result but no part.
+        if (np.floor(position * len(position)) != np.arange(len(position))).any():
+            raise ValueError("A view needs each road from end to end. Select no positions from it.")
         swept = dataset.variables.get("flux")
         self.flux_name = str(dataset.attrs.get("flux", "") if swept is None else swept.values)
         self.flux = style.flux_label(self.flux_name)

@@ -15,6 +15,7 @@ from .._analysis.saving import load_result
 from .._analysis.summary import residuals
 from .._model import Network, checks
 from .._model.checks import Floats
+from .._solver import notices
 from .._solver.engine.compiler import on_compile, seconds_compiling
 from .._solver.registry import flux_names
 from .._solver.solve import solve
@@ -22,7 +23,7 @@ from .._start_up import without_collection
 from .._views import style
 from .._views.frames import Frames, check_quantity
 from . import _script
-from ._base import Component, Rows, describe
+from ._base import Component, Rows, describe, show
 from ._controls import AlphaSliders, FluxControls, SchemeControls, SignalControls, TrafficControls
 from ._navigation import PlayControls, SelectionControls
 from ._stage import HEIGHT, MODES, Stage
@@ -71,6 +72,7 @@ class Explorer(Component):
             self._name, subject = subject, gallery.network(subject)
         self._compare = compare
         self._other: Frames | None = None
+        self._notices: list[str] = []
         self._viewing = not isinstance(subject, Network)
         if isinstance(subject, Network):
             if t_end is None:
@@ -204,6 +206,7 @@ class Explorer(Component):
         self._second = w.Dropdown(description="compare", options=["none", *flux_names()])
         self._reset = w.Button(description="reset", layout={"width": "auto", "flex": "none"})
         self._status = w.HTML(_dom_classes=["netdg-status"], layout={"flex": "1 1 0"})
+        self._notice = w.HTML(_dom_classes=["netdg-notice"])
         self._busy = w.HTML(_dom_classes=["netdg-busy"])
         self._player = PlayControls(frames, clock=self.clock)
         self._player.layout.flex = "1 1 0"
@@ -231,6 +234,7 @@ class Explorer(Component):
             self._error,
             w.HBox([panel, self._stage]),
             w.HBox([self._status, self._busy]),
+            self._notice,
         )
         self._on_input(self._mode, lambda _: self._present())
         self._on_input(self._quantity, lambda _: self._present())
@@ -274,10 +278,16 @@ class Explorer(Component):
         network, options = self.setup.scaled_network, self.setup.options
         runs = [options, options | {"flux": self._compare}] if self._compare else [options]
         began = perf_counter() - seconds_compiling()
-        results = [solve(network, self._t_end, progress=progress, **run) for run in runs]
+        results, told = [], []
+        for run in runs:
+            with notices.collecting() as found:
+                results.append(solve(network, self._t_end, progress=progress, **run))
+            which = f"{style.flux_label(results[-1].flux)}: " if self._compare else ""
+            told += [which + notice for notice in found.values()]
         self.setup.live = perf_counter() - seconds_compiling() - began < _SLOW_SECONDS
         frames = [Frames(result, network) for result in results]
         self._frames, self._other = frames[0], frames[1] if self._compare else None
+        self._notices = told
 
     def _solve_again(self) -> None:
         if self._viewing:
@@ -309,11 +319,13 @@ class Explorer(Component):
                 run,
                 run["vehicles"].sum(axis=1),
                 run["queue"].sum(axis=1),
-                residuals(run.dataset),
+                residuals(run.dataset, run.network),
             )
             for run in (self._frames, self._other)
             if run
         ]
+        self._notice.value = "<br>".join(map(html.escape, self._notices))
+        show(self._notice, bool(self._notices))
         self._sync_compare()
         self._report()
 

@@ -1,3 +1,7 @@
+import itertools
+
+import numpy as np
+import pandas as pd
 import pytest
 
 import netdg_explore as nd
@@ -25,3 +29,80 @@ def test_the_residual_notices_lost_vehicles():
     ds = nd.solve(nd.gallery.network("on-ramp"), 100, times=3)
     ds["vehicles"][-1, 0] -= 2
     assert nd.conservation_residual(ds).values == pytest.approx([0, 0, -2], abs=1e-9)
+
+
+def test_a_slow_first_point_in_a_table_hides_no_delay():
+    def delay(diagram):
+        roads = [nd.Road("a", 1000, diagram=diagram, upstream=nd.Demand(0.3))]
+        roads.append(nd.Road("b", 200, diagram=diagram))
+        light = nd.Junction("J", ["a"], ["b"], [[1]], signal=nd.Signal(60, {"a": (0, 30)}))
+        return nd.summary(nd.solve(nd.Network(roads, [light]), 1200)).delay["a"]
+
+    measured = nd.Tabulated([0, 0.001, 0.04, 0.2], [0, 0.015, 0.8, 0])
+    assert measured.v_max == 20
+    # At this flow the table's traffic runs 1% below its top speed, which is delay too.
+    slower = 0.3 * 1200 * 1000 * (np.interp(0.3, [0.015, 0.8], [0.001, 0.04]) / 0.3 - 1 / 20)
+    assert delay(measured) == pytest.approx(delay(nd.Triangular(20, 0.8, 0.2)) + slower, rel=0.03)
+
+
+@pytest.fixture(scope="module")
+def crossing():
+    return nd.solve(nd.gallery.network("crossing"), 300, cells=10, times=4)
+
+
+def test_a_selection_of_roads_counts_the_vehicles_that_left_it(crossing):
+    def throughput(*roads):
+        return nd.summary(crossing.sel(road=list(roads))).throughput["network"]
+
+    entered, exited = (crossing[name][-1].to_series() for name in ("entered", "exited"))
+    assert throughput("west") == exited.west
+    assert throughput("west", "east", "north") == exited.east + exited.north
+    assert throughput("west", "south", "east") == pytest.approx(exited.east + entered.north)
+    assert np.isnan(throughput("west", "east"))  # Who came from the south is not recorded.
+
+
+def test_any_selection_conserves_vehicles(crossing):
+    for count in range(1, 5):
+        for roads in itertools.combinations(crossing.road.values, count):
+            assert abs(nd.conservation_residual(crossing.sel(road=list(roads)))).max() < 1e-10
+    assert abs(nd.conservation_residual(crossing.isel(turn=[0], time=[1, 3]))).max() < 1e-10
+
+
+def test_other_selections_leave_the_totals_as_they_are(crossing):
+    for selection in ({"turn": [0]}, {"time": [3, 0]}, {"road": [3, 2, 1, 0]}):
+        table = nd.summary(crossing.isel(selection))
+        pd.testing.assert_frame_equal(table, nd.summary(crossing), check_like=True)
+
+
+@pytest.mark.parametrize(
+    ("selection", "message"),
+    [
+        ({"position": slice(0, 5)}, "from end to end"),
+        ({"position": slice(None, None, -1)}, "from end to end"),
+        ({"time": [2, 1]}, "sortby"),
+        ({"road": [0, 1]}, "Select no roads"),
+        ({"road": [0, 1, 2, 3, 3]}, "twice"),
+        ({"time": []}, "one whole result"),
+    ],
+)
+def test_views_refuse_what_they_would_draw_wrongly(crossing, selection, message):
+    for view in (nd.plots.roads, nd.plots.network_map, nd.plots.space_time, nd.explore):
+        with pytest.raises(ValueError, match=message):
+            view(crossing.isel(selection))
+
+
+def test_views_take_a_thinned_result(crossing):
+    for thinned in (crossing.thin(position=2), crossing.coarsen(position=2).mean(keep_attrs=True)):
+        assert nd.plots.roads(thinned).axes
+
+
+def test_each_run_of_a_sweep_over_networks_has_its_residual():
+    def town(size):
+        return nd.gallery.network("grid-town", size=size)
+
+    with pytest.warns(UserWarning, match="failed"):
+        result = nd.sweep(town, 30, {"size": [1, 2, 0], "degree": [0, 1]}, cells=4, times=3)
+    residual = nd.conservation_residual(result)
+    assert residual.dims == ("size", "degree", "time")
+    assert (abs(residual.sel(size=[1, 2])) < 1e-10).all()
+    assert residual.sel(size=0).isnull().all()

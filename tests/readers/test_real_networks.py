@@ -70,6 +70,13 @@ def test_anaheim_at_the_defaults_agrees_with_a_fine_first_order_run(flux):
     np.testing.assert_allclose(usual, fine, rtol=0.01)
 
 
+def test_sioux_falls_says_that_it_locks_at_half_its_demand():
+    network = read("tntp/SiouxFalls", **UNITS["tntp/SiouxFalls"], demand_scale=0.5)
+    with pytest.warns(UserWarning, match=r"Gridlock by t=0\.\d+ h.*'6-8', '8-6'"):
+        ds = nd.solve(network, 3, flux="fifo")
+    assert ds.outflow[-1].sum() < 0.05 * ds.outflow.sum("road").max()
+
+
 @pytest.mark.parametrize("name", ["gmns/Lima", "gmns/Freeway_Interchange"])
 def test_a_wrong_config_names_the_likely_unit(name):
     with pytest.raises(ValueError, match="length_unit='ft'"):

@@ -13,11 +13,9 @@ from ..._model import (
     End,
     Extrapolate,
     Free,
-    Greenshields,
     Network,
     Signal,
     Tabulated,
-    Triangular,
 )
 from ..._model.checks import Floats
 from ..._model.junction import green_time
@@ -27,14 +25,9 @@ from ..records import Integers, Records, Run
 from ..scheme.cells import road_kernels
 from ..scheme.limiters import limiter_kernel, limits
 from .projection import project
-from .topology import Topology, starts
+from .topology import KINDS, Topology, starts
 
 _CELLS_IN_BLOCK = 2048  # Threads share work by blocks, so a long road is cut into several.
-_KINDS = {
-    Greenshields: records.GREENSHIELDS,
-    Triangular: records.TRIANGULAR,
-    Tabulated: records.TABULATED,
-}
 _Switches = list[tuple[float, float]]
 
 
@@ -105,7 +98,7 @@ def _blocks(
     start, sizes = 1, np.bincount(groups, counts + 1).astype(int)
     for group in np.flatnonzero(sizes).tolist():
         diagram, overfilled = topology.diagrams[group // 2], group % 2 == 1
-        kind, first_row, stop = _KINDS[type(diagram)], len(table), start + int(sizes[group])
+        kind, first_row, stop = KINDS[type(diagram)], len(table), start + int(sizes[group])
         if isinstance(diagram, Tabulated):
             slopes = np.diff(diagram.flows) / np.diff(diagram.densities)
             table += zip(diagram.densities, diagram.flows, [*slopes, 0.0], strict=True)
@@ -123,8 +116,7 @@ def _blocks(
 
 
 def _priorities(topology: Topology) -> Floats:
-    capacities = np.array([diagram.capacity for diagram in topology.diagrams])
-    priority = capacities[topology.diagram_index[topology.incoming]]
+    priority = topology.each_road("capacity")[topology.incoming]
     for junction, first in zip(
         topology.network.junctions, topology.junctions["first_in"], strict=True
     ):

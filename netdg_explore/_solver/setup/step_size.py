@@ -15,8 +15,7 @@ def choose(
     topology: Topology, counts: Integers, degree: int, stepper: str, dt: float | None, t_end: float
 ) -> float:
     """The given step if it is allowed, or an automatic one."""
-    speeds = np.array([diagram.wave_speeds for diagram in topology.diagrams])
-    forward, backward = speeds[topology.diagram_index].T
+    forward, backward = topology.each_road("wave_speeds").T
     h, overfill, diffusive = topology.lengths / counts, topology.overfill, topology.diffusive
     stable = time_step.stable(stepper, degree, h, forward, backward)
     bounded = time_step.bounded(stepper, degree, h, forward, backward, overfill, diffusive)

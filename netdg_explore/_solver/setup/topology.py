@@ -4,9 +4,12 @@ from itertools import chain
 
 import numpy as np
 
-from ..._model import Diagram, Network
+from ..._model import Diagram, Greenshields, Network, Tabulated, Triangular
+from ..._model.checks import Floats
 from .. import registry
-from ..records import JUNCTION, Integers
+from ..records import GREENSHIELDS, JUNCTION, TABULATED, TRIANGULAR, Integers
+
+KINDS = {Greenshields: GREENSHIELDS, Triangular: TRIANGULAR, Tabulated: TABULATED}
 
 
 class Topology:
@@ -21,6 +24,7 @@ class Topology:
             [distinct.setdefault(r.diagram, len(distinct)) for r in roads]
         )
         self.diagrams = list(distinct)
+        self._check_diagrams()
 
         self.incoming = np.array([index[r] for j in junctions for r in j.incoming], np.int64)
         self.outgoing = np.array([index[r] for j in junctions for r in j.outgoing], np.int64)
@@ -50,6 +54,20 @@ class Topology:
         turns = np.array([flux.function is None for flux in self.fluxes], bool)[owner]
         self.diffusive = np.zeros(len(roads), bool)
         self.diffusive[self.turn_from[turns]] = self.diffusive[self.turn_to[turns]] = True
+
+    def each_road(self, quantity: str) -> Floats:
+        """A property of the diagrams, such as "capacity", for each road."""
+        return np.array([getattr(d, quantity) for d in self.diagrams])[self.diagram_index]
+
+    def _check_diagrams(self) -> None:
+        for k, diagram in enumerate(self.diagrams):
+            if type(diagram) not in KINDS:
+                road = self.network.roads[np.argmax(self.diagram_index == k)]
+                raise ValueError(
+                    f"Road {road.name!r}: the solver is compiled, and cannot use a class of your "
+                    f"own such as {type(diagram).__name__}. "
+                    "Give its flows as Tabulated(density, flow)."
+                )
 
     def _check_lax_friedrichs(self) -> None:
         mixed = self.diagram_index[self.turn_from] != self.diagram_index[self.turn_to]

@@ -1,0 +1,62 @@
+"""Finding gridlock: full roads in a circle, each of which waits for the next."""
+
+from bisect import bisect_left
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._model.checks import Floats
+from .records import Integers
+from .setup.topology import Topology
+
+_Mask = NDArray[np.bool_]
+_TRICKLE = 0.05  # Of the capacity. A road that can take no more than this is full.
+
+
+def find(topology: Topology, density: Floats, outflow: Floats) -> tuple[int, Integers] | None:
+    """The first frame of a gridlock that lasts to the end, and the roads of all its circles.
+
+    `density` has the mean of each road in each frame, and `outflow` the flow out of it at the end.
+    """
+    suspects = np.flatnonzero(
+        (density[-1] > topology.each_road("critical_density"))
+        & (outflow <= _TRICKLE * topology.each_road("capacity"))
+    )
+    if not len(suspects):
+        return None
+    full = np.zeros(density.shape, bool)
+    for r in suspects.tolist():
+        diagram = topology.network.roads[r].diagram
+        full[:, r] = diagram.supply(density[:, r]) <= _TRICKLE * diagram.capacity
+    stays_full = np.logical_and.accumulate(full[::-1])[::-1]
+    circles = _circles(topology, stays_full[-1])
+    if not len(circles):
+        return None
+    frames = range(len(density))
+    first = bisect_left(frames, True, key=lambda k: len(_circles(topology, stays_full[k])) > 0)
+    return first, circles
+
+
+def _circles(topology: Topology, full: _Mask) -> Integers:
+    """The full roads that cannot drain, less those that only queue behind them."""
+    used = topology.alpha > 0
+    source, target = topology.turn_from[used], topology.turn_to[used]
+    keeps_shares = np.array([flux.keeps_shares for flux in topology.fluxes], bool)
+    one_exit_stops_all = keeps_shares[topology.turn_junction[used]]
+
+    def roads_with(turns: _Mask, end: Integers) -> _Mask:
+        return np.bincount(end[turns], minlength=len(full)) > 0
+
+    def cannot_drain(locked: _Mask) -> _Mask:
+        # A road with a loose end waits for no other, so a queue behind a closed end drops out.
+        can_turn_off = roads_with(~locked[target] & ~one_exit_stops_all, source)
+        return roads_with(locked[target], source) & ~can_turn_off
+
+    def holds_up_another(locked: _Mask) -> _Mask:
+        return roads_with(locked[source], target)
+
+    locked = full
+    for rule in (cannot_drain, holds_up_another):
+        while (locked & ~rule(locked)).any():
+            locked = locked & rule(locked)
+    return np.flatnonzero(locked)

@@ -1,0 +1,69 @@
+"""What a user should be told about a run that did not fail."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+import xarray as xr
+
+from . import gridlock
+from .setup.topology import Topology
+
+_NAMES_LISTED = 8
+_collected: ContextVar[dict[str, str] | None] = ContextVar("collected", default=None)
+
+
+@contextmanager
+def collecting() -> Iterator[dict[str, str]]:
+    """Gather a block's notices by topic, in place of warning. `warnings` cannot, in threads."""
+    notices: dict[str, str] = {}
+    token = _collected.set(notices)
+    try:
+        yield notices
+    finally:
+        _collected.reset(token)
+
+
+def tell(topology: Topology, result: xr.Dataset) -> None:
+    found = {"priority": _ignored_priorities(topology), "gridlock": _gridlock(topology, result)}
+    for topic, notice in found.items():
+        if notice and (notices := _collected.get()) is not None:
+            notices[topic] = notice
+        elif notice:
+            warnings.warn(notice, stacklevel=3)  # It points at the call of `solve`.
+
+
+def _ignored_priorities(topology: Topology) -> str | None:
+    ignored = {
+        junction.name: flux.name
+        for junction, flux in zip(topology.network.junctions, topology.fluxes, strict=True)
+        if junction.priority and len(junction.incoming) > 1 and not flux.uses_priority
+    }
+    if not ignored:
+        return None
+    fluxes = " or ".join(map(repr, dict.fromkeys(ignored.values())))
+    return (
+        f"The priority at {_listed('junction', list(ignored))} has no effect under {fluxes}. "
+        "To apply it, use the flux 'fifo'."
+    )
+
+
+def _gridlock(topology: Topology, result: xr.Dataset) -> str | None:
+    vehicles, outflow, times = (result.variables[n].values for n in ("vehicles", "outflow", "time"))
+    found = gridlock.find(topology, vehicles / topology.lengths, outflow[-1])
+    if found is None:
+        return None
+    network, (frame, roads) = topology.network, found
+    names = [network.roads[r].name for r in roads.tolist()]
+    time = f"{times[frame]:.4g} {network.units[1] if network.units else ''}".strip()
+    return (
+        f"Gridlock by t={time}: full roads wait for each other in a circle, so the delay grows "
+        f"for as long as the run lasts. It holds {_listed('road', names)}. "
+        "Lower the demand, or change the shares or the flux."
+    )
+
+
+def _listed(kind: str, names: Sequence[str]) -> str:
+    shown, rest = ", ".join(map(repr, names[:_NAMES_LISTED])), len(names) - _NAMES_LISTED
+    return f"{kind}{'s' * (len(names) > 1)} {shown}" + (f" and {rest:,} more" if rest > 0 else "")
