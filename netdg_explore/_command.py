@@ -3,6 +3,7 @@
 import argparse
 import filecmp
 import importlib.util
+import io
 import shutil
 import sys
 from collections.abc import Sequence
@@ -14,14 +15,17 @@ _PACKAGE = Path(__file__).parent
 _TOUR, _PAGE = "01-tour.ipynb", "explorer-page.ipynb"
 _TASKS = """tasks:
   lab    open JupyterLab on the notebooks (the default)
-  page   serve the explorer as a page, with Voilà
+  page   serve the explorer as a page, with voila
   paper  compute the paper's vehicle counts; exit with 1 if any differs
   warm   compile every kernel now, so that no later run waits
 
-Other options, such as --no-browser or --port=8890, go to JupyterLab or Voilà."""
+Other options, such as --no-browser or --port=8890, go to JupyterLab or voila."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):  # A pipe may have a code page that lacks some letters.
+        if isinstance(stream, io.TextIOWrapper) and stream.errors == "strict":
+            stream.reconfigure(errors="backslashreplace")
     parser = argparse.ArgumentParser(
         "netdg-explore",
         usage="%(prog)s [lab | page | paper | warm] [--folder FOLDER] [server options]",

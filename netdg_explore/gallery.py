@@ -25,6 +25,7 @@ __all__ = ["end_time", "names", "network"]
 
 _Point = tuple[float, float]
 _GALLERY: dict[str, tuple[Callable[..., Network], float]] = {}
+_MAX_ROADS = 1_000_000
 _METRES_AND_SECONDS = ("m", "s")
 _STREET = Triangular(v_max=12.5, capacity=0.5, rho_max=0.15)
 _COMPASS = {"east": (1, 0), "north": (0, 1), "west": (-1, 0), "south": (0, -1)}
@@ -56,6 +57,14 @@ def _named(name: str, t_end: float) -> Callable[[Callable[..., Network]], Callab
         return build
 
     return register
+
+
+def _check_size(roads: int, option: str) -> None:
+    if roads > _MAX_ROADS:
+        raise ValueError(
+            f"The network would have {roads:,} roads, and the limit is {_MAX_ROADS:,}. "
+            f"Lower {option}."
+        )
 
 
 def _straight(name: str, start: _Point, end: _Point, diagram: Diagram, **more: Any) -> Road:
@@ -169,6 +178,7 @@ def _roundabout() -> Network:
 def _corridor(*, signals: int = 3, offset: float = 20) -> Network:
     """`offset` is each signal's delay on the one before. The 20 s of a block make a green wave."""
     block, signals = 250, checks.count(signals, "signals")
+    _check_size(signals + 1, "signals")
     roads = [
         _straight(
             f"block {k + 1}",
@@ -206,6 +216,7 @@ def _grid_town(
     `demand` arrives on every entry; by default it is a rush that the central `signal` holds up.
     """
     size, block = checks.count(size, "size"), checks.positive(block, "block")
+    _check_size(4 * size * (size + 1), "size")
     rush = Piecewise([100, 600], np.multiply([0.3, 0.7, 0.2], diagram.capacity))
     arrivals, centre = Demand(rush if demand is None else demand), size // 2 + 1
     by_turn = [0.6, 0.2, 0, 0.2]  # Straight on, left, back, right.

@@ -37,6 +37,15 @@ def test_importing_and_solving_load_no_plotting_library():
     assert not {"matplotlib", "bqplot", "ipywidgets"} & set(loaded)
 
 
+@pytest.mark.parametrize("encoding", ["cp1251", "ascii"])
+def test_the_command_speaks_in_any_code_page(encoding):
+    env, command = (
+        os.environ | {"PYTHONIOENCODING": encoding},
+        [sys.executable, "-m", "netdg_explore"],
+    )
+    assert "serve the explorer" in run(*command, "--help", env=env, check=True).stdout
+
+
 def test_the_paper_command_fails_on_a_mismatch(monkeypatch, capsys):
     assert _command.main(["paper"]) == 0
     assert "0.749795" in capsys.readouterr().out

@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 
 from .._model import Demand, Diagram, Junction, Network, Road, Triangular
-from . import demand, shapes, supply
+from . import demand, shapes, supply, text
 from .demand import Traffic
 from .supply import Assumptions
 from .survey import Survey, counted, read_trips
 from .turns import Turns
 
-MAX_LINKS = 300_000
 _CONNECTOR_TIME = 2  # In units of the shortest link's, so a connector never sets the step.
 
 
@@ -21,11 +20,7 @@ def build(survey: Survey, assumed: Assumptions) -> Network:
         raise ValueError(
             f"{survey.source} has no links that cars can use. Give a network with roads."
         )
-    if len(links) > MAX_LINKS:
-        raise ValueError(
-            f"{survey.source} has {len(links):,} links, and the limit is {MAX_LINKS:,}. "
-            "Cut out the part of the network that you need."
-        )
+    text.check_count(survey.source, len(links), text.MAX_LINKS, "links")
     lengths, lines = shapes.measure(survey, assumed.check_lengths)
     lengths, diagrams, shortest = supply.diagrams(survey, lengths, assumed)
     capacity, speed = np.array([(d.capacity, d.v_max) for d in diagrams]).T

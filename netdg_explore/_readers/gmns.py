@@ -60,6 +60,7 @@ def read_gmns(
 
     groups = _table(folder, "use_group", ["use_group", "uses"])
     links = every_link.only(_for_cars(every_link, groups))
+    text.check_count(links.source, len(links), text.MAX_LINKS, "links")
     if len(links) < len(every_link):
         notes.append(f"Left out {counted(len(every_link) - len(links), 'link')} not for cars.")
     frame = link_frame(
@@ -100,7 +101,8 @@ def _table(folder: str | PathLike[str], name: str, needed: Sequence[str], more: 
     """A file's table, which is empty if an optional file is absent."""
     path = text.find(folder, rf"{name}\.csv", f"{name}.csv" * (name in ("link", "node")))
     columns = {column: _OTHER_NAMES.get(column, "") for column in [*needed, *more.split()]}
-    return Table.read(path, name, columns, needed) if path else Table(f"{name}.csv", {}, [])
+    most = text.MAX_ROWS if name == "movement" else text.MAX_PLACES
+    return Table.read(path, name, columns, needed, most) if path else Table(f"{name}.csv", {}, [])
 
 
 def _kinds(links: Table) -> list[str]:

@@ -72,12 +72,19 @@ class Table:
         return Table(source, cells, numbers)
 
     @staticmethod
-    def read(source: TableSource, what: str, columns: Columns, needed: Sequence[str]) -> "Table":
+    def read(
+        source: TableSource,
+        what: str,
+        columns: Columns,
+        needed: Sequence[str],
+        most_rows: int = text.MAX_ROWS,
+    ) -> "Table":
         """A DataFrame, or a CSV file however a spreadsheet saved it."""
         if isinstance(source, str | PathLike):
-            return _read_csv(Path(source).expanduser(), columns, needed)
+            return _read_csv(Path(source).expanduser(), columns, needed, most_rows)
         if not isinstance(source, pd.DataFrame):
             raise ValueError(f"{what} must be a DataFrame or the path of a CSV file.")
+        text.check_count(f"The {what} table", len(source), most_rows)
         frame = (
             source.reset_index() if set(source.index.names) - {None, *source.columns} else source
         )
@@ -190,8 +197,8 @@ def _column_name(name: str) -> str:
     return re.sub(r"[\s-]+", "_", name.strip().lower())
 
 
-def _read_csv(path: Path, columns: Columns, needed: Sequence[str]) -> Table:
-    content = text.read(path)
+def _read_csv(path: Path, columns: Columns, needed: Sequence[str], most_rows: int) -> Table:
+    content = text.read_rows(path, most_rows)
     known = {name for column, others in columns.items() for name in (column, *others.split())}
     # The header is the early line that, split in some way, names the most columns.
     score, skipped, separator = max(

@@ -3,7 +3,7 @@
 from typing import Any
 
 from .._model import Network
-from . import units
+from . import text, units
 from .build import build
 from .supply import Assumptions
 from .survey import Survey, lines_of, link_frame, places_of
@@ -40,7 +40,7 @@ def read_tables(
     options: those that all readers share, such as trips, turn_counts and demand_scale.
     """
     assumed = Assumptions.of(options)
-    table = Table.read(links, "links", _LINKS, ["from_node", "to_node"])
+    table = Table.read(links, "links", _LINKS, ["from_node", "to_node"], text.MAX_LINKS)
     frame = link_frame(
         table.ids("from_node"),
         table.ids("to_node"),
@@ -53,7 +53,7 @@ def read_tables(
     )
     survey = Survey(table.source, frame, length_unit, crs=str(crs).lower())
     if nodes is not None:
-        places = Table.read(nodes, "nodes", _NODES, ["node"])
+        places = Table.read(nodes, "nodes", _NODES, ["node"], text.MAX_PLACES)
         survey.places = places_of(places, "node", "x", "y")
         flags = dict(zip(places.ids("node"), places.flags("through"), strict=True))
         survey.no_through = {node for node, through in flags.items() if through is False}

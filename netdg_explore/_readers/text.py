@@ -2,10 +2,15 @@
 
 import codecs
 import re
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 
 MAX_BYTES = 200_000_000
+MAX_LINKS = 300_000
+MAX_PLACES = 3 * MAX_LINKS  # Nodes, or links before those that are not for cars are left out.
+MAX_ROWS = 5_000_000
+_HEAD_LINES = 100
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -35,6 +40,23 @@ def find(folder: str | PathLike[str], pattern: str, needed: str = "") -> Path | 
     if needed and not found:
         raise ValueError(f"{place} has no {needed}. Give the folder that holds that file.")
     return found[0] if found else None
+
+
+def check_count(source: object, count: int, most: int, noun: str = "rows") -> None:
+    if count > most:
+        raise ValueError(
+            f"{source} has more {noun} than the limit of {most:,}. "
+            "Cut out the part of the network that you need."
+        )
+
+
+def read_rows(path: Path, most: int) -> str:
+    """A file's text, unless it has too many rows, which would take long to find out by parsing."""
+    content = read(path)
+    if content.count("\n") > most:
+        filled = islice(re.finditer(r"\w.*", content), _HEAD_LINES, _HEAD_LINES + most + 1)
+        check_count(path, sum(1 for _ in filled), most)
+    return content
 
 
 def read(path: Path) -> str:

@@ -78,10 +78,10 @@ def read_tntp(
     return build(survey, assumed)
 
 
-def _lines(path: Path) -> tuple[dict[str, str], list[tuple[int, str]]]:
+def _lines(content: str) -> tuple[dict[str, str], list[tuple[int, str]]]:
     """A file's metadata, and its other lines that are not empty, with their numbers."""
     metadata, lines = {}, []
-    for number, line in enumerate(text.read(path).split("\n"), start=1):
+    for number, line in enumerate(content.split("\n"), start=1):
         if match := re.match(r"\s*<(.*?)>(.*)", line):
             metadata[" ".join(match[1].upper().split())] = match[2].strip(" \t;")
         elif line.strip(" \t;\u00a0"):
@@ -91,7 +91,8 @@ def _lines(path: Path) -> tuple[dict[str, str], list[tuple[int, str]]]:
 
 def _table(path: Path, columns: Columns) -> tuple[dict[str, str], Table]:
     """Without a header, the columns are taken to come first, in their usual order."""
-    metadata, lines = _lines(path)
+    most = text.MAX_PLACES if columns is _NODES else text.MAX_LINKS
+    metadata, lines = _lines(text.read_rows(path, most))
     known = {name for column, others in columns.items() for name in (column, *others.split())}
     header: Sequence[str] = ()
     rows: list[tuple[int, list[str]]] = []
@@ -146,7 +147,9 @@ def _flows(flows: Table, links: Table) -> Floats:
 
 
 def _trips(path: Path, notes: list[str]) -> Trips:
-    metadata, lines = _lines(path)
+    content = text.read(path)
+    text.check_count(path, content.count(":"), text.MAX_ROWS, "entries")
+    metadata, lines = _lines(content)
     origin, rows = "", []
     for number, whole_line in lines:
         line = whole_line.partition("~")[0]
