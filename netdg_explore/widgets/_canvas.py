@@ -15,7 +15,7 @@ from .._views.scene import Curves, Dots, Layer, Panel, Raster, Texts
 
 _MARGINS = {"top": 24, "bottom": 38, "left": 58, "right": 12}
 _MAP_MARGINS = {"top": 0, "bottom": 0, "left": 0, "right": 0}  # Margins would skew the scales.
-_MARKS = {Curves: bq.Lines, Dots: bq.Scatter, Texts: bq.Label, Raster: bq.Image}
+_MARKS = {Curves: bq.Lines, Dots: bq.Scatter, Texts: bq.Label}
 
 
 class Canvas(bq.Figure):
@@ -102,21 +102,38 @@ def _ticks(low: float, high: float) -> np.ndarray:
     return np.arange(np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9) + 1) * step + 0.0
 
 
+class _Picture(bq.Image):
+    """bqplot repaints for another image widget but not for a new value, so two take turns."""
+
+    def __init__(self, **options: Any) -> None:
+        self._spare = w.Image(format="png")
+        super().__init__(image=w.Image(format="png"), **options)
+
+    def show(self, pixels: np.ndarray) -> None:
+        from PIL import Image
+
+        Image.fromarray(pixels[::-1]).save(buffer := io.BytesIO(), "png", compress_level=1)
+        self._spare.value = buffer.getvalue()
+        self.image, self._spare = self._spare, self.image
+
+    def close(self) -> None:
+        for part in (self._spare.layout, self._spare):
+            part.close()
+        super().close()
+
+
 def _new_mark(layer: Layer, scales: dict[str, bq.Scale]) -> bq.Mark:
     options: dict[str, Any] = {"scales": scales, "enable_hover": False}
     if isinstance(layer, Raster):
-        options["image"] = w.Image(format="png")
-    elif isinstance(layer, Texts):
+        return _Picture(**options)
+    if isinstance(layer, Texts):
         options |= {"default_size": 12, "align": layer.align}
     return _MARKS[type(layer)](**options)
 
 
 def _update(mark: bq.Mark, layer: Layer, panel: Panel) -> None:
     if isinstance(layer, Raster):
-        from PIL import Image
-
-        Image.fromarray(layer.pixels[::-1]).save(buffer := io.BytesIO(), "png", compress_level=1)
-        mark.image.value = buffer.getvalue()
+        mark.show(layer.pixels)
         _assign(mark, x=np.array(panel.x_range, float), y=np.array(panel.y_range, float))
         return
     x, y = (np.asarray(values, float) for values in (layer.x, layer.y))

@@ -42,6 +42,7 @@ class Stage(Component):
         self._listing.layout.max_height = f"{HEIGHT}px"
         self._grid = w.GridBox()
         self._hold(self._grid)
+        self.add_class("netdg-stage")
         self.layout.flex, self.layout.min_width = "1 1 0", "0"
         self._rows: list[dict[str, int]] = []
         self._follow(clock, "time", self._list_code)
