@@ -3,9 +3,9 @@ name: netdg-explore
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python=3.12  # repo2docker takes no range, and would fall back on 3.10.
   - h5netcdf>=1.4
-  - h5py>=3.10
+  - h5py>=3.11
   - ipywidgets>=8.1
   - jupyterlab>=4.4
   - matplotlib-base>=3.9
@@ -13,7 +13,7 @@ dependencies:
   - numpy>=2
   - pandas>=2.2
   - pillow>=10
-  - scipy>=1.13
+  - scipy>=1.15
   - tqdm>=4.66
   - xarray>=2025.1
   - pip

@@ -1,6 +1,7 @@
 """Real JupyterLab under headless Chromium, for the browser tests and the benchmarks."""
 
 import os
+import re
 import secrets
 import shutil
 import socket
@@ -17,6 +18,7 @@ from playwright.sync_api import sync_playwright
 
 AS_ROOT = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
 _OFFLINE = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
+_STEADY = ["--disable-partial-raster"]  # A part that is repainted alone is shaded differently.
 _SETTINGS = {
     # Windowing would detach the cells that are off screen.
     "notebook-extension/tracker": '{"windowingMode": "none"}',
@@ -58,7 +60,7 @@ def server(command, port, **options):
         finally:
             process.terminate()
             try:
-                process.wait(15)
+                process.wait(3)
             except subprocess.TimeoutExpired:  # Jupyter can hang on a kernel that is starting.
                 process.kill()
 
@@ -83,7 +85,9 @@ def _is_drawing_error(message):
 def browser_page(width=1366, height=768):
     """A page whose `errors` collects uncaught exceptions and failures to draw."""
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_OFFLINE)
+        browser = playwright.chromium.launch(
+            executable_path=find_chromium(), args=[*_OFFLINE, *_STEADY]
+        )
         page = browser.new_page(viewport={"width": width, "height": height})
         page.set_default_timeout(120_000)
         page.errors = []
@@ -103,11 +107,15 @@ class Lab:
         run = "async ([name, args]) => { await jupyterapp.commands.execute(name, args) }"
         self.page.evaluate(run, [name, arguments])
 
-    def open(self, name):
+    def open(self, name, new_page=True):
         """Open a notebook, with a new kernel."""
         if self.page.url != "about:blank":
+            self.page.evaluate("jupyterapp.shell.currentWidget.dispose()")
             self.page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
-        self.page.goto(f"{self._base}/lab/tree/{name}?token={self._token}&reset")
+        if new_page or self.page.url == "about:blank":
+            self.page.goto(f"{self._base}/lab/tree/{name}?token={self._token}&reset")
+        else:
+            self.command("docmanager:open", path=name)
         self.page.wait_for_function(
             f"window.jupyterapp && {_KERNEL}?.connectionStatus === 'connected'"
             f" && {_KERNEL}.status === 'idle'"
@@ -132,8 +140,22 @@ class Lab:
         errors = ["\n".join(o["traceback"]) for o in outputs if o["output_type"] == "error"]
         assert not errors, errors[0]
 
+    def fill(self, *cells):
+        """Put cells in place of those on show. A new page and kernel would take many seconds."""
+        if self.page.url == "about:blank":
+            self.open(self.write())
+        self.page.evaluate(
+            """cells => {
+                const notebook = jupyterapp.shell.currentWidget.model.sharedModel;
+                const old = notebook.cells.length;
+                notebook.insertCells(old, cells.map(source => ({cell_type: 'code', source})));
+                notebook.deleteCellRange(0, old);
+            }""",
+            cells,
+        )
+
     def run(self, *cells):
-        self.open(self.write(*cells))
+        self.fill(*cells)
         self.run_all()
 
     def python(self, expression):
@@ -166,3 +188,17 @@ def jupyterlab(env=None, **page_size):
         with server(command, port, env=variables), browser_page(**page_size) as page:
             page.on("dialog", lambda dialog: dialog.accept())
             yield Lab(page, root, f"http://127.0.0.1:{port}", token)
+
+
+def labelled(within, label):
+    text = re.compile(f"^{re.escape(label)}$")
+    page = getattr(within, "page", within)
+    return within.locator(".widget-inline-hbox:visible", has=page.locator("label", has_text=text))
+
+
+def nudge(within, label, key="ArrowLeft"):
+    labelled(within, label).locator(".noUi-handle").press(key)
+
+
+def choose(within, label, option):
+    labelled(within, label).locator("select").select_option(label=option)

@@ -8,13 +8,17 @@ import subprocess
 import sys
 import tomllib
 import urllib.error
+from pathlib import Path
 
 import pytest
 from lab import AS_ROOT, free_port, get, private_jupyter, server
-from support import ROOT
+from packaging.specifiers import SpecifierSet
+from support import ROOT, need
 
+import netdg_explore as nd
 from netdg_explore import _command
 from netdg_explore._solver import registry
+from netdg_explore._solver.engine.compiler import _SOURCES
 
 
 def run(*command, **options):
@@ -25,9 +29,25 @@ def run(*command, **options):
 def test_the_environments_match_pyproject(file):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     listed = re.findall(r"- (\S+>=\S+)", (ROOT / file).read_text().replace("-base", ""))
-    assert sorted(listed) == sorted(
-        [*project["dependencies"], "python" + project["requires-python"]]
-    )
+    python = [] if "binder" in file else ["python" + project["requires-python"]]
+    assert sorted(listed) == sorted([*project["dependencies"], *python])
+
+
+def test_binder_names_a_supported_python_in_the_only_form_that_it_reads():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    version = re.search(r"- python=(\d+\.\d+)\s", (ROOT / "binder/environment.yml").read_text())[1]
+    assert version in SpecifierSet(project["requires-python"])
+
+
+@pytest.mark.parametrize(("lacking", "named"), [("", "haswell"), ("avx2", ""), ("fma", "")])
+def test_binder_names_a_processor_only_if_this_one_has_its_instructions(lacking, named, tmp_path):
+    need(shutil.which("bash"), "bash")
+    flags = {"sse4_2", "popcnt", "avx", "f16c", "movbe", "abm", "bmi1", "bmi2", "fma", "avx2"}
+    (info := tmp_path / "cpuinfo").write_text("flags : fma4 " + " ".join(flags - {lacking}))
+    script = (ROOT / "binder/start").read_text().replace("/proc/cpuinfo", info.as_posix())
+    env = {name: value for name, value in os.environ.items() if name != "NUMBA_CPU_NAME"}
+    told = run("bash", "-c", script, "start", "printenv", "NUMBA_CPU_NAME", env=env)
+    assert (told.stdout.strip(), told.stderr) == (named, "")
 
 
 def test_importing_and_solving_load_no_plotting_library():
@@ -62,9 +82,9 @@ def test_a_wrong_flux_fails_the_experiment_notebooks(tmp_path):
     )
     notebooks = sorted(ROOT.glob("notebooks/*experiment*.ipynb"))
     env = os.environ | {"IPYTHONDIR": str(tmp_path)}
-    result = run(
-        sys.executable, "-m", "pytest", "-p", "no:cacheprovider", *notebooks, env=env, cwd=ROOT
-    )
+    env |= {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}  # The other plugins take seconds to load.
+    options = ["-p", "nbval.plugin", "-p", "no:cacheprovider", "--noconftest"]
+    result = run(sys.executable, "-m", "pytest", *options, *notebooks, env=env, cwd=ROOT)
     assert "assert table.agrees.all()" in result.stdout
     assert all(f"FAILED notebooks/{notebook.name}" in result.stdout for notebook in notebooks)
 
@@ -77,6 +97,18 @@ def test_copies_of_the_notebooks_are_never_overwritten(tmp_path, capsys):
     assert (folder / "01-tour.ipynb").read_text() == "edited"
     assert (folder / "02-one-road.ipynb").is_file()
     assert "Keeping your 01-tour.ipynb" in capsys.readouterr().out
+
+
+def lend_compiled_kernels(site):
+    """Spare an installed copy the compiling. Numba takes a cache whose sources are as old."""
+    nd.paper.run(1, cells=2, dt=0.1)
+    package = Path(nd.__file__).parent
+    for source in package.rglob("*.py"):
+        copy = site / source.relative_to(package.parent)
+        shutil.copystat(source, copy)
+        for cached in source.parent.glob(f"__pycache__/{source.stem}.*{_SOURCES}*"):
+            (copy.parent / "__pycache__").mkdir(exist_ok=True)
+            shutil.copy(cached, copy.parent / "__pycache__")
 
 
 @pytest.fixture(params=["wheel", "git"])
@@ -95,6 +127,7 @@ def installed(request, tmp_path):
             run("git", *identity, *step, cwd=source, check=True)
         package = f"git+{source.as_uri()}"
     run(*pip, "install", *alone, "--target", site, package, check=True)
+    lend_compiled_kernels(site)
     return site
 
 

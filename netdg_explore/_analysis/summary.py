@@ -81,15 +81,15 @@ def conservation_residual(dataset: xr.Dataset) -> xr.DataArray:
 
     For a selection of roads, the junctions that it cuts through count as boundaries.
     """
-    networks = dataset.coords.get("network")
+    networks = dataset.variables.get("network")
     if networks is not None and networks.ndim:
         dim = networks.dims[0]
-        runs = [conservation_residual(dataset.isel({dim: k})) for k in range(len(networks))]
+        runs = [conservation_residual(dataset.isel({dim: k})) for k in range(dataset.sizes[dim])]
         stacked = xr.concat(runs, dataset[dim].reset_coords(drop=True))
         return stacked.transpose(*dataset.vehicles.transpose(..., "time", "road").dims[:-1])
     dims = dataset.variables["vehicles"].transpose(..., "time", "road").dims[:-1]
     coords = {dim: dataset.variables[dim] for dim in dims}
-    failed = networks is not None and not networks.item()
+    failed = networks is not None and not networks.values.item()
     values = math.nan if failed else residuals(dataset, Network.from_dataset(dataset))
     return xr.DataArray(values, coords, dims, name="conservation_residual")
 

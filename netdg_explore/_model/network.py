@@ -113,7 +113,8 @@ class Network:
     def from_dataset(dataset: "xr.Dataset") -> "Network":
         """The network that a result of `solve` was computed on."""
         text = getattr(dataset, "attrs", {}).get("network")
-        if (own := getattr(dataset, "coords", {}).get("network")) is not None:
+        if "network" in getattr(dataset, "coords", ()):
+            own = dataset.coords["network"]
             if own.ndim:
                 raise ValueError(
                     f"This sweep has many networks. Pick one along {own.dims} with sel."

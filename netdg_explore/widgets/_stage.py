@@ -37,6 +37,8 @@ class Stage(Component):
         self.views: dict[str, Any] = {"errors": ErrorTrace(frames, **shared)}
         for name, kind in _KINDS.items():
             self.views |= {prefix + name: kind(frames, **shared) for prefix in ("", "other_")}
+        for view in self.views.values():  # A sheet that comes or goes restyles the whole page.
+            view.children = tuple(child for child in view.children if child is not view._style)
         self.views["errors"].add_class("netdg-wide")
         self._code, self._listing = code, w.HTML(_dom_classes=["netdg-code"])
         self._listing.layout.max_height = f"{HEIGHT}px"

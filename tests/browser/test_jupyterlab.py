@@ -1,45 +1,24 @@
 """The widgets in real JupyterLab, worked with the mouse and the keyboard."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
 
 import pytest
-from lab import AS_ROOT, find_chromium, free_port, jupyterlab, private_jupyter, server
+from lab import (
+    AS_ROOT,
+    choose,
+    free_port,
+    labelled,
+    nudge,
+    private_jupyter,
+    server,
+)
 from playwright.sync_api import expect
-from support import ROOT, need
+from support import ROOT
 
 IMPORT = "import netdg_explore as nd\n"
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def session():
-    need(find_chromium(), "Chromium")
-    with jupyterlab() as lab:
-        yield lab
-
-
-@pytest.fixture
-def lab(session):
-    yield session
-    assert session.page.errors == []
-    expect(session.page.locator(".netdg-error:visible")).to_have_count(0)
-
-
-def labelled(page, label):
-    text = re.compile(f"^{re.escape(label)}$")
-    return page.locator(".widget-inline-hbox:visible", has=page.locator("label", has_text=text))
-
-
-def nudge(page, label, key="ArrowLeft"):
-    labelled(page, label).locator(".noUi-handle").press(key)
-
-
-def choose(page, label, option):
-    labelled(page, label).locator("select").select_option(label=option)
 
 
 def redraws(page, action, figure=0):
@@ -209,8 +188,15 @@ def test_the_junction_lab_and_the_diagram(lab):
 
 
 def test_a_first_run_says_that_it_compiles(lab, tmp_path):
-    cold = f"import os\nos.environ['NUMBA_CACHE_DIR'] = {str(tmp_path)!r}\n"
-    lab.open(lab.write(cold + IMPORT + "nd.explore('jammed-branch')"))
+    """An empty cache for one degree's kernels takes the path of a first run, in less time."""
+    cold = f"""import numba
+nd.solve(nd.gallery.network("jammed-branch"), 1)
+numba.config.CACHE_DIR, usual = {str(tmp_path)!r}, numba.config.CACHE_DIR
+try:
+    display(nd.explore("jammed-branch", degree=3))
+finally:
+    numba.config.CACHE_DIR = usual"""
+    lab.fill(IMPORT + cold)
     lab.page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells') }")
     expect(lab.page.get_by_text("Compiling the solver")).to_be_visible()
     expect(labelled(lab.page, "α → 2")).to_be_visible(timeout=180_000)
@@ -219,7 +205,7 @@ def test_a_first_run_says_that_it_compiles(lab, tmp_path):
 
 def test_the_tour_shows_pictures_until_it_is_run(lab):
     shutil.copy(ROOT / "notebooks/01-tour.ipynb", lab.root)
-    lab.open("01-tour.ipynb")
+    lab.open("01-tour.ipynb", new_page=False)
     expect(lab.page.locator(".jp-RenderedImage img")).to_have_count(3)
     lab.run_all()
     labelled(lab.page, "α → 2").scroll_into_view_if_needed()

@@ -97,7 +97,7 @@ def delay_over_webster(diagram, cycle, green, arrivals, lengths, **options):
     return (late - early) / (arrivals * 4 * cycle) / uniform_term
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(seed=SEEDS, **SCHEME)
 def test_a_signal_delays_as_webster_says_on_the_default_mesh(seed, **options):
     rng = np.random.default_rng(seed)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.optimize import linprog
+from scipy.sparse import block_diag
 from support import DEMAND_SUPPLY_FLUXES, assert_sound
 
 import netdg_explore as nd
@@ -36,10 +37,17 @@ def test_table_1():
 
 
 def test_max_flow_solves_the_linear_programme():
-    for demand, supply, alpha, priority in random_junctions(3000, seed=1):
-        flows = junction_flows("max-flow", demand, supply, alpha, priority)
-        best = linprog(-np.ones(len(demand)), alpha, supply, bounds=[(0, d) for d in demand])
-        assert flows.sum() == pytest.approx(-best.fun, abs=1e-9)
+    cases = list(random_junctions(3000, seed=1))
+    demands, supplies, alphas, _ = zip(*cases, strict=True)
+    demand = np.concatenate(demands)
+    # Side by side they make one programme, whose optimum is that of each, and which is quicker.
+    limits = np.column_stack([0 * demand, demand])
+    best = linprog(
+        -np.ones(len(demand)), block_diag(alphas), np.concatenate(supplies), bounds=limits
+    )
+    optima = np.split(best.x, np.cumsum([len(d) for d in demands])[:-1])
+    for case, optimum in zip(cases, optima, strict=True):
+        assert junction_flows("max-flow", *case).sum() == pytest.approx(optimum.sum(), abs=1e-9)
 
 
 def fairest_optimum(demand, supply, alpha, priority):
@@ -137,6 +145,7 @@ def crossing(densities, alpha, diagram, **junction):
 
 
 @pytest.mark.parametrize("flux", DEMAND_SUPPLY_FLUXES)
+@pytest.mark.filterwarnings("ignore:The priority")
 def test_the_solver_runs_junction_flows(flux):
     f, u, alpha = nd.Triangular(1, 0.3, 1), [0.25, 0.6, 0.8, 0.5], [[0.3, 0.6], [0.7, 0.4]]
     network = crossing(u, alpha, f, priority=[1, 3], flux=flux)

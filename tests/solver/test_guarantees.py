@@ -6,6 +6,7 @@ from support import FLUXES, STEPPERS, assert_sound
 
 import netdg_explore as nd
 
+pytestmark = pytest.mark.filterwarnings("ignore:The priority", "ignore:Gridlock")
 PARTS = 10  # So that several processes can share a long run.
 
 
