@@ -11,11 +11,11 @@ dependencies:
   - matplotlib-base>=3.9
   - numba>=0.61
   - numpy>=2
-  - pandas>=2.2
+  - pandas>=2.2.2
   - pillow>=10
   - scipy>=1.15
   - tqdm>=4.66
-  - xarray>=2025.1
+  - xarray>=2025.10
   - pip
   - pip:
       - bqplot>=0.13

@@ -22,6 +22,8 @@ _STEADY = ["--disable-partial-raster"]  # A part that is repainted alone is shad
 _SETTINGS = {
     # Windowing would detach the cells that are off screen.
     "notebook-extension/tracker": '{"windowingMode": "none"}',
+    # Before JupyterLab 4.7, callbacks would race the code by which a test looks into the kernel.
+    "apputils-extension/kernels-settings": '{"commsOverSubshells": "disabled"}',
     "apputils-extension/notification": '{"fetchNews": "false", "checkForUpdates": false}',
 }
 _KERNEL = "jupyterapp.shell.currentWidget?.sessionContext?.session?.kernel"
