@@ -51,7 +51,7 @@ def solve(
 
     flux: the junction flux, one of `flux_names()`, for junctions that have none of their own.
     cells, dx: the number of cells on every road, or their length. By default the longest road
-        gets 150, and large networks get fewer.
+        gets 150, large networks get fewer, and a road with a signal enough for its queue.
     degree: of the polynomials, 0 to 3.
     stepper: "euler", "ab2", "ab3", "ssprk2", "ssprk3", "ssprk4", or "auto" for order degree + 1.
     dt: the time step. It is used as given, or refused if unstable.

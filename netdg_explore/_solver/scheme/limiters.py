@@ -41,7 +41,8 @@ def limits(limiter: str | None, tvb: float, diagram: Diagram, overfilled: bool) 
     if limiter == "bounds":  # Alone, it would miss the entropy solution if there is a dent.
         tvb = 0 if dents else math.inf
     critical = diagram.critical_density if guarded else math.nan
-    return Limits(0, diagram.rho_max, tvb, critical, *dents[:1], *dents[-1:])
+    first, last = (dents[0], dents[-1]) if dents else (math.nan, math.nan)
+    return Limits(0, diagram.rho_max, tvb, critical, first, last)
 
 
 def _dents(diagram: Diagram) -> list[float]:
