@@ -48,14 +48,17 @@ def _circles(topology: Topology, full: _Mask) -> Integers:
         return np.bincount(end[turns], minlength=len(full)) > 0
 
     def cannot_drain(locked: _Mask) -> _Mask:
-        # A road with a loose end waits for no other, so a queue behind a closed end drops out.
         can_turn_off = roads_with(~locked[target] & ~one_exit_stops_all, source)
         return roads_with(locked[target], source) & ~can_turn_off
 
     def holds_up_another(locked: _Mask) -> _Mask:
         return roads_with(locked[source], target)
 
-    locked = full
+    # A full road that leads nowhere was closed on purpose, and so is all that queues behind it.
+    shut_in = full & ~np.isin(np.arange(len(full)), source)
+    while (behind := full & ~shut_in & roads_with(shut_in[target], source)).any():
+        shut_in |= behind
+    locked = full & ~shut_in
     for rule in (cannot_drain, holds_up_another):
         while (locked & ~rule(locked)).any():
             locked = locked & rule(locked)

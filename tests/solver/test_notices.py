@@ -94,7 +94,12 @@ def test_queues_behind_closed_ends_are_no_gridlock(flux):
 
 def test_a_full_circle_that_can_drain_is_no_gridlock():
     nd.solve(circle(0.1, initial=0.2), 0.1)
-    assert nd.solve(circle(0.7, nd.Closed()), 3000, cells=10).density[-1].min() > 0.199
+
+
+@pytest.mark.parametrize("flux", FLUXES)
+def test_a_full_circle_behind_a_closed_end_is_no_gridlock(flux):
+    shut = circle(0.7, nd.Closed(), initial=0.2).with_road("out", initial=0.2)
+    assert nd.solve(shut, 3000, flux=flux, cells=10).density[-1].min() > 0.199
 
 
 @pytest.mark.parametrize("name", nd.gallery.names())
