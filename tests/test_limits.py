@@ -21,6 +21,8 @@ for attempt in (
     lambda: nd.read_osmnx(folder + "/big.graphml"),
     lambda: nd.sweep(ramp, 1, {"demand": range(10**9)}),
     lambda: nd.sweep(ramp, 1, {"demand": itertools.count()}),
+    lambda: nd.sweep(ramp, 1, {"demand": range(10**5)}, times=5000),
+    lambda: nd.solve(ramp, 1, times=range(10**9)),
     lambda: nd.gallery.network("grid-town", size=10**5),
     lambda: nd.gallery.network("signalised-corridor", signals=10**9),
 ):
@@ -39,7 +41,7 @@ def test_refusals_come_before_the_memory_runs_out(tmp_path):
     (tmp_path / "big.graphml").write_text('<edge source="10" target="20"/>' * rows)
     env = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
     told = subprocess.check_output([sys.executable, "-c", CASES, tmp_path], env=env, text=True)
-    assert ["limit" in line for line in told.splitlines()] == [True] * 8
+    assert ["limit" in line for line in told.splitlines()] == [True] * 10
 
 
 def test_a_data_frame_has_the_same_limit():

@@ -26,6 +26,7 @@ from .stacking import as_dataset, stack
 
 MAX_RUNS = 100_000
 _POLL_SECONDS = 0.1
+_RUNS_BETWEEN_CHECKS = 100
 
 
 class _Outcome(NamedTuple):
@@ -69,7 +70,11 @@ def sweep(
         executor = client.get_executor(pure=False)
     futures: list[Future[_Outcome]] = []
     try:
-        futures += (executor.submit(job.run, values) for values in runs)
+        for values in runs:
+            futures.append(executor.submit(job.run, values))
+            # Handing out a long sweep takes seconds, in which its results could fill the memory.
+            if len(futures) % _RUNS_BETWEEN_CHECKS == 0 and futures[0].done():
+                _check_size(futures[0], len(runs))
         _wait_for(futures, progress)
     finally:
         cancelled.set()
@@ -186,13 +191,21 @@ def _wait_for(futures: list[Future[_Outcome]], progress: bool) -> None:
         while pending:
             done, pending = wait(pending, _POLL_SECONDS)
             report(1 - len(pending) / len(futures))
-            for result, _ in map(_outcome, () if sized else itertools.islice(done, 1)):
-                sized = not isinstance(result, str)
-                if (size := getattr(result, "nbytes", 0) * len(futures)) > mesh.MAX_RESULT_BYTES:
-                    raise ValueError(
-                        f"The sweep would take {size // 10**6:,} MB, and the limit is "
-                        f"{mesh.MAX_RESULT_BYTES // 10**6:,} MB. Pass reduce, or lower times."
-                    )
+            if done and not sized:
+                sized = _check_size(done.pop(), len(futures))
+
+
+def _check_size(finished: Future[_Outcome], runs: int) -> bool:
+    """Refuse a sweep if all its runs, at this one's size, are too much. Tell if that is known."""
+    result = _outcome(finished).result
+    if isinstance(result, str):
+        return False
+    if (size := result.nbytes * runs) > mesh.MAX_RESULT_BYTES:
+        raise ValueError(
+            f"The sweep would take {size // 10**6:,} MB, and the limit is "
+            f"{mesh.MAX_RESULT_BYTES // 10**6:,} MB. Pass reduce, or lower times."
+        )
+    return True
 
 
 def _outcome(future: Future[_Outcome]) -> _Outcome:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 _LISTED_CHOICES = 12
+_LONGEST_RANGE = 10_000_000
 
 
 def number(value: Any, what: str) -> float:
@@ -49,6 +50,8 @@ def count(value: Any, what: str, least: int = 1) -> int:
 
 
 def array(values: Any, what: str, ndim: int = 1) -> Floats:
+    if isinstance(values, range):  # It costs nothing until it is spelled out.
+        values = sequence(values, what, most=_LONGEST_RANGE)
     shape = "a list of numbers" if ndim == 1 else "a list of equally long rows of numbers"
     try:
         given = np.asarray(values)
