@@ -114,12 +114,13 @@ def _record_bins(
                 mean *= 0.5
             weight = 1.0 if width == cells else width * per_bin
             density += weight * mean
-            mean, (least, most) = (
-                _without_round_off(mean, block.rho_max),
-                _flow_range(road, faces, i),
-            )
-            least = smaller(least, flow(block.kind, diagram, smaller(mean, block.critical)))
-            flux += weight * smaller(most, larger(least, flow(block.kind, diagram, mean)))
+            mean = _without_round_off(mean, block.rho_max)
+            carried = flow(block.kind, diagram, mean)
+            if (carried - faces[i]) * (carried - faces[i + 1]) > 0:  # It is not between the two.
+                least, most = _flow_range(road, faces, i)
+                demand = flow(block.kind, diagram, smaller(mean, block.critical))
+                carried = smaller(most, larger(smaller(least, demand), carried))
+            flux += weight * carried
             position += width
             cell += position == (cell + 1) * bins
         density = _without_round_off(density, block.rho_max)

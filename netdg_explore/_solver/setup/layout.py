@@ -13,6 +13,7 @@ from ..._model import (
     End,
     Extrapolate,
     Free,
+    Greenshields,
     Network,
     Signal,
     Tabulated,
@@ -41,7 +42,9 @@ def lay_out(
 ) -> Run:
     network = topology.network
     # Roads that are treated alike lie side by side, so that even short ones make long vector loops.
-    groups = 2 * topology.diagram_index + (topology.overfill > 1)
+    parabolas = np.array([isinstance(diagram, Greenshields) for diagram in topology.diagrams])
+    needs_guard = (topology.overfill > 1) & parabolas[topology.diagram_index]  # See `limits`.
+    groups = 2 * topology.diagram_index + needs_guard
     order = np.argsort(groups, kind="stable")
     roads = np.zeros(len(counts), records.ROAD)
     roads["start"][order] = 1 + starts(counts[order] + 1)
