@@ -82,6 +82,7 @@ def test_a_wrong_flux_fails_the_experiment_notebooks(tmp_path):
     )
     notebooks = sorted(ROOT.glob("notebooks/*experiment*.ipynb"))
     env = os.environ | {"IPYTHONDIR": str(tmp_path)}
+    env.pop("PYTEST_ADDOPTS", None)  # Those are for this run.
     env |= {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}  # The other plugins take seconds to load.
     options = ["-p", "nbval.plugin", "-p", "no:cacheprovider", "--noconftest"]
     result = run(sys.executable, "-m", "pytest", *options, *notebooks, env=env, cwd=ROOT)
