@@ -26,10 +26,10 @@ if TYPE_CHECKING:
     from ._analysis.saving import load_result, save_result
     from ._analysis.summary import conservation_residual, summary
     from ._analysis.sweep import sweep
-    from ._readers.gmns import read_gmns
-    from ._readers.osmnx import read_osmnx
-    from ._readers.tables import read_tables
-    from ._readers.tntp import read_tntp
+    from ._readers.formats.gmns import read_gmns
+    from ._readers.formats.osmnx import read_osmnx
+    from ._readers.formats.own_tables import read_tables
+    from ._readers.formats.tntp import read_tntp
     from ._solver.registry import flux_names, junction_flows, register_flux
     from ._solver.solve import BoundsError, solve
     from .widgets import explore
@@ -43,10 +43,10 @@ _HOMES = {
     "flux_names": "_solver.registry",
     "junction_flows": "_solver.registry",
     "load_result": "_analysis.saving",
-    "read_gmns": "_readers.gmns",
-    "read_osmnx": "_readers.osmnx",
-    "read_tables": "_readers.tables",
-    "read_tntp": "_readers.tntp",
+    "read_gmns": "_readers.formats.gmns",
+    "read_osmnx": "_readers.formats.osmnx",
+    "read_tables": "_readers.formats.own_tables",
+    "read_tntp": "_readers.formats.tntp",
     "register_flux": "_solver.registry",
     "save_result": "_analysis.saving",
     "solve": "_solver.solve",

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import netdg_explore as nd
-from netdg_explore._readers.supply import Assumptions
+from netdg_explore._readers.building.supply import Assumptions
 
 PINNED = Path(__file__).with_name("interface.json")
 

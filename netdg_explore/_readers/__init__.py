@@ -1,1 +1,1 @@
-"""Networks from the files that people have. Every reader ends in `build.build`."""
+"""Networks from the files that people have: parsing, then a format, then building."""

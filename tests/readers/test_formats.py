@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 import netdg_explore as nd
-from netdg_explore._readers import text
+from netdg_explore._readers.parsing.files import MAX_BYTES
 
 GMNS = {
     "config.csv": "long_length,speed\nkm,mph\n",
@@ -129,7 +129,7 @@ def test_a_fault_is_named_by_file_and_row(tmp_path, files, old, new, message):
 def test_a_huge_file_is_refused_unread(tmp_path):
     folder = write(tmp_path / "huge", GMNS)
     with (folder / "link.csv").open("ab") as file:
-        file.truncate(text.MAX_BYTES + 1)
+        file.truncate(MAX_BYTES + 1)
     with pytest.raises(ValueError, match="limit is 200 MB"):
         read(folder)
 

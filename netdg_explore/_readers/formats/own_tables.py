@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from .._model import Network
-from . import text, units
-from .build import build
-from .supply import Assumptions
-from .survey import Survey, lines_of, link_frame, places_of
-from .table import Table, TableSource
-from .turns import COLUMNS as TURN_COLUMNS
+from ..._model import Network
+from ..building.build import build
+from ..building.supply import Assumptions
+from ..building.survey import Survey, lines_of, link_frame, places_of
+from ..building.turns import COLUMNS as TURN_COLUMNS
+from ..parsing import files, units
+from ..parsing.table import Table, TableSource
 
 _LINKS = {
     "from_node": "from from_node_id source u",
@@ -40,7 +40,7 @@ def read_tables(
     options: those that all readers share, such as trips, turn_counts and demand_scale.
     """
     assumed = Assumptions.of(options)
-    table = Table.read(links, "links", _LINKS, ["from_node", "to_node"], text.MAX_LINKS)
+    table = Table.read(links, "links", _LINKS, ["from_node", "to_node"], files.MAX_LINKS)
     frame = link_frame(
         table.ids("from_node"),
         table.ids("to_node"),
@@ -53,7 +53,7 @@ def read_tables(
     )
     survey = Survey(table.source, frame, length_unit, crs=str(crs).lower())
     if nodes is not None:
-        places = Table.read(nodes, "nodes", _NODES, ["node"], text.MAX_PLACES)
+        places = Table.read(nodes, "nodes", _NODES, ["node"], files.MAX_PLACES)
         survey.places = places_of(places, "node", "x", "y")
         flags = dict(zip(places.ids("node"), places.flags("through"), strict=True))
         survey.no_through = {node for node, through in flags.items() if through is False}

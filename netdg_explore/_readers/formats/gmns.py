@@ -8,14 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from .._model import Network
-from . import text, units
-from .build import build
+from ..._model import Network
+from ..building.build import build
+from ..building.supply import Assumptions
+from ..building.survey import (
+    Survey,
+    counted,
+    lines_of,
+    link_frame,
+    places_of,
+    read_trips,
+    with_reversed,
+)
+from ..parsing import files, units
+from ..parsing.table import Table
 from .osmnx import NOT_FOR_CARS
-from .supply import Assumptions
-from .survey import Survey, counted, lines_of, link_frame, places_of, read_trips, with_reversed
-from .table import Table
-from .tables import check_nodes
+from .own_tables import check_nodes
 
 _ENDS = ("from_node_id", "to_node_id")
 _LINK = "directed dir_flag length lanes capacity free_speed allowed_uses geometry geometry_id"
@@ -60,7 +68,7 @@ def read_gmns(
 
     groups = _table(folder, "use_group", ["use_group", "uses"])
     links = every_link.only(_for_cars(every_link, groups))
-    text.check_count(links.source, len(links), text.MAX_LINKS, "links")
+    files.check_count(links.source, len(links), files.MAX_LINKS, "links")
     if len(links) < len(every_link):
         notes.append(f"Left out {counted(len(every_link) - len(links), 'link')} not for cars.")
     frame = link_frame(
@@ -92,16 +100,16 @@ def read_gmns(
     _add_movements(survey, movements.only(_for_cars(movements, groups)), every_link)
     if signals := sum("signal" in control for control in nodes.words("ctrl_type")):
         notes.append(f"Left out the signals at {counted(signals, 'node')}.")
-    if path := text.find(folder, r"demand\.csv"):
+    if path := files.find(folder, r"demand\.csv"):
         survey.trips = read_trips(path)
     return build(survey, assumed)
 
 
 def _table(folder: str | PathLike[str], name: str, needed: Sequence[str], more: str = "") -> Table:
     """A file's table, which is empty if an optional file is absent."""
-    path = text.find(folder, rf"{name}\.csv", f"{name}.csv" * (name in ("link", "node")))
+    path = files.find(folder, rf"{name}\.csv", f"{name}.csv" * (name in ("link", "node")))
     columns = {column: _OTHER_NAMES.get(column, "") for column in [*needed, *more.split()]}
-    most = text.MAX_ROWS if name == "movement" else text.MAX_PLACES
+    most = files.MAX_ROWS if name == "movement" else files.MAX_PLACES
     return Table.read(path, name, columns, needed, most) if path else Table(f"{name}.csv", {}, [])
 
 

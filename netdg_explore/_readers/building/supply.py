@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._model import Diagram, Triangular, checks
-from .._model.checks import Floats
+from ..._model import Diagram, Triangular, checks
+from ..._model.checks import Floats
+from ..parsing.table import TableSource
 from .survey import Survey, counted
-from .table import TableSource
 
 Default = float | Mapping[str, float] | None
 

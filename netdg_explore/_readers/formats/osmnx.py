@@ -9,12 +9,12 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from .._model import Network
-from . import text, units
-from .build import build
-from .supply import Assumptions, chief_kind
-from .survey import Survey, counted, lines_of, link_frame, places_of, with_reversed
-from .table import Table, cell
+from ..._model import Network
+from ..building.build import build
+from ..building.supply import Assumptions, chief_kind
+from ..building.survey import Survey, counted, lines_of, link_frame, places_of, with_reversed
+from ..parsing import files, units
+from ..parsing.table import Table, cell
 
 NOT_FOR_CARS = {
     *("footway", "path", "pedestrian", "steps", "corridor", "elevator", "escalator", "platform"),
@@ -47,7 +47,7 @@ def read_osmnx(graph_or_graphml: Any, **options: Any) -> Network:
     if isinstance(given, str | PathLike):
         graph = _read_graphml(Path(given).expanduser())
     elif hasattr(given, "is_directed"):
-        text.check_count("The graph", given.number_of_edges(), text.MAX_PLACES, "edges")
+        files.check_count("The graph", given.number_of_edges(), files.MAX_PLACES, "edges")
         nodes_and_edges = list(given.nodes(data=True)), list(given.edges(data=True))
         graph = _Graph(
             "The graph", str(given.graph.get("crs", "")), given.is_directed(), *nodes_and_edges
@@ -58,7 +58,7 @@ def read_osmnx(graph_or_graphml: Any, **options: Any) -> Network:
     every_edge = _table(graph, "edge", ("u", "v"), _TAGS, graph.edges)
     nodes = _table(graph, "node", ("id",), ("x", "y", "highway"), graph.nodes)
     edges, notes = every_edge.only(_drivable(every_edge)), []
-    text.check_count(graph.source, len(edges), text.MAX_LINKS, "links")
+    files.check_count(graph.source, len(edges), files.MAX_LINKS, "links")
     if len(edges) < len(every_edge):
         notes.append(f"Left out {counted(len(every_edge) - len(edges), 'edge')} not for cars.")
     if signals := nodes.words("highway").count("traffic_signals"):
@@ -117,8 +117,8 @@ def _speed(word: str) -> float:
 
 
 def _read_graphml(path: Path) -> _Graph:
-    content = text.read(path)
-    text.check_count(path, content.count("<edge "), text.MAX_PLACES, "edges")
+    content = files.read(path)
+    files.check_count(path, content.count("<edge "), files.MAX_PLACES, "edges")
     if "<!ENTITY" in content:
         raise ValueError(f"{path} defines XML entities, which GraphML never needs. Remove them.")
     try:

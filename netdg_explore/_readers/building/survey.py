@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._model.checks import Floats
-from .table import Table, TableSource
+from ..._model.checks import Floats
+from ..parsing.table import Table, TableSource
 
 TRIP_COLUMNS = {
     "origin": "o_zone_id orig_taz o_zone from_zone_id from",

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._model.checks import Floats
+from ..._model.checks import Floats
+from ..parsing.table import Table, TableSource
 from .survey import Survey
-from .table import Table, TableSource
 
 COLUMNS = {"from_road": "ib_link_id from_link from", "to_road": "ob_link_id to_link to"}
 _STRAIGHT_ON = 2  # How much likelier going straight on is than a right-angled turn.

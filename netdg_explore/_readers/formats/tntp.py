@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from .._model import Network
-from .._model.checks import Floats
-from . import text, units
-from .build import build
-from .supply import Assumptions
-from .survey import Survey, Trips, counted, link_frame, places_of
-from .table import Columns, Table, identifier
+from ..._model import Network
+from ..._model.checks import Floats
+from ..building.build import build
+from ..building.supply import Assumptions
+from ..building.survey import Survey, Trips, counted, link_frame, places_of
+from ..parsing import files, units
+from ..parsing.table import Columns, Table, identifier
 
 _ENDS = {"init_node": "tail from init from_node", "term_node": "head to term to_node"}
 _LINKS = _ENDS | {"capacity": "", "length": "", "free_flow_time": "fftt fft ftime"}
@@ -40,7 +40,7 @@ def read_tntp(
     `options` are those that all readers share, such as turn_counts.
     """
     assumed = Assumptions.of(options | {"demand_scale": demand_scale})
-    net = text.find(folder, r"(.*_)?net\.(tntp|txt)", needed="file named like *_net.tntp")
+    net = files.find(folder, r"(.*_)?net\.(tntp|txt)", needed="file named like *_net.tntp")
     assert net is not None
     metadata, links = _table(net, _LINKS)
     if (stated := _whole(metadata, "NUMBER OF LINKS", len(links), net)) != len(links):
@@ -67,13 +67,13 @@ def read_tntp(
     first_through = _whole(metadata, "FIRST THRU NODE", 1, net)
     zones = {node for node in tails + heads if node.isdecimal() and int(node) < first_through}
     survey = Survey(str(net), frame, length_unit, no_through=zones, notes=notes)
-    if path := text.find(folder, r"(.*_)?nodes?\.(tntp|txt)"):
+    if path := files.find(folder, r"(.*_)?nodes?\.(tntp|txt)"):
         survey.places = places_of(_table(path, _NODES)[1], *_NODES)
-    elif path := text.find(folder, r"(.*_)?nodes?\.geojson"):
+    elif path := files.find(folder, r"(.*_)?nodes?\.geojson"):
         survey.places = _geojson_places(path)
-    if path := text.find(folder, r"(.*_)?trips\.(tntp|txt)"):
+    if path := files.find(folder, r"(.*_)?trips\.(tntp|txt)"):
         survey.trips = _trips(path, survey.notes)
-    if path := text.find(folder, r"(.*_)?flows?\.(tntp|txt)"):
+    if path := files.find(folder, r"(.*_)?flows?\.(tntp|txt)"):
         frame["flow"] = _flows(_table(path, _FLOWS)[1], every_link)[passable]
     return build(survey, assumed)
 
@@ -91,8 +91,8 @@ def _lines(content: str) -> tuple[dict[str, str], list[tuple[int, str]]]:
 
 def _table(path: Path, columns: Columns) -> tuple[dict[str, str], Table]:
     """Without a header, the columns are taken to come first, in their usual order."""
-    most = text.MAX_PLACES if columns is _NODES else text.MAX_LINKS
-    metadata, lines = _lines(text.read_rows(path, most))
+    most = files.MAX_PLACES if columns is _NODES else files.MAX_LINKS
+    metadata, lines = _lines(files.read_rows(path, most))
     known = {name for column, others in columns.items() for name in (column, *others.split())}
     header: Sequence[str] = ()
     rows: list[tuple[int, list[str]]] = []
@@ -147,8 +147,8 @@ def _flows(flows: Table, links: Table) -> Floats:
 
 
 def _trips(path: Path, notes: list[str]) -> Trips:
-    content = text.read(path)
-    text.check_count(path, content.count(":"), text.MAX_ROWS, "entries")
+    content = files.read(path)
+    files.check_count(path, content.count(":"), files.MAX_ROWS, "entries")
     metadata, lines = _lines(content)
     origin, rows = "", []
     for number, whole_line in lines:
@@ -182,7 +182,7 @@ def _trips(path: Path, notes: list[str]) -> Trips:
 
 
 def _geojson_places(path: Path) -> dict[str, complex]:
-    content, places = text.read(path), {}
+    content, places = files.read(path), {}
     try:
         for feature in json.loads(content)["features"]:
             fields = {

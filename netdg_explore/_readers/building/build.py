@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._model import Demand, Diagram, Junction, Network, Road, Triangular
-from . import demand, shapes, supply, text
+from ..._model import Demand, Diagram, Junction, Network, Road, Triangular
+from ..parsing import files
+from . import demand, placing, supply
 from .demand import Traffic
 from .supply import Assumptions
 from .survey import Survey, counted, read_trips
@@ -20,8 +21,8 @@ def build(survey: Survey, assumed: Assumptions) -> Network:
         raise ValueError(
             f"{survey.source} has no links that cars can use. Give a network with roads."
         )
-    text.check_count(survey.source, len(links), text.MAX_LINKS, "links")
-    lengths, lines = shapes.measure(survey, assumed.check_lengths)
+    files.check_count(survey.source, len(links), files.MAX_LINKS, "links")
+    lengths, lines = placing.measure(survey, assumed.check_lengths)
     lengths, diagrams, shortest = supply.diagrams(survey, lengths, assumed)
     capacity, speed = np.array([(d.capacity, d.v_max) for d in diagrams]).T
 

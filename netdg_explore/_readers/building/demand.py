@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-from .._model.checks import Floats
+from ..._model.checks import Floats
 from .survey import Survey, Trips, counted
 from .turns import Turns
 

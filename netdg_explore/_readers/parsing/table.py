@@ -14,8 +14,8 @@ from typing import Any, NoReturn, TypeAlias
 import numpy as np
 import pandas as pd
 
-from .._model.checks import Floats
-from . import text
+from ..._model.checks import Floats
+from . import files
 
 Columns = Mapping[str, str]  # Each column that is read, and its other names with spaces between.
 TableSource: TypeAlias = pd.DataFrame | str | PathLike[str]
@@ -77,14 +77,14 @@ class Table:
         what: str,
         columns: Columns,
         needed: Sequence[str],
-        most_rows: int = text.MAX_ROWS,
+        most_rows: int = files.MAX_ROWS,
     ) -> "Table":
         """A DataFrame, or a CSV file however a spreadsheet saved it."""
         if isinstance(source, str | PathLike):
             return _read_csv(Path(source).expanduser(), columns, needed, most_rows)
         if not isinstance(source, pd.DataFrame):
             raise ValueError(f"{what} must be a DataFrame or the path of a CSV file.")
-        text.check_count(f"The {what} table", len(source), most_rows)
+        files.check_count(f"The {what} table", len(source), most_rows)
         frame = (
             source.reset_index() if set(source.index.names) - {None, *source.columns} else source
         )
@@ -198,7 +198,7 @@ def _column_name(name: str) -> str:
 
 
 def _read_csv(path: Path, columns: Columns, needed: Sequence[str], most_rows: int) -> Table:
-    content = text.read_rows(path, most_rows)
+    content = files.read_rows(path, most_rows)
     known = {name for column, others in columns.items() for name in (column, *others.split())}
     # The header is the early line that, split in some way, names the most columns.
     score, skipped, separator = max(

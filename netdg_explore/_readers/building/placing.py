@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .._model.checks import Floats
-from . import units
+from ..._model.checks import Floats
+from ..parsing import units
 from .survey import Survey, counted
 
 _KM_PER_DEGREE = 111.195

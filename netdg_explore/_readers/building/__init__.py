@@ -1,0 +1,1 @@
+"""From a Survey to a Network, in the same way for every format."""

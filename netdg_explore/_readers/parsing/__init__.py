@@ -1,0 +1,1 @@
+"""From bytes to tables of names and numbers, whatever they describe."""
