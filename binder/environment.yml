@@ -11,8 +11,10 @@ dependencies:
   - matplotlib-base>=3.9
   - numba>=0.61
   - numpy>=2
+  - openpyxl>=3.1
   - pandas>=2.2.2
   - pillow>=10
+  - pyproj>=3.7
   - scipy>=1.15
   - tqdm>=4.66
   - xarray>=2025.10

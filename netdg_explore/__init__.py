@@ -23,6 +23,7 @@ from ._version import __version__
 
 if TYPE_CHECKING:
     from . import gallery, paper, plots, theory, widgets
+    from ._analysis.geojson import to_geojson
     from ._analysis.saving import load_result, save_result
     from ._analysis.summary import conservation_residual, summary
     from ._analysis.sweep import sweep
@@ -52,6 +53,7 @@ _HOMES = {
     "solve": "_solver.solve",
     "summary": "_analysis.summary",
     "sweep": "_analysis.sweep",
+    "to_geojson": "_analysis.geojson",
 }
 
 __all__ = [
@@ -88,6 +90,7 @@ __all__ = [
     "summary",
     "sweep",
     "theory",
+    "to_geojson",
     "widgets",
 ]
 

@@ -39,7 +39,7 @@ OPTIONS = {"cells": 4, "times": 3, "dt": 0.01}
 
 def test_a_network_goes_there_and_back(tmp_path):
     text = EVERYTHING.to_json(path := tmp_path / "network.json")
-    assert json.loads(text)["format_version"] == 1
+    assert json.loads(text)["format_version"] == 2
     assert {nd.Network.from_json(source) for source in (text, path, str(path))} == {EVERYTHING}
     path.write_text(text, "utf-16")
     assert nd.Network.from_json(path) == EVERYTHING
@@ -73,12 +73,14 @@ def test_files_of_format_1_open():
 
 
 def test_a_newer_format_is_explained(tmp_path):
-    with pytest.raises(ValueError, match=r"version 2.*Upgrade"):
+    with pytest.raises(ValueError, match=r"version 99.*Upgrade"):
         nd.Network.from_json(
-            EVERYTHING.to_json().replace('"format_version":1', '"format_version":2')
+            EVERYTHING.to_json().replace('"format_version":2', '"format_version":99')
         )
-    nd.solve(EVERYTHING, 1, **OPTIONS).assign_attrs(format_version=2).to_netcdf(tmp_path / "new.nc")
-    with pytest.raises(ValueError, match=r"new\.nc has format version 2.*Upgrade"):
+    nd.solve(EVERYTHING, 1, **OPTIONS).assign_attrs(format_version=99).to_netcdf(
+        tmp_path / "new.nc"
+    )
+    with pytest.raises(ValueError, match=r"new\.nc has format version 99.*Upgrade"):
         nd.load_result(tmp_path / "new.nc")
 
 

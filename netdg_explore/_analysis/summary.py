@@ -9,6 +9,14 @@ import xarray as xr
 from .._model import Junction, Network
 from .._model.checks import Floats
 
+UNITS = {
+    "travel_time": "veh {time}",
+    "distance": "veh {length}",
+    "delay": "veh {time}",
+    "queue_time": "veh {time}",
+    "throughput": "veh",
+}
+
 
 def summary(dataset: xr.Dataset) -> pd.DataFrame:
     """Totals from time 0 to the latest frame, for each whole road and, in the last row, for all.

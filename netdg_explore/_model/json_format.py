@@ -12,11 +12,12 @@ import numpy as np
 from . import checks, files
 from .diagrams import Greenshields, Tabulated, Triangular
 from .ends import Closed, Demand, Density, Extrapolate, Free
+from .georeference import Georeference
 from .junction import Junction, Signal
 from .piecewise import Piecewise
 from .road import Road, initial_density, starts_from_function
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_BYTES = 500_000_000
 _FUNCTION_SAMPLES = 100
 _Network = TypeVar("_Network")
@@ -25,23 +26,21 @@ _TYPES = {
     for kind in (
         *(Greenshields, Triangular, Tabulated),
         *(Closed, Free, Extrapolate, Density, Demand),
-        *(Piecewise, Signal),
+        *(Piecewise, Signal, Georeference),
     )
 }
 
 
-def text(
-    roads: Sequence[Road],
-    junctions: Sequence[Junction],
-    units: tuple[str, str] | None,
-    notes: Sequence[str],
-) -> str:
+def text(arguments: dict[str, Any]) -> str:
+    """The JSON of the network that has these arguments."""
+    others = dict(arguments)
+    roads, junctions = others.pop("roads"), others.pop("junctions")
     for road in filter(starts_from_function, roads):
         raise ValueError(
             f"Road {road.name!r}: its initial density is a function, which cannot be saved. "
             "Give it as a Piecewise or as an array of equal bins."
         )
-    head = _encode({"format_version": FORMAT_VERSION, "units": units, "notes": notes})
+    head = _encode({"format_version": FORMAT_VERSION, **others})
     first, second = (",\n".join(map(_line, part)) for part in (roads, junctions))
     return f'{head[:-1]},\n"roads":[\n{first}\n],\n"junctions":[\n{second}\n]}}\n'
 

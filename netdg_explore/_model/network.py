@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import checks, files, json_format
 from .ends import Demand
+from .georeference import Georeference
 from .junction import Junction, Shares
 from .piecewise import scaled
 from .road import Road
@@ -22,12 +23,14 @@ class Network:
 
     `units` names the units of length and time, such as ("km", "h"), for labels only.
     `notes` are lines of text that travel with the network, such as what a reader assumed.
+    `georeference` is set by the readers. It ties the roads' geometry to the source's coordinates.
     """
 
     roads: tuple[Road, ...]
     junctions: tuple[Junction, ...]
     units: tuple[str, str] | None
     notes: tuple[str, ...]
+    georeference: Georeference | None
 
     def __init__(
         self,
@@ -36,7 +39,10 @@ class Network:
         *,
         units: Sequence[str] | None = None,
         notes: Sequence[str] = (),
+        georeference: Georeference | None = None,
     ) -> None:
+        if not isinstance(georeference, Georeference | None):
+            raise ValueError("georeference must be that of a network which a reader made.")
         if units is not None:
             units = tuple(checks.name(unit, "A unit") for unit in checks.sequence(units, "units"))
             if len(units) != 2:
@@ -47,6 +53,7 @@ class Network:
             junctions=_members(junctions, Junction),
             units=units,
             notes=tuple(checks.name(note, "A note") for note in checks.sequence(notes, "notes")),
+            georeference=georeference,
         )
         if not self.roads:
             raise ValueError("The network has no roads. Give at least one Road.")
@@ -98,7 +105,7 @@ class Network:
 
     def to_json(self, path: str | PathLike[str] | None = None) -> str:
         """The network as JSON text, which is also written to `path` if one is given."""
-        text = json_format.text(self.roads, self.junctions, self.units, self.notes)
+        text = json_format.text(self._arguments)
         if path is not None:
             with files.replacing(path) as draft:
                 draft.write_text(text, encoding="utf-8")
@@ -130,7 +137,11 @@ class Network:
     @cached_property
     def _result_json(self) -> str:
         roads, notes = json_format.with_functions_sampled(self.roads)
-        return json_format.text(roads, self.junctions, self.units, [*self.notes, *notes])
+        return json_format.text(self._arguments | {"roads": roads, "notes": [*self.notes, *notes]})
+
+    @property
+    def _arguments(self) -> dict[str, Any]:
+        return {field: getattr(self, field) for field in self.__dataclass_fields__}
 
     @cached_property
     def _road_index(self) -> dict[str, int]:

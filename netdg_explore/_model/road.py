@@ -29,6 +29,7 @@ class Road:
     `initial` is a density, a `Piecewise` or a function of the distance from the road's start,
     or an array of densities on equal bins. An end that meets no junction is `Closed` upstream
     and `Free` downstream unless given. `geometry` is a list of (x, y) points, for maps only.
+    `label` is what people call the road, such as a street's name. It need not be unique.
     """
 
     name: str
@@ -38,6 +39,7 @@ class Road:
     upstream: End | None
     downstream: End | None
     geometry: tuple[tuple[float, float], ...] | None
+    label: str | None
 
     def __init__(
         self,
@@ -49,23 +51,25 @@ class Road:
         upstream: End | None = None,
         downstream: End | None = None,
         geometry: ArrayLike | None = None,
+        label: str | None = None,
     ) -> None:
-        label = f"Road {name!r}:"
+        who = f"Road {name!r}:"
         if not isinstance(diagram, Greenshields | Triangular | Tabulated):
             raise ValueError(
-                f"{label} diagram must be Greenshields(...), Triangular(...) or Tabulated(...), "
+                f"{who} diagram must be Greenshields(...), Triangular(...) or Tabulated(...), "
                 f"not {diagram!r}."
             )
         checks.settle(
             self,
             name=checks.name(name, "A road's name"),
-            length=checks.positive(length, f"{label} length"),
+            length=checks.positive(length, f"{who} length"),
             diagram=diagram,
-            upstream=_checked_end(upstream, "upstream", diagram, label),
-            downstream=_checked_end(downstream, "downstream", diagram, label),
-            geometry=None if geometry is None else _checked_geometry(geometry, label),
+            upstream=_checked_end(upstream, "upstream", diagram, who),
+            downstream=_checked_end(downstream, "downstream", diagram, who),
+            geometry=None if geometry is None else _checked_geometry(geometry, who),
+            label=None if label is None else checks.name(label, f"{who} label"),
         )
-        checks.settle(self, initial=_checked_initial(initial, self, f"{label} initial density"))
+        checks.settle(self, initial=_checked_initial(initial, self, f"{who} initial density"))
         if starts_from_function(self):
             initial_density(self, (np.arange(64) + 0.5) * self.length / 64)
 
@@ -73,7 +77,7 @@ class Road:
         defaults = {"initial": 0, "diagram": _PAPER_DIAGRAM}
         options = "".join(
             f", {field}={getattr(self, field)!r}"
-            for field in ("initial", "diagram", "upstream", "downstream", "geometry")
+            for field in ("initial", "diagram", "upstream", "downstream", "geometry", "label")
             if getattr(self, field) != defaults.get(field)
         )
         return f"Road({self.name!r}, {self.length!r}{options})"
@@ -125,17 +129,17 @@ def _checked_initial(initial: Any, road: Road, what: str) -> Initial:
     return tuple(bins.tolist())
 
 
-def _checked_end(end: End | None, side: str, diagram: Diagram, label: str) -> End | None:
+def _checked_end(end: End | None, side: str, diagram: Diagram, who: str) -> End | None:
     if end is not None and not isinstance(end, _ALLOWED_ENDS[side]):
         choices = ", ".join(f"{kind.__name__}()" for kind in _ALLOWED_ENDS[side])
-        raise ValueError(f"{label} {side} cannot be {end!r}. Choose from {choices}.")
+        raise ValueError(f"{who} {side} cannot be {end!r}. Choose from {choices}.")
     if isinstance(end, Density):
-        checks.densities(steps_of(end.value)[1], diagram.rho_max, f"{label} {side} density")
+        checks.densities(steps_of(end.value)[1], diagram.rho_max, f"{who} {side} density")
     return end
 
 
-def _checked_geometry(geometry: ArrayLike, label: str) -> tuple[tuple[float, float], ...]:
-    points = checks.array(geometry, f"{label} geometry", ndim=2)
+def _checked_geometry(geometry: ArrayLike, who: str) -> tuple[tuple[float, float], ...]:
+    points = checks.array(geometry, f"{who} geometry", ndim=2)
     if len(points) < 2 or points.shape[1] != 2:
-        raise ValueError(f"{label} geometry needs two or more (x, y) points.")
+        raise ValueError(f"{who} geometry needs two or more (x, y) points.")
     return tuple((x, y) for x, y in points.tolist())

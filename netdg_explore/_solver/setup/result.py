@@ -13,7 +13,7 @@ from .. import records
 from ..records import Plan
 from .topology import Topology, starts
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _TURNS_AT_A_TIME = 30_000  # So many stay in the processor's cache.
 
 # name: (long name, units)

@@ -1,0 +1,102 @@
+"""A network, or a result's totals, as a layer for a GIS."""
+
+import json
+import math
+import warnings
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._model import Network, Road, files, georeference
+from .._model.georeference import Georeference
+from .summary import UNITS, summary
+
+_DECIMALS = 7  # Of a degree: about a centimetre.
+
+
+def to_geojson(
+    result_or_network: xr.Dataset | Network,
+    path: str | PathLike[str] | None = None,
+    *,
+    crs: Any = None,
+) -> str:
+    """GeoJSON text (RFC 7946), which is also written to `path` if one is given.
+
+    Each road is a feature with its name, label and length and, for a result, its `summary`.
+    A property such as `delay_unit` gives each figure's unit. `crs` is the system that the
+    network's coordinates were given in. It is needed where no reader could tell.
+    """
+    if isinstance(result_or_network, Network):
+        network, roads = result_or_network, list(result_or_network.roads)
+        totals: list[dict[Any, float]] = [{}] * len(roads)
+    else:
+        network, table = Network.from_dataset(result_or_network), summary(result_or_network)[:-1]
+        roads, totals = [network.road(name) for name in table.index], table.to_dict("records")
+    shapes = _shapes(roads, network.georeference or Georeference(), crs)
+    features = [
+        {
+            "type": "Feature",
+            "properties": _properties(road, figures, network.units),
+            "geometry": shapes.get(road.name),
+        }
+        for road, figures in zip(roads, totals, strict=True)
+    ]
+    lines = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in features)
+    text = f'{{"type":"FeatureCollection","features":[\n{lines}\n]}}\n'
+    if path is not None:
+        with files.replacing(path) as draft:
+            draft.write_text(text, encoding="utf-8")
+    return text
+
+
+def _properties(
+    road: Road, figures: dict[str, float], units: tuple[str, str] | None
+) -> dict[str, Any]:
+    properties: dict[str, Any] = {"name": road.name, "label": road.label}
+    for figure, value in {"length": road.length, **figures}.items():
+        properties[figure] = value if math.isfinite(value) else None
+        if units:
+            unit = UNITS.get(figure, "{length}")
+            properties[f"{figure}_unit"] = unit.format(length=units[0], time=units[1])
+    return properties
+
+
+def _shapes(roads: list[Road], reference: Georeference, crs: Any) -> dict[str, Any]:
+    """The line of each road that has one, in longitude and latitude."""
+    drawn = {road.name: road.geometry for road in roads if road.geometry}
+    if not drawn:
+        raise ValueError(
+            "No road has a geometry, so there is nothing to put on a map. "
+            "Give the reader the nodes' coordinates, or each Road its geometry."
+        )
+    if (crs or reference.crs) is None:
+        raise ValueError(
+            "The CRS of this network's coordinates is not known, so it cannot be placed on the "
+            "earth. Pass the one that they were given in, as in crs='EPSG:32633'."
+        )
+    system = georeference.parse_crs(crs or reference.crs)
+    points = np.concatenate(list(drawn.values())) @ np.array([1, 1j])
+    degrees = georeference.transformed(georeference.to_source(points, reference), system)
+    if not georeference.on_earth(degrees):
+        raise ValueError(
+            f"In the CRS {system.name!r} the coordinates are not on the earth. "
+            "Pass the crs that they were given in."
+        )
+    if not georeference.suits(system, degrees):
+        warnings.warn(f"The network lies far from where {system.name!r} is used.", stacklevel=3)
+    if missing := [road.name for road in roads if not road.geometry]:
+        warnings.warn(
+            f"The layer has no line for {len(missing):,} of the roads, such as {missing[0]!r}, "
+            "since they have no geometry.",
+            stacklevel=3,
+        )
+    shapes = {}
+    lines = np.split(degrees, np.cumsum([len(line) for line in drawn.values()])[:-1])
+    for name, line in zip(drawn, lines, strict=True):
+        # A road across the date line runs on past 180°, and not back round the world.
+        longitude = np.unwrap((line.real + 180) % 360 - 180, period=360)
+        coordinates = np.column_stack([longitude, line.imag]).round(_DECIMALS).tolist()
+        shapes[name] = {"type": "LineString", "coordinates": coordinates}
+    return shapes
