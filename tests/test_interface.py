@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import netdg_explore as nd
-from netdg_explore._readers.building.supply import Assumptions
+from netdg_explore._readers.reading import Options
 
 PINNED = Path(__file__).with_name("interface.json")
 
@@ -39,7 +39,7 @@ def interface():
             found[path] = arguments(thing)
             for member in members(thing) if inspect.isclass(thing) else []:
                 found[f"{path}.{member}"] = arguments(getattr(thing, member, None))
-    found["options of the readers"] = ["*" + argument for argument in arguments(Assumptions)]
+    found["options of the readers"] = ["*" + argument for argument in arguments(Options)]
     for name, (build, t_end) in nd.gallery._GALLERY.items():
         found[f"gallery network {name}, to {t_end:g}"] = arguments(build)
     found |= {f"flux {name}": [] for name in nd.flux_names()}

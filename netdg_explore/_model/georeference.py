@@ -40,8 +40,8 @@ class Georeference:
 
 
 def to_source(points: Points, reference: Georeference) -> Points:
-    east, north = reference.scale
-    return np.asarray(complex(*reference.origin) + points.real * east + 1j * points.imag * north)
+    stretched = np.column_stack([points.real, points.imag]) * reference.scale
+    return (stretched + reference.origin) @ np.array([1, 1j])
 
 
 def from_source(points: Points, reference: Georeference) -> Points:
@@ -86,9 +86,18 @@ def on_earth(degrees: Points) -> bool:
 def suits(crs: "CRS", degrees: Points) -> bool:
     """Whether most of the points lie in or near the part of the world that a CRS is for."""
     if crs.area_of_use is None:
-        return True
+        return _is_true_to_scale(crs, degrees[len(degrees) // 2])
     west, south, east, north = crs.area_of_use.bounds
     width = east - west if east > west else east - west + 360
     across = (degrees.real - west + _MARGIN) % 360 <= width + 2 * _MARGIN
     along = (south - _MARGIN <= degrees.imag) & (degrees.imag <= north + _MARGIN)
     return bool((across & along).mean() > 0.5)
+
+
+def _is_true_to_scale(crs: "CRS", point: complex) -> bool:
+    """A conic or transverse projection is made for one region. Others may stretch anywhere."""
+    import pyproj
+
+    if not re.search(r'METHOD\["[^"]*(Conic|Transverse)', crs.to_wkt()):
+        return True
+    return abs(pyproj.Proj(crs).get_factors(point.real, point.imag).parallel_scale - 1) < 0.05

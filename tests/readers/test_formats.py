@@ -106,7 +106,7 @@ def test_files_as_people_save_them(tmp_path, files, form):
 @pytest.mark.parametrize(
     ("files", "old", "new", "message"),
     [
-        (GMNS, ",1500,", ',"1,500",', r"link\.csv, row 2: capacity is '1,500'.*thousands"),
+        (GMNS, ",0.5,2,", ',"1,500",2,', r"link\.csv, row 2: length is '1,500'.*thousands"),
         (GMNS, "c,2,4,0", "c,2,9,0", r"link\.csv, row 4: to_node_id '9' is not in"),
         (GMNS, "c,2,4,0", "b,2,4,0", r"row 4: link_id 'b' repeats row 3"),
         (GMNS, "c,2,4,0", "c,2,4,maybe", r"row 4: directed is 'maybe'"),

@@ -1,134 +1,157 @@
 """The one way from a survey of links and nodes to a Network."""
 
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from ..._model import Demand, Diagram, Junction, Network, Road, Triangular
+from ..._model import Demand, Network, Piecewise, Road, Triangular
+from ..._model.checks import Floats
 from ..parsing import files
-from . import demand, placing, supply
+from ..reading import Reading, counted
+from . import demand, last_look, placing, speeds
+from .connectors import Connectors, stub
 from .demand import Traffic
-from .supply import Assumptions
-from .survey import Survey, counted, read_trips
+from .short_roads import least_time
+from .survey import Survey
 from .turns import Turns
+from .widths import Widths
 
-_CONNECTOR_TIME = 2  # In units of the shortest link's, so a connector never sets the step.
 
-
-def build(survey: Survey, assumed: Assumptions) -> Network:
+def build(survey: Survey, reading: Reading) -> Network:
     links = survey.links
     if links.empty:
         raise ValueError(
             f"{survey.source} has no links that cars can use. Give a network with roads."
         )
     files.check_count(survey.source, len(links), files.MAX_LINKS, "links")
-    lengths, lines = placing.measure(survey, assumed.check_lengths)
-    lengths, diagrams, shortest = supply.diagrams(survey, lengths, assumed)
-    capacity, speed = np.array([(d.capacity, d.v_max) for d in diagrams]).T
+    placed = placing.place(survey, reading)
+    if not placed.confirmed and reading.options.check_lengths and (placed.lengths > 0).any():
+        last_look.check_size(survey, placed.lengths, reading)
+    known_speed, time = speeds.free_speeds(survey, placed.lengths, reading)
+    speed = speeds.with_assumed(known_speed, survey, reading)
+    lengths = _whole_lengths(survey, placed.lengths, speed * time, reading)
+    widths = Widths(survey, speed, reading)
+    _name_the_assumed({"speed": np.isnan(known_speed).sum(), **widths.assumed}, reading)
 
-    trips = survey.trips if assumed.trips is None else read_trips(assumed.trips)
-    has_flows = assumed.trips is None and links.flow.notna().all()
-    turns = Turns(survey, dead_ends_turn=has_flows or trips is not None)
-    counts = np.zeros(len(turns.source))
-    if assumed.turn_counts is not None:
-        counts = turns.counted(assumed.turn_counts)
-    likely = turns.shares(counts, turns.likely_shares(capacity, lines))
-    if has_flows:
-        traffic = demand.from_flows(survey, turns, likely)
-    elif trips is not None:
-        traffic = demand.from_trips(survey, trips, turns, lengths / speed, likely)
-    else:
-        traffic = demand.invented(survey, turns, capacity, likely)
-    traffic = Traffic(
-        traffic.starting * assumed.demand_scale,
-        traffic.ending,
-        turns.shares(counts, traffic.shares),
-    )
-    if counts.any():
-        survey.notes.append(
-            f"Turning counts set the shares of {counted((turns.out_of(counts) > 0).sum(), 'road')}."
-        )
-    if assumed.demand_scale != 1:
-        survey.notes.append(f"Demand is scaled by {assumed.demand_scale:g}.")
-
-    fed = set(turns.target.tolist())
+    turns, traffic = _traffic(survey, lengths / speed, widths, placed.lines, reading)
+    connectors = Connectors(turns, traffic, speed)
+    least = least_time(lengths, speed, traffic.load, connectors, reading)
+    arrivals, fed = _arrivals(traffic, reading), set(turns.target.tolist())
+    diagrams = list(map(cache(Triangular), speed, widths.capacity, widths.rho_max()))
     roads = [
         Road(
             name,
-            lengths[k],
+            max(lengths[k], speed[k] * least),
             diagram=diagrams[k],
-            upstream=Demand(traffic.starting[k]) if k not in fed and traffic.starting[k] else None,
-            geometry=_points(lines[k]),
+            upstream=None if k in fed else arrivals([k]),
+            geometry=_points(placed.lines[k]),
+            label=label or None,
         )
-        for k, name in enumerate(turns.names)
+        for k, (name, label) in enumerate(zip(turns.names, links.label, strict=True))
     ]
-    junctions = _Junctions(turns, traffic, roads, _CONNECTOR_TIME * shortest)
-    if junctions.connectors:
-        survey.notes.append(
-            f"Added {counted(len(junctions.connectors), 'short road')} named 'origin …' and "
-            "'destination …', where trips begin or end at a junction."
+    for connector, v_max, stretch in zip(
+        connectors.made, connectors.speed, connectors.stretch, strict=True
+    ):
+        # It is as wide as all that it serves, to hold nobody up, and has the least room to queue.
+        capacity, length = widths.capacity[connector.served].sum(), v_max * stretch * least
+        roads.append(
+            Road(
+                connector.name,
+                length,
+                diagram=Triangular(v_max, capacity, 2 * capacity / v_max),
+                upstream=arrivals(connector.served) if connector.is_origin else None,
+                geometry=_points(stub(connector, length, placed.lines)),
+            )
         )
+
+    last_look.check_outliers(survey, lengths, reading)
+    last_look.check_parts(survey, reading)
+    last_look.check_load(survey, traffic.load, widths.capacity, reading)
+    last_look.name_the_unused(reading)
     network = Network(
-        roads + junctions.connectors, junctions.made, units=("km", "h"), notes=survey.notes
+        roads,
+        connectors.junctions,
+        units=("km", "h"),
+        notes=reading.summary(),
+        georeference=placed.georeference,
     )
-    if not assumed.quiet:
+    if not reading.options.quiet:
         print(network)
     return network
 
 
-class _Junctions:
-    """A junction for each node with turns, and connectors for the trips that start or end there."""
-
-    def __init__(self, turns: Turns, traffic: Traffic, roads: list[Road], hours: float) -> None:
-        self.made: list[Junction] = []
-        self.connectors: list[Road] = []
-        self._hours = hours
-        by_node: dict[str, dict[int, dict[int, float]]] = {}
-        for a, b, share in zip(
-            turns.source.tolist(), turns.target.tolist(), traffic.shares.tolist(), strict=True
-        ):
-            by_node.setdefault(turns.heads[a], {}).setdefault(a, {})[b] = share
-        for node, shares in by_node.items():
-            sources, targets = list(shares), sorted({b for exits in shares.values() for b in exits})
-            incoming, outgoing = [roads[k] for k in sources], [roads[k] for k in targets]
-            ending, starting = traffic.ending[sources], traffic.starting[targets]
-            alpha = np.array([[shares[a].get(b, 0) for a in sources] for b in targets]) * (
-                1 - ending
-            )
-            place = incoming[0].geometry[-1] if incoming[0].geometry else None
-            if starting.any():
-                alpha = np.column_stack([alpha, starting / starting.sum()])
-                ending = np.append(ending, 0)
-                incoming.append(
-                    self._connector(f"origin {node}", outgoing, place, Demand(starting.sum()))
-                )
-            if ending.any():
-                alpha = np.vstack([alpha, ending])
-                outgoing.append(
-                    self._connector(f"destination {node}", incoming[: len(sources)], place, None)
-                )
-            self.made.append(
-                Junction(node, [r.name for r in incoming], [r.name for r in outgoing], alpha)
-            )
-
-    def _connector(
-        self, name: str, served: list[Road], place: Any, arrivals: Demand | None
-    ) -> Road:
-        """A road as wide as all that it serves together, so that it holds nobody up."""
-        designs: list[Diagram] = [road.diagram for road in served]
-        speed = max(d.v_max for d in designs)
-        diagram = Triangular(
-            speed, sum(d.capacity for d in designs), sum(d.rho_max for d in designs)
+def _whole_lengths(survey: Survey, lengths: Floats, by_time: Floats, reading: Reading) -> Floats:
+    """A link with a time but no length keeps its time, unless it is a zone's connector."""
+    timed = (by_time > 0) & (np.isnan(lengths) | (lengths == 0) & ~survey.at_zones())
+    if timed.any():
+        reading.note(f"Gave {counted(timed.sum(), 'link')} the length that fits their time.")
+    lengths = np.where(timed, by_time, lengths)
+    for name in survey.links["name"][np.isnan(lengths)]:
+        unused = [column for columns in reading.unused_columns.values() for column in columns]
+        raise ValueError(
+            f"{survey.source}: link {name!r} has no length, and its nodes have no coordinates. "
+            "Give one or the other."
+            + f" If one of {unused} holds it, pass columns={{'that': 'length'}}."
+            * bool(unused)
         )
-        length, line = speed * self._hours, None
-        if place is not None:
-            line = complex(*place) + length * np.exp(0.9j) * np.array(
-                [1, 0] if arrivals else [0, 1]
-            )
-        self.connectors.append(
-            Road(name, length, diagram=diagram, upstream=arrivals, geometry=_points(line))
+    return lengths
+
+
+def _name_the_assumed(counts: dict[str, int], reading: Reading) -> None:
+    counts = {name: count for name, count in counts.items() if count}
+    if counts:
+        reading.assumed |= counts.keys()
+        named = ", ".join(f"{name} ({count:,})" for name, count in counts.items())
+        reading.note(f"Assumed, for this many links: {named}.")
+
+
+def _traffic(
+    survey: Survey, times: Floats, widths: Widths, lines: list[Any], reading: Reading
+) -> tuple[Turns, Traffic]:
+    options, flows, trips = reading.options, survey.links.flow.notna(), survey.trips
+    has_flows = options.trips is None and flows.all()
+    if options.trips is None and flows.any() and not has_flows:
+        reading.doubt(f"The flows set no shares, since {counted((~flows).sum(), 'link')} lack one.")
+    turns = Turns(survey, dead_ends_turn=has_flows or trips is not None)
+    counts = np.zeros(len(turns.source))
+    if options.turn_counts is not None:
+        counts = turns.counted(options.turn_counts, reading)
+        reading.note(
+            f"Turning counts set the shares of {counted((turns.out_of(counts) > 0).sum(), 'road')}."
         )
-        return self.connectors[-1]
+    likely = turns.shares(counts, turns.likely_shares(widths.capacity, lines))
+    if has_flows:
+        traffic = demand.from_flows(survey, turns, likely, reading)
+    elif trips is not None:
+        traffic = demand.from_trips(survey, trips, turns, times, likely, reading)
+        widths.hold(traffic.load)
+    else:
+        traffic = demand.invented(turns, widths.capacity, likely, reading)
+    return turns, traffic._replace(shares=turns.shares(counts, traffic.shares))
+
+
+def _arrivals(traffic: Traffic, reading: Reading) -> Callable[[list[int]], Demand | None]:
+    """A function that gives the demand of the trips that start on some links."""
+    scale, duration = reading.options.demand_scale, reading.options.duration
+    if scale != 1:
+        reading.note(f"Demand is scaled by {scale:g}.")
+    if duration:
+        reading.note(f"Demand stops after {duration:g} h.")
+    departures = traffic.departures
+    rows = {} if departures is None else departures.groupby("link").indices
+
+    def demand_on(links: list[int]) -> Demand | None:
+        if not (flow := traffic.starting[links].sum()):
+            return None
+        if departures is None:
+            return Demand(Piecewise([duration], [flow * scale, 0]) if duration else flow * scale)
+        mine = np.concatenate([rows[link] for link in links if link in rows])
+        breaks, values = demand.steps(departures.iloc[mine], duration)
+        return Demand(Piecewise(breaks, values * scale))
+
+    return demand_on
 
 
 def _points(line: Any) -> Any:

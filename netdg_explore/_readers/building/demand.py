@@ -4,26 +4,34 @@ from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
 from ..._model.checks import Floats
-from .survey import Survey, Trips, counted
+from ..reading import Reading, counted
+from .survey import Survey, Trips
 from .turns import Turns
+from .zones import nodes_of_zones
 
 _ORIGINS_AT_A_TIME = 64
 _BUSIEST = 0.7  # Invented demand fills the busiest road to this share of its capacity.
 _STOPPING = 0.1  # The share that ends its trip on a link from which there is no way out.
+_FEW_LOST, _MOST_LOST = 0.01, 0.5  # Shares of the trips that have no route.
 
 
 class Traffic(NamedTuple):
-    starting: Floats  # For each link, the vehicles an hour that begin their trip on it.
+    """Flows are in vehicles an hour. Where demand changes, they are scaled to its peak."""
+
+    starting: Floats  # For each link, the flow that begins its trip on it.
     ending: Floats  # For each link, the share of its traffic that ends its trip there.
     shares: Floats  # For each turn, its share of the traffic that goes on.
+    load: Floats  # For each link, the flow that wants to use it.
+    departures: pd.DataFrame | None = None  # Where demand changes: link, start, end and flow.
 
 
-def from_flows(survey: Survey, turns: Turns, likely: Floats) -> Traffic:
+def from_flows(survey: Survey, turns: Turns, likely: Floats, reading: Reading) -> Traffic:
     """Shares in proportion to the link flows, which a steady state then reproduces."""
     flow, arrivals = survey.links.flow.to_numpy(float), Counter[str]()
     if trips := survey.trips:
@@ -39,68 +47,116 @@ def from_flows(survey: Survey, turns: Turns, likely: Floats) -> Traffic:
     fed = ((1 - ending) * flow)[turns.source] * shares
     starting = flow - np.bincount(turns.target, fed, turns.links)
     starting[starting < 1e-6 * flow] = 0
-    survey.notes.append(f"Shares follow the link flows, with {starting.sum():,.0f} trips an hour.")
-    return Traffic(starting, ending, shares)
+    reading.note(f"Shares follow the link flows, with {starting.sum():,.0f} trips an hour.")
+    return Traffic(starting, ending, shares, flow)
 
 
 def from_trips(
-    survey: Survey, trips: Trips, turns: Turns, times: Floats, likely: Floats
+    survey: Survey, trips: Trips, turns: Turns, times: Floats, likely: Floats, reading: Reading
 ) -> Traffic:
     """Send every trip along its quickest free-flow route, and add up the turns."""
-    zones = {zone: k for k, zone in enumerate(dict.fromkeys(trips.origins + trips.destinations))}
-    origin, destination = (np.array([zones[z] for z in names], int) for names in trips[:2])
+    vehicles = trips.flows
+    if trips.periods:
+        start, end = trips.periods
+        hours = np.minimum(end, reading.options.duration or np.inf) - start
+        vehicles = trips.flows * hours.clip(min=0)
+        if (late := (trips.flows * (end - start) - vehicles).sum()) > 0:
+            reading.note(f"Left out {counted(late, 'trip')} that would start after the duration.")
+    zones = nodes_of_zones(survey, trips, reading)
+    first_links, stopping, turning = _assign(trips, vehicles, zones, turns, times)
+    routed = first_links >= 0
+    starting = np.bincount(first_links[routed], vehicles[routed], turns.links).astype(float)
+    _count_the_lost(survey, trips, vehicles, routed, reading)
+
+    load, departures = stopping + turns.out_of(turning), None
+    text = f"Shares follow the quickest routes of {counted(starting.sum(), 'trip')}"
+    scale = 1.0
+    if trips.periods and routed.any():
+        columns = {"link": first_links, "start": start, "end": end, "flow": trips.flows}
+        departures = pd.DataFrame(columns)[routed]
+        scale = steps(departures, None)[1].max() / starting.sum()
+        reading.note(
+            f"{text}, which start from {departures.start.min():.4g} h to "
+            f"{(start + hours)[routed].max():.4g} h. The shares are the same throughout."
+        )
+    else:
+        reading.note(f"{text}, taken as one hour's.")
+    ending = stopping / np.where(load > 0, load, 1)
+    return Traffic(
+        starting * scale, ending, turns.shares(turning, likely), load * scale, departures
+    )
+
+
+def steps(departures: pd.DataFrame, duration: float | None) -> tuple[Floats, Floats]:
+    """The times at which the sum of some flows changes, and its values before and after each."""
+    start, end = (np.minimum(departures[side], duration or np.inf) for side in ("start", "end"))
+    breaks = np.unique(np.r_[start, end])
+    first, last = np.searchsorted(breaks, start), np.searchsorted(breaks, end)
+    total, running = (
+        np.cumsum(np.bincount(first, each, len(breaks)) - np.bincount(last, each, len(breaks)))
+        for each in (departures.flow, None)
+    )
+    # The count tells an exact 0 from round-off.
+    values = np.r_[0, np.where(running > 0, total.clip(min=0), 0)]
+    return (breaks[1:], values[1:]) if breaks[0] == 0 else (breaks, values)
+
+
+def _assign(
+    trips: Trips, vehicles: Floats, zones: dict[str, list[str]], turns: Turns, times: Floats
+) -> tuple[NDArray[np.int64], Floats, Floats]:
+    """Each trip's first link or -1, the vehicles that stop on each link, and those of each turn."""
+    index = {zone: k for k, zone in enumerate(zones)}
+    origin, destination = (np.array([index.get(z, -1) for z in names], int) for names in trips[:2])
     # The graph's vertices are the links, then each zone as an origin, then as a destination.
     links, size = turns.links, turns.links + 2 * len(zones)
     edges = list(zip(turns.source.tolist(), turns.target.tolist(), strict=True))
-    for zone, k in zones.items():
-        for node in [zone] if trips.between_nodes else survey.zones.get(zone, [zone]):
+    for k, nodes in enumerate(zones.values()):
+        for node in nodes:
             edges += [(links + k, link) for link in turns.leaving[node]]
             edges += [(link, links + len(zones) + k) for link in turns.arriving[node]]
-    for k in np.flatnonzero(trips.flows > 0).tolist():
-        for zone in (trips.origins[k], trips.destinations[k]):
-            if zone not in survey.zones and not (turns.leaving[zone] or turns.arriving[zone]):
-                raise ValueError(
-                    f"{trips.where(k)}: {zone!r} is not a zone or a node of the network. "
-                    "Correct it, or remove its trips."
-                )
     tails, heads = np.array(edges, np.int32).reshape(-1, 2).T
-    cost = np.r_[times, np.full(2 * len(zones), times.min())]
+    cost = np.r_[times, np.zeros(2 * len(zones))] + 1e-9  # SciPy takes a cost of 0 for no edge.
     graph = sparse.csr_array((cost[heads], (tails, heads)), (size, size))
 
-    starting, stopping, turning = np.zeros(links), np.zeros(links), np.zeros(len(turns.source))
-    wanted = (origin != destination) & (trips.flows > 0)
-    for first in range(0, len(zones), _ORIGINS_AT_A_TIME):
-        batch = np.arange(first, min(first + _ORIGINS_AT_A_TIME, len(zones)))
-        before = csgraph.dijkstra(graph, indices=links + batch, return_predecessors=True)[1]
-        mine = wanted & np.isin(origin, batch)
-        row, volume = origin[mine] - first, trips.flows[mine]
-        link = before[row, links + len(zones) + destination[mine]].astype(int)
-        row, volume, link = row[link >= 0], volume[link >= 0], link[link >= 0]
-        np.add.at(stopping, link, volume)
+    first_links = np.full(len(vehicles), -1)
+    stopping, turning = np.zeros(links), np.zeros(len(turns.source))
+    wanted = pd.Series(np.flatnonzero((origin != destination) & (vehicles > 0)))
+    for _, batch in wanted.groupby(origin[wanted] // _ORIGINS_AT_A_TIME):
+        trip = batch.to_numpy()
+        origins, row = np.unique(origin[trip], return_inverse=True)
+        before = csgraph.dijkstra(graph, indices=links + origins, return_predecessors=True)[1]
+        link = before[row, links + len(zones) + destination[trip]].astype(int)
+        trip, row, link = trip[link >= 0], row[link >= 0], link[link >= 0]
+        np.add.at(stopping, link, vehicles[trip])
         while link.size:  # All trips walk back towards their origins together.
-            previous = before[row, link].astype(int)
+            first_links[trip], previous = link, before[row, link].astype(int)
             going = previous < links
-            np.add.at(starting, link[~going], volume[~going])
-            np.add.at(turning, turns.index(previous[going], link[going]), volume[going])
-            row, volume, link = row[going], volume[going], previous[going]
-
-    survey.notes.append(
-        f"Shares follow the quickest routes of {starting.sum():,.0f} trips, taken as one hour's."
-    )
-    local, lost = (
-        trips.flows[origin == destination].sum(),
-        trips.flows[wanted].sum() - starting.sum(),
-    )
-    for left_out, reason in ((local, "within one zone"), (lost, "with no route")):
-        if left_out > 1e-9 * trips.flows.sum():
-            survey.notes.append(f"Left out {counted(left_out, 'trip')} {reason}.")
-    total = stopping + turns.out_of(turning)
-    return Traffic(
-        starting, stopping / np.where(total > 0, total, 1), turns.shares(turning, likely)
-    )
+            np.add.at(turning, turns.index(previous[going], link[going]), vehicles[trip[going]])
+            trip, row, link = trip[going], row[going], previous[going]
+    return first_links, stopping, turning
 
 
-def invented(survey: Survey, turns: Turns, capacity: Floats, shares: Floats) -> Traffic:
+def _count_the_lost(
+    survey: Survey, trips: Trips, vehicles: Floats, routed: NDArray[np.bool_], reading: Reading
+) -> None:
+    local = np.array(list(map(str.__eq__, trips.origins, trips.destinations)), bool)
+    if inside := vehicles[local].sum():
+        tell = reading.doubt if inside > _MOST_LOST * vehicles.sum() else reading.note
+        tell(f"Left out {counted(inside, 'trip')} within one zone.")
+    if lost := vehicles[~local & ~routed].sum():
+        share, k = lost / vehicles[~local].sum(), int((vehicles * (~local & ~routed)).argmax())
+        text = (
+            f"{counted(lost, 'trip')} with no route ({share:.1%}), "
+            f"such as from {trips.origins[k]!r} to {trips.destinations[k]!r}."
+        )
+        if share > _MOST_LOST:
+            remedy = "See that each zone has a node, on roads that reach the others, or pass trips."
+            reading.refuse(survey.source, f"there are {text} {remedy}")
+        else:
+            (reading.doubt if share > _FEW_LOST else reading.note)(f"Left out {text}")
+
+
+def invented(turns: Turns, capacity: Floats, shares: Floats, reading: Reading) -> Traffic:
     """Light traffic that enters and leaves at the loose ends, and elsewhere only if it must."""
     graph, allowed = turns.matrix(shares), turns.matrix(np.ones(len(shares)))
     graph.eliminate_zeros()
@@ -114,12 +170,13 @@ def invented(survey: Survey, turns: Turns, capacity: Floats, shares: Floats) -> 
     _, part = csgraph.connected_components(allowed, directed=False)
     busiest = np.zeros(part.max() + 1)
     np.maximum.at(busiest, part, steady / capacity)
-    starting *= _BUSIEST / busiest[part]
-    survey.notes.append(
-        f"No demand was given. Invented {starting.sum():,.0f} trips an hour, which fill the "
+    scale = _BUSIEST / busiest[part]
+    reading.assumed.add("demand")
+    reading.note(
+        f"No demand was given. Invented {starting @ scale:,.0f} trips an hour, which fill the "
         f"busiest road to {_BUSIEST:.0%}, and shares that favour big roads and straight on."
     )
-    return Traffic(starting, ending, shares)
+    return Traffic(starting * scale, ending, shares, steady * scale)
 
 
 def _reached(graph: sparse.sparray, starts: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -7,10 +7,14 @@ import numpy as np
 from scipy import sparse
 
 from ..._model.checks import Floats
-from ..parsing.table import Table, TableSource
+from ..parsing.headers import Schema
+from ..parsing.sources import read_table
+from ..reading import Reading, TableSource
 from .survey import Survey
 
-COLUMNS = {"from_road": "ib_link_id from_link from", "to_road": "ob_link_id to_link to"}
+_ROADS = {"from_road": "ib_link_id from_link from", "to_road": "ob_link_id to_link to"}
+MOVEMENTS = Schema("movements", _ROADS, list(_ROADS))
+COUNTS = Schema("turn_counts", _ROADS | {"count": "volume flow share"}, [*_ROADS, "count"])
 _STRAIGHT_ON = 2  # How much likelier going straight on is than a right-angled turn.
 
 
@@ -32,13 +36,12 @@ class Turns:
                 }
                 if len(neighbours) == 1 and node not in neighbours:
                     closed.add(node)
-        listed = {self.heads[source] for source, _ in survey.turns}
         pairs = [
             (source, target)
             for source, node in enumerate(self.heads)
             if node not in closed
             for target in self.leaving[node]
-            if node not in listed or (source, target) in survey.turns
+            if node not in survey.turns or (source, target) in survey.turns[node]
         ]
         self.source, self.target = np.array(pairs, int).reshape(-1, 2).T
 
@@ -69,10 +72,9 @@ class Turns:
         onward = heads[self.target] != tails[self.source]
         return self.shares(weights * onward, self.shares(weights))
 
-    def counted(self, source: TableSource) -> Floats:
+    def counted(self, source: TableSource, reading: Reading) -> Floats:
         """The count for each turn, from a table of from_road, to_road and count."""
-        columns = COLUMNS | {"count": "volume flow share"}
-        table = Table.read(source, "turn_counts", columns, list(columns))
+        table = read_table(source, COUNTS, reading)
         index = {
             (self.names[a], self.names[b]): k
             for k, (a, b) in enumerate(zip(self.source, self.target, strict=True))

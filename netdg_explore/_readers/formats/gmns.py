@@ -1,34 +1,59 @@
 """The General Modeling Network Specification."""
 
 import re
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
 from os import PathLike
 from typing import Any
 
 import numpy as np
 
 from ..._model import Network
+from ..._model.checks import Floats
 from ..building.build import build
-from ..building.supply import Assumptions
-from ..building.survey import (
-    Survey,
-    counted,
-    lines_of,
-    link_frame,
-    places_of,
-    read_trips,
-    with_reversed,
-)
+from ..building.survey import Survey, distinct, has_opposite, link_frame, with_reversed
 from ..parsing import files, units
+from ..parsing.geometry import lines_of
+from ..parsing.headers import Schema
+from ..parsing.sources import read_table
 from ..parsing.table import Table
-from .osmnx import NOT_FOR_CARS
-from .own_tables import check_nodes
+from ..reading import Reading, counted, listed
+from .nodes import COORDINATES, add_nodes, check_known
+from .osm_tags import NOT_FOR_CARS
+from .trip_tables import read_trips
 
-_ENDS = ("from_node_id", "to_node_id")
-_LINK = "directed dir_flag length lanes capacity free_speed allowed_uses geometry geometry_id"
-_OTHER_NAMES = {"long_length": "length_unit"}
-_CARS = {"all", "auto", "car", "sov", "drive", "motor_vehicle", "c"}
+
+def _plain(names: str) -> dict[str, str]:
+    return dict.fromkeys(names.split(), "")
+
+
+_ENDS = {"from_node_id": "from_node", "to_node_id": "to_node"}
+_LINKS = Schema(
+    "link",
+    _ENDS
+    | {"free_speed": "speed", "lanes": "number_of_lanes", "capacity": "lane_capacity lane_cap"}
+    | _plain("link_id name directed dir_flag length allowed_uses geometry geometry_id")
+    | _plain("facility_type link_type_name jam_density flow"),
+    list(_ENDS),
+    files.MAX_PLACES,
+)
+_NODES = Schema(
+    "node",
+    _plain("node_id zone_id node_type") | COORDINATES | {"ctrl_type": "control_type"},
+    ["node_id"],
+    files.MAX_PLACES,
+)
+_CONFIG = Schema(
+    "config",
+    {"long_length": "length_unit", "speed": "speed_unit"}
+    | _plain("crs dataset_name short_length geometry_field_format currency version_number id_type"),
+)
+_TURN = ["ib_link_id", "ob_link_id"]
+_MOVEMENTS = Schema("movement", _plain(f"mvmt_id node_id allowed_uses {' '.join(_TURN)}"), _TURN)
+_LANES = Schema("lane", _plain("lane_id link_id lane_num allowed_uses"), ["link_id"])
+_SHAPES = Schema("geometry", _plain("geometry_id geometry"), ["geometry_id", "geometry"])
+_GROUPS = Schema("use_group", _plain("use_group uses description"), ["use_group", "uses"])
+_CARS = {"all", "auto", "car", "cars", "sov", "drive", "motor_vehicle", "passenger", "c"}
+_OTHERS = re.compile(r"walk|ped|foot|bi[kc]|cycl|bus|transit|rail|tram|truck|hov|park|none|[wbt]$")
 
 
 def read_gmns(
@@ -40,77 +65,94 @@ def read_gmns(
 ) -> Network:
     """A network in km and hours, from the links of a GMNS folder that cars may use.
 
-    The units default to those in config.csv, or else to metres and km/h.
-    `options` are those that all readers share, such as trips, turn_counts and demand_scale.
+    The units default to those in config.csv, or else to metres and km/h. Miles imply mph.
+    `options` are those that all readers share, such as trips, turn_counts and duration.
     """
-    assumed, notes = Assumptions.of(options), []
-    every_link = _table(
-        folder, "link", ["link_id", *_ENDS], f"{_LINK} facility_type link_type_name"
-    )
-    nodes = _table(folder, "node", ["node_id"], "x_coord y_coord zone_id node_type ctrl_type")
-    every_link.ids("link_id", distinct=True)
-    check_nodes(every_link, _ENDS, nodes, "node_id")
-    config = _table(folder, "config", [], "long_length short_length speed crs")
+    reading = Reading.of(options)
 
-    def setting(name: str) -> str:
-        return config.words(name)[0] if config else ""
+    def table(schema: Schema, needed: bool = False) -> Table:
+        name = f"{schema.name}.csv"
+        path = files.find(folder, re.escape(name), name * needed)
+        return read_table(path, schema, reading) if path else Table(name, reading)
 
-    if not (length_unit or setting("long_length")):
-        notes.append("No unit of length is stated, so it is taken to be metres.")
-    if not (speed_unit or setting("speed")):
-        notes.append("No unit of speed is stated, so it is taken to be km/h.")
-    if not length_unit:
-        units.length(length_unit := setting("long_length") or "m", f"{config.source}: long_length")
-    to_kmh = units.speed(
-        speed_unit or setting("speed") or "km/h",
-        "speed_unit" if speed_unit else f"{config.source}: speed",
-    )
-
-    groups = _table(folder, "use_group", ["use_group", "uses"])
-    links = every_link.only(_for_cars(every_link, groups))
+    every_link, nodes, config = table(_LINKS, True), table(_NODES, True), table(_CONFIG)
+    movements, cars = table(_MOVEMENTS), _car_uses(table(_GROUPS))
+    check_known(every_link, list(_ENDS), nodes, "node_id")
+    names = _names(every_link, must_be_distinct=len(movements) > 0)
+    kept = _for_cars(every_link, cars)
+    links = every_link.only(kept)
     files.check_count(links.source, len(links), files.MAX_LINKS, "links")
-    if len(links) < len(every_link):
-        notes.append(f"Left out {counted(len(every_link) - len(links), 'link')} not for cars.")
+    length_unit, speed_unit = _units(links, config, length_unit, speed_unit)
+    lanes = links.numbers("lanes")
+    if np.isnan(lanes).any():
+        lanes = np.where(np.isnan(lanes), _listed_lanes(links, table(_LANES), cars), lanes)
     frame = link_frame(
-        *map(links.ids, _ENDS),
-        name=links.ids("link_id"),
+        links.ids("from_node_id"),
+        links.ids("to_node_id"),
+        [names[k] for k in np.flatnonzero(kept)],
+        label=links.texts("name"),
         length=links.numbers("length"),
-        lanes=links.numbers("lanes"),
-        lane_capacity=links.numbers("capacity"),
-        speed=links.numbers("free_speed") * to_kmh,
+        speed=links.numbers("free_speed") * units.size(speed_unit, "speed"),
+        lanes=lanes,
+        lane_capacity=links.amounts("capacity"),
+        jam_density=links.amounts("jam_density"),
+        flow=links.amounts("flow"),
         kind=_kinds(links),
-        geometry=_geometry(links, _table(folder, "geometry", ["geometry_id", "geometry"])),
+        geometry=_geometry(links, table(_SHAPES)),
     )
-    # Where `directed` says nothing, osm2gmns marks a two-way link with a dir_flag of 0.
-    flags = zip(links.flags("directed"), links.numbers("dir_flag", signed=True), strict=True)
-    both_ways = [flag == 0 if directed is None else not directed for directed, flag in flags]
-    if any(both_ways):
-        notes.append(f"Made two roads of {counted(sum(both_ways), 'undirected link')}.")
-    survey = Survey(
-        links.source,
-        with_reversed(frame, both_ways),
-        length_unit,
-        places=places_of(nodes, "node_id", "x_coord", "y_coord"),
-        crs=setting("crs"),
-        short_unit=setting("short_length"),
-        notes=notes,
-    )
-    _add_zones(survey, nodes)
-    movements = _table(folder, "movement", ["ib_link_id", "ob_link_id"], "node_id allowed_uses")
-    _add_movements(survey, movements.only(_for_cars(movements, groups)), every_link)
-    if signals := sum("signal" in control for control in nodes.words("ctrl_type")):
-        notes.append(f"Left out the signals at {counted(signals, 'node')}.")
-    if path := files.find(folder, r"demand\.csv"):
-        survey.trips = read_trips(path)
-    return build(survey, assumed)
+    survey = Survey(links.source, with_reversed(frame, _both_ways(links)), length_unit, speed_unit)
+    survey.trips_are_by_zone = True
+    add_nodes(survey, nodes, "node_id")
+    survey.crs = (config.ids("crs", needed=False) or [""])[0] or survey.crs
+    types = zip(nodes.ids("node_id"), nodes.words("node_type"), strict=True)
+    survey.no_through = {node for node, kind in types if "centroid" in kind}
+    _add_movements(survey, movements, every_link, cars)
+    if signals := sum(
+        "signal" in word or word in ("1", "1.0") for word in nodes.words("ctrl_type")
+    ):
+        reading.note(f"Left out the signals at {counted(signals, 'node')}.")
+    survey.trips = read_trips(files.find(folder, r"demand\.csv"), reading)
+    reading.unused_files = files.unopened(folder, reading)
+    return build(survey, reading)
 
 
-def _table(folder: str | PathLike[str], name: str, needed: Sequence[str], more: str = "") -> Table:
-    """A file's table, which is empty if an optional file is absent."""
-    path = files.find(folder, rf"{name}\.csv", f"{name}.csv" * (name in ("link", "node")))
-    columns = {column: _OTHER_NAMES.get(column, "") for column in [*needed, *more.split()]}
-    most = files.MAX_ROWS if name == "movement" else files.MAX_PLACES
-    return Table.read(path, name, columns, needed, most) if path else Table(f"{name}.csv", {}, [])
+def _units(links: Table, config: Table, length: str | None, speed: str | None) -> tuple[str, str]:
+    """An argument overrules config.csv, and so does a unit in a column's header."""
+    if len(config) > 1:
+        config.fail(1, "there must be only one row of settings. Remove the others.")
+    long_length, per_hour = ((config.words(name) or [""])[0] for name in ("long_length", "speed"))
+
+    def choose(column: str, given: str | None, setting: str, key: str, otherwise: str) -> str:
+        quantity = "length" if column == "length" else "speed"
+        if given or column in links.units:
+            return links.unit(column, given or units.Unstated(otherwise), f"{quantity}_unit")
+        if setting:
+            units.size(setting, quantity, f"{config.source}: {key}")
+            return setting
+        if any(links.words(column)):
+            links.reading.note(f"No unit of {quantity} is stated, so it is taken as {otherwise}.")
+        return units.Unstated(otherwise)
+
+    length = choose("length", length, long_length, "long_length", "m")
+    return length, choose(
+        "free_speed", speed, per_hour, "speed", units.usual_speed(length, long_length)
+    )
+
+
+def _names(links: Table, must_be_distinct: bool) -> list[str]:
+    """Each link's id. Where both directions of a street have one id, the second is "id back"."""
+    names, first = links.ids("link_id", needed=False), dict[str, int]()
+    ends, repeats = list(zip(*map(links.ids, _ENDS), strict=True)), 0
+    for k, name in enumerate(names):
+        if name and (earlier := first.setdefault(name, k)) != k:
+            repeats += 1
+            if ends[k] == ends[earlier][::-1] and first.setdefault(f"{name} back", k) == k:
+                names[k] = f"{name} back"
+            elif must_be_distinct or ends[k] == ends[earlier]:
+                links.fail(k, f"link_id {name!r} repeats row {links.rows[earlier]}. Rename one.")
+    if repeats:
+        links.reading.note(f"Added ' back' or a number to {counted(repeats, 'repeated link id')}.")
+    return distinct(name or "-".join(pair) for name, pair in zip(names, ends, strict=True))
 
 
 def _kinds(links: Table) -> list[str]:
@@ -118,19 +160,67 @@ def _kinds(links: Table) -> list[str]:
     return [standard or older for standard, older in both]
 
 
-def _for_cars(links: Table, groups: Table) -> list[bool]:
-    def uses(listed: str) -> set[str]:
-        parts = [part.strip(" []'\"") for part in re.split("[,;|]", listed)]
-        return {*parts, *(word for part in parts for word in part.split())}
+def _uses(cell: str) -> set[str]:
+    parts = [part.strip(" []'\"") for part in re.split("[,;|]", cell)]
+    return {*parts, *(word for part in parts for word in part.split())} - {""}
 
-    members = dict(zip(groups.words("use_group"), map(uses, groups.words("uses")), strict=True))
+
+def _car_uses(groups: Table) -> set[str]:
+    members = dict(zip(groups.words("use_group"), map(_uses, groups.words("uses")), strict=True))
     cars = set(_CARS)
-    for _ in members:  # Groups can hold groups.
-        cars |= {group for group, inside in members.items() if inside & cars}
-    return [
-        bool(uses(allowed) & cars) if allowed else kind not in NOT_FOR_CARS
-        for allowed, kind in zip(links.words("allowed_uses"), _kinds(links), strict=True)
+    while more := {group for group, inside in members.items() if inside & cars} - cars:
+        cars |= more  # Groups can hold groups.
+    return cars
+
+
+def _open_to_cars(rows: Table, cars: set[str]) -> Any:
+    uses = map(_uses, rows.words("allowed_uses"))
+    return np.array([not allowed or bool(allowed & cars) for allowed in uses], bool)
+
+
+def _for_cars(links: Table, cars: set[str]) -> Any:
+    reading, kinds, allowed = links.reading, _kinds(links), links.words("allowed_uses")
+    paths = np.array([kind.replace(" ", "_") in NOT_FOR_CARS for kind in kinds], bool)
+    kept = _open_to_cars(links, cars) & ~(paths & np.array([not uses for uses in allowed], bool))
+    if left_out := (~kept).sum():
+        reading.note(f"Left out {counted(left_out, 'link')} not for cars.")
+    barred = {use for k in np.flatnonzero(~kept) for use in _uses(allowed[k])}
+    if unknown := sorted(use for use in barred if not _OTHERS.match(use)):
+        reading.doubt(
+            f"Took the uses {listed(unknown)} to exclude cars. If not, add them to use_group.csv."
+        )
+    # The specification counts the lanes for motor vehicles, but a connector has none of any kind.
+    laneless = (
+        kept & (links.numbers("lanes") == 0) & np.array(["connector" not in k for k in kinds], bool)
+    )
+    if laneless.any() and laneless.sum() < kept.sum():
+        (reading.doubt if laneless.sum() > kept.sum() / 2 else reading.note)(
+            f"Left out {counted(laneless.sum(), 'link')} with 0 lanes for motor vehicles."
+        )
+        kept &= ~laneless
+    if odd := (kept & paths).sum():
+        reading.note(f"Kept {counted(odd, 'path')} whose allowed_uses include cars.")
+    return kept
+
+
+def _listed_lanes(links: Table, lanes: Table, cars: set[str]) -> Floats:
+    counts = Counter(lanes.only(_open_to_cars(lanes, cars)).ids("link_id"))
+    return np.array([counts.get(name, np.nan) for name in links.ids("link_id", needed=False)])
+
+
+def _both_ways(links: Table) -> list[bool]:
+    """Where `directed` says nothing, osm2gmns marks a two-way link with a dir_flag of 0."""
+    marked = (links.numbers("dir_flag", signed=True) == 0) & ~has_opposite(*map(links.ids, _ENDS))
+    shared_id = Counter(links.ids("link_id", needed=False))
+    both_ways = [
+        (bool(flag) if directed is None else not directed) and (not name or shared_id[name] == 1)
+        for directed, flag, name in zip(
+            links.flags("directed"), marked, links.ids("link_id", needed=False), strict=True
+        )
     ]
+    if any(both_ways):
+        links.reading.note(f"Made two roads of {counted(sum(both_ways), 'undirected link')}.")
+    return both_ways
 
 
 def _geometry(links: Table, shapes: Table) -> list[Any]:
@@ -145,45 +235,39 @@ def _geometry(links: Table, shapes: Table) -> list[Any]:
     ]
 
 
-def _add_zones(survey: Survey, nodes: Table) -> None:
-    """A zone's trips use its centroids, or else the node of its name, or else all its nodes."""
-    names, members = nodes.ids("node_id"), defaultdict(list)
-    kinds = zip(names, nodes.words("node_type"), strict=True)
-    survey.no_through = {node for node, kind in kinds if "centroid" in kind}
-    for node, zone in zip(names, nodes.ids("zone_id", needed=False), strict=True):
-        members[zone].append(node)
-    survey.zones = {node: [node] for node in names}
-    for zone, inside in members.items():
-        centroids = [node for node in inside if node in survey.no_through]
-        survey.zones[zone] = centroids or ([zone] if zone in inside else inside)
-
-
-def _add_movements(survey: Survey, movements: Table, every_link: Table) -> None:
-    links, known, wrong = survey.links, set(every_link.ids("link_id")), []
-    index = {name: k for k, name in enumerate(links["name"])}
-    tails, heads = links["tail"].tolist(), links["head"].tolist()
-    rows = zip(
-        *map(movements.ids, ("ib_link_id", "ob_link_id")),
-        movements.ids("node_id", False),
-        strict=True,
-    )
-    for k, (source, target, node) in enumerate(rows):
+def _add_movements(survey: Survey, movements: Table, every_link: Table, cars: set[str]) -> None:
+    """At a node with movements, cars may make only those of them that are open to cars."""
+    names, tails, heads = (survey.links[column].tolist() for column in ("name", "tail", "head"))
+    index, wrong = {name: k for k, name in enumerate(names)}, []
+    nodes_of = defaultdict(set)
+    for name, *ends in zip(
+        every_link.ids("link_id", False), *map(every_link.ids, _ENDS), strict=True
+    ):
+        nodes_of[name].update(ends)
+    rows = zip(*map(movements.ids, _TURN), movements.ids("node_id", needed=False), strict=True)
+    for k, ((source, target, node), is_open) in enumerate(
+        zip(rows, _open_to_cars(movements, cars), strict=True)
+    ):
         sources, targets = (
             [index[n] for n in (x, f"{x} back") if n in index] for x in (source, target)
         )
-        pairs = {
+        pairs = [
             (a, b) for a in sources for b in targets if heads[a] == tails[b] == (node or tails[b])
-        }
-        survey.turns |= pairs
-        if not known >= {source, target} or (sources and targets and not pairs):
+        ]
+        common = nodes_of[source] & nodes_of[target]
+        if not common or (sources and targets and not pairs):
             wrong.append(movements.rows[k])
+        elif not pairs and sources:  # It leads from a road to a path.
+            survey.turns.setdefault(node or min(common), set())
+        for a, b in pairs:
+            survey.turns.setdefault(heads[a], set()).update([(a, b)] * int(is_open))
     if wrong:
-        survey.notes.append(
+        movements.reading.doubt(
             f"Left out {counted(len(wrong), 'movement')} whose links do not meet, "
-            f"the first in row {wrong[0]} of movement.csv."
+            f"the first in row {wrong[0]} of {movements.name}."
         )
-    listed, able = {heads[a] for a, _ in survey.turns}, {a for a, _ in survey.turns}
-    if stranded := np.sum([node in listed and k not in able for k, node in enumerate(heads)]):
-        survey.notes.append(
-            f"Traffic leaves at the end of {counted(stranded, 'link')} with no movement."
+    able = {a for pairs in survey.turns.values() for a, _ in pairs}
+    if stranded := sum(node in survey.turns and k not in able for k, node in enumerate(heads)):
+        movements.reading.note(
+            f"Traffic leaves at the end of {counted(stranded, 'link')} with no movement for cars."
         )

@@ -1,9 +1,9 @@
 """The TNTP files of Transportation Networks for Research."""
 
 import json
+import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,17 +12,36 @@ import numpy as np
 
 from ..._model import Network
 from ..._model.checks import Floats
+from ..._model.georeference import WGS84
 from ..building.build import build
-from ..building.supply import Assumptions
-from ..building.survey import Survey, Trips, counted, link_frame, places_of
-from ..parsing import files, units
-from ..parsing.table import Columns, Table, identifier
+from ..building.survey import Survey, link_frame
+from ..parsing import files, headers, units
+from ..parsing.headers import Schema
+from ..parsing.table import Table, identifier
+from ..reading import Reading, counted
+from . import tntp_files
+from .nodes import COORDINATES, add_nodes
+from .tntp_files import Metadata
+from .trip_tables import read_trips
 
 _ENDS = {"init_node": "tail from init from_node", "term_node": "head to term to_node"}
-_LINKS = _ENDS | {"capacity": "", "length": "", "free_flow_time": "fftt fft ftime"}
-_FLOWS = _ENDS | {"volume": "flow"}
-_NODES = {"node": "node_id nodeid id", "x": "x_coord xcoord lon", "y": "y_coord ycoord lat"}
-_PHRASES = re.compile(r"(init|term|from|to)\snode|free[\s-]flow\stime|speed\slimit|link\stype")
+_LINKS = Schema(
+    "net",
+    _ENDS
+    | {
+        "capacity": "total_capacity",
+        "length": "",
+        "free_flow_time": "fftt fft ftime",
+        "speed": "free_flow_speed ff_speed free_speed speed_limit",
+        "lanes": "",
+    },
+    [*_ENDS, "capacity", "length", "free_flow_time"],
+    files.MAX_LINKS,
+)
+_FLOWS = Schema("flow", _ENDS | {"volume": "flow"}, [*_ENDS, "volume"], files.MAX_LINKS)
+_NODES = Schema("node", {"node": "node_id id"} | COORDINATES, ["node", "x", "y"], files.MAX_PLACES)
+_PER_LANE = re.compile(r"cap[^\t]{0,30}((per.|/ ?)(lane|ln)|vphpl)|lane.capacity", re.IGNORECASE)
+_TYPICAL_SPEED = 50
 
 
 def read_tntp(
@@ -31,169 +50,160 @@ def read_tntp(
     length_unit: str,
     time_unit: str,
     demand_scale: float = 1,
+    speed_unit: str | None = None,
     **options: Any,
 ) -> Network:
     """A network in km and hours, with roads named "from-to", from a folder of TNTP files.
 
     The format fixes no units, so they must be given; a multiple such as "0.01 h" will do.
+    The speed column, in `speed_unit`, serves where a link's time is a dummy.
     Shares follow the flow file if there is one, and else the quickest routes of the trips.
-    `options` are those that all readers share, such as turn_counts.
+    `options` are those that all readers share, such as turn_counts and duration.
     """
-    assumed = Assumptions.of(options | {"demand_scale": demand_scale})
-    net = files.find(folder, r"(.*_)?net\.(tntp|txt)", needed="file named like *_net.tntp")
+    reading = Reading.of(options | {"demand_scale": demand_scale})
+    net = _find(folder, "net(work)?", needed="file named like *_net.tntp")
     assert net is not None
-    metadata, links = _table(net, _LINKS)
-    if (stated := _whole(metadata, "NUMBER OF LINKS", len(links), net)) != len(links):
+    metadata, every_link = tntp_files.read_table(net, _LINKS, reading)
+    if (stated := _whole(metadata, "NUMBER OF LINKS", len(every_link), net)) != len(every_link):
         raise ValueError(
-            f"{net} has {len(links)} links, but its NUMBER OF LINKS is {stated}. "
+            f"{net} has {len(every_link)} links, but its NUMBER OF LINKS is {stated}. "
             "Check that the file is whole, or correct that line."
         )
-    every_link, notes = links, []
-    passable = (links.numbers("capacity") != 0) | (links.numbers("capacity") == 0).all()
-    passable &= np.array([time != "inf" for time in links.words("free_flow_time")], bool)
-    if not passable.all():
-        links = links.only(passable)
-        notes.append(
-            f"Left out {counted((~passable).sum(), 'link')} with no capacity or endless time."
-        )
+    passable = _passable(every_link)
+    links = every_link.only(passable)
+    length_unit = links.unit("length", length_unit, "length_unit")
+    time_unit = links.unit("free_flow_time", time_unit, "time_unit")
+    original = metadata.get("ORIGINAL HEADER", "")
+    _compare_units(original, {"length": length_unit, "free_flow_time": time_unit}, reading)
+    per_lane = units.per_lane(links.units.get("capacity", "")) or _PER_LANE.search(original)
+    if per_lane:
+        reading.note("The header says that capacities are for one lane.")
     tails, heads = map(links.ids, _ENDS)
     frame = link_frame(
         tails,
         heads,
         length=links.numbers("length"),
-        capacity=links.numbers("capacity"),
-        time=links.numbers("free_flow_time") * units.time(time_unit),
+        time=links.numbers("free_flow_time") * units.size(time_unit, "time"),
+        speed=_speeds(links, speed_unit, length_unit, time_unit),
+        lanes=links.numbers("lanes"),
     )
+    frame["lane_capacity" if per_lane else "capacity"] = links.amounts("capacity")
     first_through = _whole(metadata, "FIRST THRU NODE", 1, net)
     zones = {node for node in tails + heads if node.isdecimal() and int(node) < first_through}
-    survey = Survey(str(net), frame, length_unit, no_through=zones, notes=notes)
-    if path := files.find(folder, r"(.*_)?nodes?\.(tntp|txt)"):
-        survey.places = places_of(_table(path, _NODES)[1], *_NODES)
-    elif path := files.find(folder, r"(.*_)?nodes?\.geojson"):
-        survey.places = _geojson_places(path)
-    if path := files.find(folder, r"(.*_)?trips\.(tntp|txt)"):
-        survey.trips = _trips(path, survey.notes)
-    if path := files.find(folder, r"(.*_)?flows?\.(tntp|txt)"):
-        frame["flow"] = _flows(_table(path, _FLOWS)[1], every_link)[passable]
-    return build(survey, assumed)
+    survey = Survey(str(net), frame, length_unit, no_through=zones)
+    if path := _find(folder, "nodes?"):
+        add_nodes(survey, tntp_files.read_table(path, _NODES, reading)[1], "node")
+    elif path := _find(folder, "nodes?", "geojson"):
+        survey.places, survey.crs = _geojson_places(path, reading)
+    survey.nodes |= {node for end in _ENDS for node in every_link.ids(end)}
+    if reading.options.trips is not None:
+        survey.trips = read_trips(None, reading)
+    elif path := _find(folder, "trips"):
+        survey.trips = tntp_files.read_trips(path, reading)
+    if path := _find(folder, "flows?"):
+        frame["flow"] = _flows(tntp_files.read_table(path, _FLOWS, reading)[1], every_link)[
+            passable
+        ]
+    reading.unused_files = files.unopened(folder, reading)
+    return build(survey, reading)
 
 
-def _lines(content: str) -> tuple[dict[str, str], list[tuple[int, str]]]:
-    """A file's metadata, and its other lines that are not empty, with their numbers."""
-    metadata, lines = {}, []
-    for number, line in enumerate(content.split("\n"), start=1):
-        if match := re.match(r"\s*<(.*?)>(.*)", line):
-            metadata[" ".join(match[1].upper().split())] = match[2].strip(" \t;")
-        elif line.strip(" \t;\u00a0"):
-            lines.append((number, line.strip()))
-    return metadata, lines
+def _find(
+    folder: str | PathLike[str], word: str, suffix: str = "(tntp|txt)", needed: str = ""
+) -> Path | None:
+    """The file whose name ends in a word, or else the only one with that word in its name."""
+    if usual := files.find(folder, rf"(.*_)?{word}\.{suffix}"):
+        return usual
+    pattern = rf"(.*[\W_])?{word}([\W_\d].*)?\.{suffix}"
+    if needed or len(files.matching(folder, pattern)) == 1:
+        # Names such as town_net_trips.tntp belong to the later word.
+        return files.find(
+            folder, r"(?!.*_(trips|flows?|nodes?)\b)" * bool(needed) + pattern, needed
+        )
+    return None
 
 
-def _table(path: Path, columns: Columns) -> tuple[dict[str, str], Table]:
-    """Without a header, the columns are taken to come first, in their usual order."""
-    most = files.MAX_PLACES if columns is _NODES else files.MAX_LINKS
-    metadata, lines = _lines(files.read_rows(path, most))
-    known = {name for column, others in columns.items() for name in (column, *others.split())}
-    header: Sequence[str] = ()
-    rows: list[tuple[int, list[str]]] = []
-    for number, line in lines:
-        values = re.sub("[;:]", " ", line.partition("~")[0]).split()
-        if len(values) > 1 and values[0][0].isdigit() and not values[1][0].isalpha():
-            rows.append((number, values))
-        elif not rows:
-            words = _PHRASES.sub(lambda m: re.sub(r"[\s-]", "_", m[0]), line.lower())
-            names = re.sub(r"\(.*?\)|[~;:]", " ", words).split()
-            if len(known & set(names)) >= max(2, len(known & set(header))):
-                header = names
-        elif values:
-            raise ValueError(
-                f"{path}, row {number}: {line[:40]!r} is not a row of numbers. "
-                "Correct it, or start it with ~."
-            )
-    if not rows:
-        raise ValueError(f"{path} has no rows of numbers with tabs or spaces between. Save it so.")
-    width = len(rows[0][1])
-    for number, values in rows:
-        if len(values) != width or width < len(columns):
-            raise ValueError(
-                f"{path}, row {number}: it has {len(values)} values, where "
-                f"{max(width, len(columns))} are expected. Give every column a value."
-            )
-    header = [*(header or columns), *[""] * width]
-    return metadata, Table.of(str(path), header, rows, columns, list(columns))
-
-
-def _whole(metadata: dict[str, str], key: str, default: int, path: Path) -> int:
+def _whole(metadata: Metadata, key: str, default: int, path: Path) -> int:
     value = identifier(metadata.get(key, str(default)))
     if not value.isdecimal():
         raise ValueError(f"{path}: <{key}> is {value!r}. Give a whole number.")
     return int(value)
 
 
+def _passable(links: Table) -> Any:
+    closed = links.numbers("capacity") == 0
+    passable = (~closed | closed.all()) & ~np.isin(links.words("free_flow_time"), ["inf"])
+    if left_out := (~passable).sum():
+        links.reading.note(
+            f"Left out {counted(left_out, 'link')} with no capacity or endless time."
+        )
+    return passable
+
+
+def _compare_units(original: str, given: dict[str, str], reading: Reading) -> None:
+    """The header that the file once had may name its units, but may also be out of date."""
+    names, _ = tntp_files.header_of(original, _LINKS, reading)
+    for place, match in headers.matches(names, _LINKS, None).items():
+        if match.unit and match.column in given:
+            unit, quantity = given[match.column], headers.QUANTITIES[match.column]
+            if not math.isclose(units.size(unit, quantity), units.size(match.unit, quantity)):
+                reading.doubt(
+                    f"The ORIGINAL HEADER says {names[place].strip()!r}, "
+                    f"but {quantity}_unit={unit!r}."
+                )
+
+
+def _speeds(links: Table, given: str | None, length_unit: str, time_unit: str) -> Floats:
+    """With no unit, the column is in km/h or mph, or in the file's own units, whichever fits."""
+    speeds = links.numbers("speed")
+    if given or "speed" in links.units:
+        unit = links.unit("speed", given or units.Unstated("km/h"), "speed_unit")
+        return speeds * units.size(unit, "speed")
+    if not (speeds > 0).any():
+        return speeds
+    length = units.size(length_unit, "length")
+    imperial = length == units.KILOMETRES["ft"] or units.usual_speed(length_unit) == "mph"
+    sizes = np.array(
+        [units.KILOMETRES["mi"] if imperial else 1, length / units.size(time_unit, "time")]
+    )
+    misfit = abs(np.log(np.median(speeds[speeds > 0]) * sizes / _TYPICAL_SPEED))
+    return speeds * sizes[misfit.argmin()]
+
+
 def _flows(flows: Table, links: Table) -> Floats:
     volumes = defaultdict(list)  # Parallel links are matched in their order.
     for k, (*ends, volume) in enumerate(
-        zip(*map(flows.ids, _ENDS), flows.numbers("volume", needed=True), strict=True)
+        zip(*map(flows.ids, _ENDS), flows.amounts("volume"), strict=True)
     ):
         volumes[tuple(ends)].append((k, volume))
     matched = []
-    for k, pair in enumerate(zip(*map(links.ids, _ENDS), strict=True)):
-        if not volumes[pair]:
+    for k, (pair, passable) in enumerate(
+        zip(zip(*map(links.ids, _ENDS), strict=True), links.numbers("capacity") != 0, strict=True)
+    ):
+        if passable and not volumes[pair]:
             links.fail(k, f"this link has no row in {flows.source}. Add one, or remove that file.")
-        matched.append(volumes[pair].pop(0)[1])
+        matched.append(volumes[pair].pop(0)[1] if volumes[pair] else np.nan)
     for k, _ in sorted(row for left in volumes.values() for row in left):
         flows.fail(k, f"this link is not in {links.source}. Correct or remove the row.")
     return np.array(matched)
 
 
-def _trips(path: Path, notes: list[str]) -> Trips:
-    content = files.read(path)
-    files.check_count(path, content.count(":"), files.MAX_ROWS, "entries")
-    metadata, lines = _lines(content)
-    origin, rows = "", []
-    for number, whole_line in lines:
-        line = whole_line.partition("~")[0]
-        if match := re.match(r"origin\s+(\d+)", line, re.IGNORECASE):
-            origin, line = str(int(match[1])), line[match.end() :]
-        for entry in filter(str.strip, line.split(";")):
-            if not origin and not re.match(r"\s*\d+\s*:", entry):
-                continue  # A title.
-            if not origin or entry.count(":") != 1:
-                raise ValueError(
-                    f"{path}, row {number}: {entry.strip()[:40]!r} cannot be read. "
-                    "Write 'destination : flow;' under a line 'Origin n'."
-                )
-            rows.append((number, [origin, *entry.split(":")]))
-    if not rows:
-        raise ValueError(
-            f"{path} has no trips. Write 'destination : flow;' under a line 'Origin n'."
-        )
-    names = ["origin", "destination", "flow"]
-    table = Table.of(str(path), names, rows, dict.fromkeys(names, ""), names)
-    flows = table.numbers("flow", needed=True)
-    stated = metadata.get("TOTAL OD FLOW", "").replace(",", ".")
-    if re.fullmatch(r"\d+\.?\d*", stated) and abs(flows.sum() - float(stated)) > 1e-3 * float(
-        stated
-    ):
-        notes.append(
-            f"{path.name} holds {flows.sum():,.0f} trips, but its TOTAL OD FLOW is {stated}."
-        )
-    return Trips(table.ids("origin"), table.ids("destination"), flows, table.where)
-
-
-def _geojson_places(path: Path) -> dict[str, complex]:
-    content, places = files.read(path), {}
+def _geojson_places(path: Path, reading: Reading) -> tuple[dict[str, complex], str]:
+    content, places = files.read(path, reading), {}
     try:
-        for feature in json.loads(content)["features"]:
+        layer = json.loads(content)
+        for feature in layer["features"]:
             fields = {
-                key.lower(): value for key, value in (feature.get("properties") or {}).items()
+                headers.key(k): value for k, value in (feature.get("properties") or {}).items()
             }
-            node = next((fields[key] for key in ("id", "node", "node_id") if key in fields), None)
+            node = next((fields[key] for key in ("id", "node", "nodeid") if key in fields), None)
             x, y = feature["geometry"]["coordinates"][:2]
-            places[identifier(str(feature["id"] if node is None else node))] = complex(x, y)
+            name = identifier(str(feature["id"] if node is None else node).strip())
+            places[name] = complex(float(x), float(y))
+        crs = layer["crs"]["properties"]["name"] if layer.get("crs") else WGS84
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         raise ValueError(
             f"{path} is not GeoJSON with a Point and an id for each node ({error}). "
             "Correct it, or remove it."
         ) from None
-    return places
+    return places, crs

@@ -1,102 +1,117 @@
 """A table of text that remembers where each row came from, so that errors can say."""
 
-import csv
-import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import islice
-from os import PathLike
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
-from typing import Any, NoReturn, TypeAlias
+from typing import Any, NoReturn
 
 import numpy as np
-import pandas as pd
 
 from ..._model.checks import Floats
-from . import files
+from ..reading import Reading, listed
+from . import headers, units
+from .headers import QUANTITIES, Schema
+from .numbers import Notation, decimal_marks
 
-Columns = Mapping[str, str]  # Each column that is read, and its other names with spaces between.
-TableSource: TypeAlias = pd.DataFrame | str | PathLike[str]
+Rows = Iterable[tuple[Any, Sequence[str]]]  # Each with its number.
 
-_MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "<na>"}
+_MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "<na>", "nat"}
 _TRUTH = dict.fromkeys(["1", "true", "t", "yes", "y"], True)
 _TRUTH |= dict.fromkeys(["0", "false", "f", "no", "n"], False)
-_TITLE_LINES = 30
-_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
-_COMMA = re.compile(r"[-+]?(\d*|\d{1,3}(\.\d{3})+),\d+([eE][-+]?\d+)?")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_GAPS = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(?!\d))")
+_OF_VEHICLES = ("capacity", "lane_capacity", "flow", "volume", "count")
+_NOT_NUMBERS = ("name", "label")  # A street called 1.5 says nothing of the decimal mark.
 
 
 @dataclass
 class Table:
     source: str
-    cells: dict[str, list[str]]
-    rows: Sequence[Any]
+    reading: Reading
+    cells: dict[str, list[str]] = field(default_factory=dict)
+    rows: Sequence[Any] = ()
+    titles: dict[str, str] = field(default_factory=dict)  # Each column's header, as written.
+    units: dict[str, str] = field(default_factory=dict)  # Those that the headers state.
+    in_dialect: bool = False
     semicolons: bool = False
+    crs: Any = None
+    _marks: set[str] | None = None
 
     @staticmethod
     def of(
-        source: str,
-        header: Sequence[str],
-        rows: Iterable[tuple[Any, Sequence[str]]],
-        columns: Columns,
-        needed: Sequence[str],
+        source: str, header: Sequence[str], rows: Rows, schema: Schema, reading: Reading
     ) -> "Table":
-        """Pick `columns` out of rows that each come with their number."""
-        names, places = [_column_name(name) for name in header], {}
-        for column, others in columns.items():
-            if name := next((n for n in (column, *others.split()) if n in names), None):
-                if names.count(name) > 1:
-                    raise ValueError(f"{source} has two columns named {name!r}. Remove one.")
-                places[column] = names.index(name)
-            elif column in needed:
-                raise ValueError(
-                    f"{source} has no column {column!r}. It needs {', '.join(needed)}."
-                )
-        cells, numbers = {column: list[str]() for column in places}, []
+        """Pick the columns of `schema` out of rows of text."""
+        table = Table(source, reading, in_dialect=headers.speaks_dialect(header, schema))
+        places = table._choose_columns([name.strip() for name in header], schema)
+        cells: dict[int, list[str]] = {place: [] for place in chain(*places.values())}
+        blank, numbers = set(range(len(header))) - set(cells), []
         for number, row in rows:
             if not "".join(row).strip():
                 continue
-            if "".join(row[len(names) :]).strip():
+            if "".join(row[len(header) :]).strip():
                 raise ValueError(
-                    f"{source}, row {number}: it has {len(row)} values for {len(names)} columns. "
+                    f"{source}, row {number}: it has {len(row)} values for {len(header)} columns. "
                     "Put quotes round any value that holds the separator."
                 )
             numbers.append(number)
-            for column, place in places.items():
-                cells[column].append(row[place].strip() if place < len(row) else "")
-        return Table(source, cells, numbers)
+            for place, values in cells.items():
+                values.append(row[place].strip() if place < len(row) else "")
+            blank -= {p for p in blank if p < len(row) and row[p].strip().lower() not in _MISSING}
+        table.rows = numbers
+        for column, repeats in places.items():
+            table.cells[column] = table._one_of([cells[place] for place in repeats], column)
+        unused = [
+            name.strip() for p, name in enumerate(header) if p not in blank and p not in cells
+        ]
+        reading.unused_columns[table.name] = list(filter(None, dict.fromkeys(unused)))
+        return table
 
-    @staticmethod
-    def read(
-        source: TableSource,
-        what: str,
-        columns: Columns,
-        needed: Sequence[str],
-        most_rows: int = files.MAX_ROWS,
-    ) -> "Table":
-        """A DataFrame, or a CSV file however a spreadsheet saved it."""
-        if isinstance(source, str | PathLike):
-            return _read_csv(Path(source).expanduser(), columns, needed, most_rows)
-        if not isinstance(source, pd.DataFrame):
-            raise ValueError(f"{what} must be a DataFrame or the path of a CSV file.")
-        files.check_count(f"The {what} table", len(source), most_rows)
-        frame = (
-            source.reset_index() if set(source.index.names) - {None, *source.columns} else source
-        )
-        cells = ([cell(value) for value in row] for row in frame.itertuples(index=False))
-        rows = zip(source.index, cells, strict=True)
-        return Table.of(f"The {what} table", list(map(str, frame.columns)), rows, columns, needed)
+    def _choose_columns(self, header: Sequence[str], schema: Schema) -> dict[str, list[int]]:
+        """The place of each column, or its places if the header repeats it."""
+        found = headers.matches(header, schema, self.reading.options.columns)
+        best: dict[str, headers.Match] = {}
+        places: dict[str, list[int]] = {}
+        for place, match in sorted(found.items(), key=lambda item: item[1].rank):
+            if best.setdefault(match.column, match) == match:
+                places.setdefault(match.column, []).append(place)
+                self.titles.setdefault(match.column, header[place])
+                self.units |= {match.column: match.unit} if match.unit else {}
+                self.reading.renamed.add(match.rename)
+        for column in schema.needed:
+            if column not in places:
+                raise ValueError(
+                    f"{self.source} has no column {column!r} among [{listed(header, 12)}]. "
+                    f"It needs {', '.join(schema.needed)}. If one has another name, pass "
+                    f"columns={{'that name': {column!r}}}."
+                )
+        return places
+
+    def _one_of(self, repeats: list[list[str]], column: str) -> list[str]:
+        filled = [values for values in repeats if any(values)] or repeats
+        if any(values != filled[0] for values in filled[1:]):
+            raise ValueError(
+                f"{self.source} has two different columns named {self.titles[column]!r}. "
+                "Remove one."
+            )
+        if len(repeats) > 1:
+            self.reading.note(f"{self.name} repeats the column {self.titles[column]!r}.")
+        return filled[0]
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def __contains__(self, column: str) -> bool:
         return column in self.cells
+
+    @property
+    def name(self) -> str:
+        """The source without its folder, for notes that travel with the network."""
+        return Path(self.source).name if self.source[:4] != "The " else f"t{self.source[1:]}"
+
+    def title(self, column: str) -> str:
+        return self.titles.get(column, column)
 
     def where(self, k: int) -> str:
         return f"{self.source}, row {self.rows[k]}"
@@ -107,12 +122,15 @@ class Table:
     def only(self, keep: Any) -> "Table":
         places = np.flatnonzero(keep).tolist()
         cells = {name: [values[k] for k in places] for name, values in self.cells.items()}
-        return Table(self.source, cells, [self.rows[k] for k in places], self.semicolons)
+        return replace(self, cells=cells, rows=[self.rows[k] for k in places])
+
+    def texts(self, column: str) -> list[str]:
+        """A column as it is written, with "" where it is missing."""
+        values = self.cells.get(column, [""] * len(self))
+        return ["" if value.lower() in _MISSING else value for value in values]
 
     def words(self, column: str) -> list[str]:
-        """A column in lower case, with "" where it is missing."""
-        values = (value.lower() for value in self.cells.get(column, [""] * len(self)))
-        return ["" if value in _MISSING else value for value in values]
+        return [text.lower() for text in self.texts(column)]
 
     def ids(self, column: str, needed: bool = True, distinct: bool = False) -> list[str]:
         """A column of names. 7.0 counts as 7, since spreadsheets and pandas make one the other."""
@@ -120,116 +138,77 @@ class Table:
         seen: dict[str, int] = {}
         for k, value in enumerate(values):
             if needed and not value:
-                self.fail(k, f"{column} is missing. Fill it in, or remove the row.")
-            if distinct and seen.setdefault(value, k) != k:
-                self.fail(
-                    k, f"{column} {value!r} repeats row {self.rows[seen[value]]}. Rename one."
-                )
+                self.fail(k, f"{self.title(column)} is missing. Fill it in, or remove the row.")
+            if distinct and value and seen.setdefault(value, k) != k:
+                first = self.rows[seen[value]]
+                self.fail(k, f"{self.title(column)} {value!r} repeats row {first}. Rename one.")
         return values
 
     def flags(self, column: str) -> list[bool | None]:
         values = [identifier(word) for word in self.words(column)]
         for k, value in enumerate(values):
             if value and value not in _TRUTH:
-                self.fail(k, f"{column} is {value!r}. Write true or false, or 1 or 0.")
+                self.fail(k, f"{self.title(column)} is {value!r}. Write true or false, or 1 or 0.")
         return [_TRUTH.get(value) for value in values]
 
     def numbers(self, column: str, needed: bool = False, signed: bool = False) -> Floats:
         """A column of numbers, with NaN where it is missing."""
-        values = np.array(
-            [self._number(k, column, word) for k, word in enumerate(self.words(column))]
-        )
-        for k in np.flatnonzero(np.isnan(values) & needed).tolist():
-            self.fail(k, f"{column} is missing. Fill it in, or remove the row.")
-        for k in np.flatnonzero(np.isinf(values) | ((values < 0) & (not signed))).tolist():
-            self.fail(
-                k, f"{column} is {values[k]:g}. Give a finite number{', 0 or more' * (not signed)}."
+        values, title = np.full(len(self), np.nan), self.title(column)
+        notation = self._notation(column)
+        for k, word in enumerate(notation.words):
+            try:
+                values[k] = notation.number(word)
+            except ValueError as error:
+                raise ValueError(
+                    f"{self.where(k)}: {title} is {word[:40]!r}, which {error}"
+                ) from None
+        if notation.guess:
+            self.reading.doubt(
+                f"In the column {title!r} of {self.name}, {notation.guess[0]!r} was read as "
+                f"{notation.guess[1]:g}. Pass decimal=',' or '.' to say which is the decimal mark."
             )
+        for k in np.flatnonzero(np.isnan(values) & needed).tolist():
+            self.fail(k, f"{title} is missing. Fill it in, or remove the row.")
+        for k in np.flatnonzero(np.isinf(values) | ((values < 0) & (not signed))).tolist():
+            wanted = "a finite number" + ", 0 or more" * (not signed)
+            self.fail(k, f"{title} is {values[k]:g}. Give {wanted}.")
         return values
 
-    def _number(self, k: int, column: str, word: str) -> float:
-        if not word:
-            return np.nan
-        word = _GAPS.sub("", word.replace("\N{MINUS SIGN}", "-"))
-        if _EITHER.fullmatch(word):  # Like 1,234 or 1.234: the rest of the table must decide.
-            marks = self._decimal_marks or {"," if self.semicolons and "," in word else "."}
-            if marks == {word[-4]} or (word[-4] == "." and "." in marks):
-                return float(word.replace(",", "."))
-            self.fail(
-                k,
-                f"{column} is {word!r}, which may be a decimal or have a thousands separator. "
-                "Save the file without thousands separators, and with one kind of decimal mark.",
-            )
-        if _PLAIN.fullmatch(word):
-            return float(word)
-        if _COMMA.fullmatch(word):
-            return float(word.replace(".", "").replace(",", "."))
-        if _GROUPED.fullmatch(word):
-            return float(word.replace(",", ""))
-        self.fail(
-            k, f"{column} is {word[:40]!r}, which is not a number. Correct it or leave it blank."
+    def _notation(self, column: str) -> Notation:
+        if self._marks is None:
+            numeric = (values for name, values in self.cells.items() if name not in _NOT_NUMBERS)
+            self._marks = decimal_marks(chain(*numeric))
+        return Notation(
+            self.words(column) if column in self else [],
+            self._marks,
+            self.semicolons,
+            self.reading.options.decimal,
+            of_vehicles=column in _OF_VEHICLES,
+            whole=column == "lanes",
         )
 
-    @cached_property
-    def _decimal_marks(self) -> set[str]:
-        """The decimal marks of the numbers that can be read in only one way."""
-        return {
-            mark
-            for values in self.cells.values()
-            for value in values
-            for mark, pattern in ((".", _PLAIN), (",", _COMMA))
-            if mark in value and pattern.fullmatch(value) and not _EITHER.fullmatch(value)
-        }
+    def amounts(self, column: str) -> Floats:
+        """Numbers in vehicles, kilometres and hours, from any other unit that the header states."""
+        size = units.size(self.units[column], QUANTITIES[column]) if column in self.units else 1
+        return self.numbers(column) * size
+
+    def unit(self, column: str, given: str, option: str) -> str:
+        """A column's unit: its header's, or else the one that was given as `option`."""
+        size, stated = units.size(given, QUANTITIES[column], option), self.units.get(column)
+        if stated is None:
+            return given
+        agree = np.isclose(size, units.size(stated, QUANTITIES[column]), rtol=1e-6, atol=0)
+        if not agree and not isinstance(given, units.Unstated):
+            raise ValueError(
+                f"{self.source}: the column {self.title(column)!r} is in {stated}, but "
+                f"{option}={given!r}. Pass {option}={stated!r}, or if that is wrong, "
+                f"columns={{{self.title(column)!r}: {column!r}}}."
+            )
+        return stated
 
 
 def identifier(value: str) -> str:
+    if value.isdecimal():
+        return value
+    value = unicodedata.normalize("NFC", value)
     return "" if value.lower() == "nan" else re.sub(r"^(-?\d+)[.,]0+$", r"\1", value)
-
-
-def cell(value: Any) -> str:
-    value = getattr(value, "wkt", value)
-    if isinstance(value, list | tuple | np.ndarray):  # Points, or the values of a tag.
-        return ",".join(" ".join(map(str, np.ravel(point))) for point in value)
-    return "" if pd.isna(value) else str(value)
-
-
-def _column_name(name: str) -> str:
-    return re.sub(r"[\s-]+", "_", name.strip().lower())
-
-
-def _read_csv(path: Path, columns: Columns, needed: Sequence[str], most_rows: int) -> Table:
-    content = files.read_rows(path, most_rows)
-    known = {name for column, others in columns.items() for name in (column, *others.split())}
-    # The header is the early line that, split in some way, names the most columns.
-    score, skipped, separator = max(
-        (
-            (len(known & {_column_name(name.strip(' "')) for name in line.split(mark)}), -k, mark)
-            for k, line in enumerate(islice(io.StringIO(content), _TITLE_LINES))
-            for mark in ",;\t|"
-            if mark in line or mark == ","
-        ),
-        default=(0, 0, ","),
-        key=lambda candidate: candidate[:2],
-    )
-    if not score:
-        raise ValueError(
-            f"{path} has no header row. It needs one with {', '.join(needed or columns)}."
-        )
-    lines = islice(io.StringIO(content), -skipped, None)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    csv.field_size_limit(max(csv.field_size_limit(), len(content)))
-    header = next(reader)
-
-    def rows() -> Iterable[tuple[int, list[str]]]:
-        number = reader.line_num - skipped + 1
-        for row in reader:
-            # A quote that is not closed swallows whole rows after it.
-            swallowed = (line for cell in row if "\n" in cell for line in cell.split("\n")[1:])
-            if any(line.count(separator) >= max(2, len(header) - 1) for line in swallowed):
-                raise ValueError(f"{path}, row {number}: a quotation mark is not closed. Close it.")
-            yield number, row
-            number = reader.line_num - skipped + 1
-
-    table = Table.of(str(path), header, rows(), columns, needed)
-    table.semicolons = separator == ";"
-    return table

@@ -12,34 +12,62 @@ _SPELLINGS = {
     "s": "sec second",
     "min": "minute",
     "h": "hr hour",
+    "veh": "vehicle pcu pce",
+    "lane": "ln",
 }
 _SHORT = {word: short for short, words in _SPELLINGS.items() for word in [short, *words.split()]}
-_SPEEDS = {"mph": "mi/h", "kph": "km/h", "kmh": "km/h", "kmph": "km/h", "mps": "m/s", "fps": "ft/s"}
+_SHORTHAND = {
+    **dict.fromkeys(["kph", "kmh", "kmph"], "km/h"),
+    **{"mph": "mi/h", "mps": "m/s", "fps": "ft/s", "vph": "veh/h", "vphpl": "veh/h/lane"},
+}
+_SIZES: dict[str, dict[tuple[str, ...], float]] = {
+    "length": {(unit,): km for unit, km in KILOMETRES.items()},
+    "time": {(unit,): hours for unit, hours in HOURS.items()},
+    "speed": {(a, b): KILOMETRES[a] / HOURS[b] for a in KILOMETRES for b in HOURS},
+    "flow": {(): 1} | {(unit,): 1 / hours for unit, hours in HOURS.items()},
+    "density": {(unit,): 1 / km for unit, km in KILOMETRES.items()},
+}
+_EXAMPLES = {
+    "length": "Choose from 'm', 'km', 'ft', 'mi', or a multiple such as '0.01 mi'.",
+    "time": "Choose from 's', 'min', 'h', or a multiple such as '0.01 h'.",
+    "speed": "Write it like 'km/h', 'mph' or 'm/s'.",
+}
 
 
-def length(unit: str, what: str = "length_unit") -> float:
-    return _factor(unit, KILOMETRES, what)
+class Unstated(str):
+    """A unit that nobody stated. It yields to a header's, and is trusted less."""
 
 
-def time(unit: str, what: str = "time_unit") -> float:
-    return _factor(unit, HOURS, what)
+def size_or_none(unit: str, quantity: str) -> float | None:
+    multiple, words = _split(unit)
+    if quantity in ("flow", "density") and words:
+        words = [word for word in words if word not in ("veh", "lane")]
+    elif not words:
+        return None
+    return multiple * _SIZES[quantity].get(tuple(words), 0) or None
 
 
-def speed(unit: str, what: str = "speed_unit") -> float:
+def size(unit: str, quantity: str, what: str = "") -> float:
+    """The size of a unit of length, time or speed. `what` says where it was written."""
+    if (found := size_or_none(unit, quantity)) is None:
+        raise ValueError(f"{what or f'{quantity}_unit'} {unit!r} is unknown. {_EXAMPLES[quantity]}")
+    return found
+
+
+def per_lane(unit: str) -> bool:
+    return "lane" in _split(unit)[1]
+
+
+def usual_speed(*length_units: str) -> Unstated:
+    """Those who measure in miles drive in miles an hour."""
+    return Unstated("mph" if any(_split(unit)[1] == ["mi"] for unit in length_units) else "km/h")
+
+
+def _split(unit: str) -> tuple[float, list[str]]:
     text = str(unit).strip().lower()
-    parts = re.split("/| per ", _SPEEDS.get(text, text))
-    if len(parts) != 2:
-        raise ValueError(f"{what} {unit!r} is unknown. Write it like 'km/h', 'mph' or 'm/s'.")
-    return length(parts[0], what) / time(parts[1], what)
-
-
-def _factor(unit: str, table: dict[str, float], what: str) -> float:
-    match = re.fullmatch(r"\s*(\d*\.?\d+)?\s*([a-z]+)\.?\s*", str(unit).lower())
-    word = match[2] if match else ""
-    short = _SHORT.get(word) or (_SHORT.get(word.removesuffix("s")) if len(word) > 2 else None)
-    if not match or short not in table or float(match[1] or 1) == 0:
-        raise ValueError(
-            f"{what} {unit!r} is unknown. Choose from {', '.join(map(repr, table))}, "
-            f"or a multiple such as '0.01 {list(table)[-1]}'."
-        )
-    return float(match[1] or 1) * table[short]
+    multiple = re.match(r"(\d*\.?\d+)?", text)
+    assert multiple is not None
+    rest = text[multiple.end() :].strip(" .")
+    words = [w for w in re.split(r"[\s_/]+", _SHORTHAND.get(rest, rest)) if w not in ("", "per")]
+    singular = (word.removesuffix("s") if len(word) > 2 else word for word in words)
+    return float(multiple[0] or 1), [_SHORT.get(word, word) for word in singular]

@@ -1,0 +1,104 @@
+"""Whether the network as a whole can be believed, and what the reader passed over."""
+
+import re
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from ..._model.checks import Floats
+from ..parsing import units
+from ..reading import Reading, counted, listed
+from .survey import Survey
+
+# For each thing that may be assumed: how its name may look, and the column that would hold it.
+_LOOKALIKES = {
+    "speed": (r"spe?e?d|veloc|limit|kph|mph|km.?h|fftt|travel.?time", "speed"),
+    "lanes": (r"lanes|lane.?(num|count)|n.?lane|^lane$", "lanes"),
+    "capacity": (r"[ck]ap(?!pa)", "capacity"),
+    "jam density": (r"jam|kappa", "jam_density"),
+    "length": (r"len|dist(?!r)|(^|_)(km|mile|met(er|re)|feet)s?$", "length"),
+    "demand": (r"flow(?!.?(time|speed))|vol|count($|[^ry])|aadt", "flow"),
+    "coordinates": (r"^(x|lon|lng|east)|coord|wkt|geom", "x"),
+}
+_DEMAND_FILE = r"trip|demand|flow|(^|[\W_])od[\W_]"
+_MOST_NAMED = 40
+
+
+def check_size(survey: Survey, lengths: Floats, reading: Reading) -> None:
+    """A wrong unit shows in the typical link, which is 20 m to 20 km long in a real network."""
+    typical, longest = np.median(lengths[lengths > 0]), lengths.max()
+    guessed = isinstance(survey.length_unit, units.Unstated)
+    size = units.size(survey.length_unit, "length")
+    likely = [u for u, km in units.KILOMETRES.items() if 0.02 <= typical * km / size <= 20]
+    text = (
+        f"in {survey.length_unit!r}, the typical link is {typical:,.3g} km long. "
+        f"Pass the right length_unit{f', which may be {listed(likely)}' * bool(likely)}."
+    )
+    too_short = typical < 0.005 or longest < 0.015
+    if too_short or typical > 2000 or (guessed and typical > 50 and longest > 300):
+        reading.refuse(survey.source, f"read {text}")
+    elif typical < 0.015 or typical > (20 if guessed else 50):
+        reading.doubt(f"Read {text}")
+
+
+def check_outliers(survey: Survey, lengths: Floats, reading: Reading) -> None:
+    if (long := lengths > max(200, 100 * np.median(lengths))).any():
+        reading.doubt(
+            f"Lengths go up to {lengths.max():,.0f} km, far beyond the others, on "
+            f"{counted(long.sum(), 'link')}: {listed(survey.links['name'][long])}."
+        )
+
+
+def check_parts(survey: Survey, reading: Reading) -> None:
+    _, tails, graph = survey.graph()
+    count, part = csgraph.connected_components(graph, directed=False)
+    if count > 1:
+        apart = part[tails] != np.bincount(part[tails]).argmax()
+        (reading.doubt if apart.mean() > 0.02 else reading.note)(
+            f"The network is in {count:,} separate parts, with {counted(apart.sum(), 'link')} "
+            f"outside the largest: {listed(survey.links['name'][apart])}."
+        )
+
+
+def check_load(survey: Survey, load: Floats, capacity: Floats, reading: Reading) -> None:
+    scale = reading.options.demand_scale
+    filled = load * scale / capacity
+    if over := (filled > 1.001).sum():
+        reading.doubt(
+            f"Flows exceed capacity on {counted(over, 'link')}, so queues will grow. The worst is "
+            f"{survey.links['name'][filled.argmax()]!r}, at {filled.max():,.2f} times. All would "
+            f"fit at a demand_scale of about {scale / filled.max():.2g}."
+        )
+    elif scale == 1 and filled.max() < 0.005:
+        reading.doubt(
+            f"No road is to carry more than {counted(load.max(), 'vehicle')} an hour. "
+            "If the demand is in another unit, pass demand_scale."
+        )
+
+
+def name_the_unused(reading: Reading) -> None:
+    """All that was passed over is named. What may have spared an assumption is a doubt."""
+    for given, other in (reading.options.columns or {}).items():
+        if given not in reading.renamed:
+            raise ValueError(
+                f"columns maps {given!r} to {other!r}, but no table has the one and takes the "
+                "other. Check the spelling of both."
+            )
+    for table, columns in reading.unused_columns.items():
+        for thing in sorted(reading.assumed):
+            pattern, column = _LOOKALIKES[thing]
+            for name in [c for c in columns if re.search(pattern, c, re.IGNORECASE)][:1]:
+                reading.doubt(
+                    f"Had no {thing} for some links, and did not use the column {name!r} of "
+                    f"{table}. If it should serve, pass columns={{{name!r}: {column!r}}}."
+                )
+    for name in reading.unused_files:
+        if "demand" in reading.assumed and re.search(_DEMAND_FILE, name, re.IGNORECASE):
+            reading.doubt(f"Invented the demand, and did not use {name}. Pass its path as trips.")
+    unused = [
+        f"in {table}, {listed(columns, _MOST_NAMED)}"
+        for table, columns in reading.unused_columns.items()
+        if columns
+    ] + [listed(reading.unused_files, _MOST_NAMED)] * bool(reading.unused_files)
+    if unused:
+        reading.note(f"Not used: {'; '.join(unused)}.")

@@ -1,0 +1,92 @@
+"""Which column of a table holds what, and in which unit."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from . import files, units
+
+QUANTITIES = {
+    "length": "length",
+    **dict.fromkeys(["speed", "free_speed"], "speed"),
+    **dict.fromkeys(["free_flow_time", "start_time", "end_time"], "time"),
+    **dict.fromkeys(["capacity", "lane_capacity", "flow", "volume"], "flow"),
+    "jam_density": "density",
+}
+_SHAPEFILE_LETTERS = 10
+
+
+@dataclass(frozen=True)
+class Schema:
+    """What a kind of table may hold.
+
+    `columns` gives each column's other names, the likeliest first. "u&v" stands for u, but only
+    beside a v: alone, a name so loose proves nothing. `dialect` renames the columns of a known
+    program's tables, if all of them are there.
+    """
+
+    name: str
+    columns: Mapping[str, str]
+    needed: Sequence[str] = ()
+    most_rows: int = files.MAX_ROWS
+    dialect: Mapping[str, str] = field(default_factory=dict)
+
+
+class Match(NamedTuple):
+    rank: tuple[int, int]  # Of several headers for one column, the lowest wins.
+    column: str
+    unit: str = ""
+    rename: str = ""  # The key of the user's mapping that led to it.
+
+
+def key(name: object) -> str:
+    """A name without its case and punctuation."""
+    return re.sub(r"[\W_]+", "", str(name).casefold())
+
+
+def speaks_dialect(header: Sequence[str], schema: Schema) -> bool:
+    return bool(schema.dialect) and {*map(key, schema.dialect)} <= {*map(key, header)}
+
+
+def matches(
+    header: Sequence[str], schema: Schema, mapping: Mapping[str, str] | None
+) -> dict[int, Match]:
+    """What each known place in a header means. `mapping` is the user's, either way round."""
+    present = {key(name) for name in header}
+    names: dict[str, tuple[int, str]] = {}
+    for column, others in schema.columns.items():
+        for order, entry in enumerate([column, *others.split()]):
+            name, _, partner = entry.partition("&")
+            if not partner or key(partner) in present:
+                names.setdefault(key(name), (order, column))
+    renames = {key(old): (new, "") for old, new in schema.dialect.items()}
+    renames = renames if speaks_dialect(header, schema) else {}
+    for given, other in (mapping or {}).items():
+        old, new = (given, other) if key(given) in present else (other, given)
+        if any(_meanings(str(new), names)):
+            renames[key(old)] = (str(new), given)
+    found = {}
+    for place, name in enumerate(header):
+        new, given = renames.get(key(name), (name, ""))
+        if match := next(_meanings(new, names), None):
+            rank = (-1 - bool(given), 0) if key(name) in renames else match.rank
+            found[place] = match._replace(rank=rank, rename=given)
+    return found
+
+
+def _meanings(name: str, names: Mapping[str, tuple[int, str]]) -> Iterator[Match]:
+    """A header may be a known name, one with a unit after it, or one that a shapefile has cut."""
+    name = name.strip()[:100]
+    if key(name) in names:
+        order, column = names[key(name)]
+        yield Match((0, order), column)
+    for gap in re.finditer(r"[\s_]in[\s_]|[\s_(\[,]+", name):
+        order, column = names.get(key(name[: gap.start()]), (0, ""))
+        unit = name[gap.end() :].strip(" )]")
+        if column in QUANTITIES and units.size_or_none(unit, QUANTITIES[column]):
+            yield Match((1, order), column, unit)
+    if len(name) == _SHAPEFILE_LETTERS and len(key(name)) > _SHAPEFILE_LETTERS // 2:
+        longer = {column for known, (_, column) in names.items() if known.startswith(key(name))}
+        if len(longer) == 1:
+            yield Match((2, 0), longer.pop())
