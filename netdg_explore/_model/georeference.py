@@ -39,9 +39,9 @@ class Georeference:
             checks.settle(self, **{field: tuple(pair.tolist())})
 
 
-def to_source(points: Points, reference: Georeference) -> Points:
-    stretched = np.column_stack([points.real, points.imag]) * reference.scale
-    return (stretched + reference.origin) @ np.array([1, 1j])
+def to_source(points: Points, reference: Georeference) -> Any:
+    east, north = reference.scale
+    return np.add(points.real * east + 1j * points.imag * north, complex(*reference.origin))
 
 
 def from_source(points: Points, reference: Georeference) -> Points:

@@ -117,6 +117,7 @@ def test_files_as_people_save_them(tmp_path, files, form):
         (TNTP, "Init node", "Start", "no column 'init_node'"),
         (TNTP, "LINKS> 5", "LINKS> 6", "has 5 links, but"),
         (TNTP, "\t900\t", "\t", r"net\.tntp, row 8: it has 5 values"),
+        (TNTP, "\t99999\t", "\t", r"net\.tntp, row 6: it has 5 values"),
         (TNTP, "2 : 120.5", "2 120.5", r"trips\.tntp, row 3"),
         (TNTP, "2 : 120.5", "7 : 120.5", r"trips\.tntp, row 3: '7' is not a zone"),
     ],
@@ -195,3 +196,53 @@ def test_gmns_demand_by_node_and_movements_for_others(tmp_path):
         network = read(write(tmp_path / kind, files | demand))
         assert [road.name for road in network.roads if road.upstream] == [entry]
         assert network.junction("2").outgoing == ("b",)
+
+
+PAIR = {
+    "link.csv": "link_id,from_node_id,to_node_id,length\n1,1,2,500\n2,2,1,500\n",
+    "node.csv": "node_id,zone_id\n1,1\n2,2\n",
+    "demand.csv": "o_zone_id,d_zone_id,volume\n1,2,250\n",
+}
+SHAPE = '"{""type"": ""LineString"", ""coordinates"": [[0, 0], [300, 400]]}"'
+
+
+@pytest.mark.parametrize(
+    "quirk",
+    [
+        {"demand.csv": PAIR["demand.csv"] + "1,1,\n2,1,\n"},
+        {"link.csv": PAIR["link.csv"].replace("2,2,1", "1,2,1")},
+        {"link.csv": "from_node_id,to_node_id,length\n1,2,500\n"},
+        {"link.csv": "link_id,from_node_,to_node_id,length,lanes,lanes\n1,1,2,500,,1\n"},
+        {"link.csv": f"link_id,from_node_id,to_node_id,geometry\n1,1,2,{SHAPE}\n"},
+        {"link.csv": "from_node_id,to_node_id,length,lanes\n1,2,500,0\n"},
+        {"node.csv": "node_id,ctrl_type,zone_id,ctrl_type\n1,,1,\n2,,2,\n2,,2,\n"},
+        {"config.csv": "dataset_name,version_number\ntown,0.96\n"},
+        {"config.csv": "long_length,speed\n"},
+    ],
+)
+def test_harmless_gmns_quirks(tmp_path, quirk):
+    road = read(write(tmp_path / "odd", PAIR | quirk)).roads[0]
+    assert road.length == pytest.approx(0.5)
+    assert [road.upstream.flow for road in read(tmp_path / "odd").roads if road.upstream] == [250]
+
+
+def test_gmns_lanes_and_movements_for_cars(tmp_path):
+    files = {
+        "config.csv": "long_length\nmile\n",
+        "node.csv": "node_id\n1\n2\n3\n4\n",
+        "link.csv": "link_id,name,from_node_id,to_node_id,length,free_speed,lanes,allowed_us\n"
+        "a,Main St,1,2,1,60,,\nb,,2,3,1,60,1,auto\nc,,2,4,1,60,0,\nd,,2,4,1,60,1,walk\n",
+        "lane.csv": "link_id,lane_num,allowed_uses\na,1,all\na,2,\na,3,bike\n",
+        "movement.csv": "node_id,ib_link_id,ob_link_id,allowed_uses\n2,a,b,bus\n",
+    }
+    network = read(write(tmp_path / "town", files))
+    assert [(road.name, road.label) for road in network.roads] == [("a", "Main St"), ("b", None)]
+    assert network.road("a").diagram == nd.Triangular(96.56064, 3600, 300)
+    assert network.junctions == ()
+
+
+def test_tntp_cells_that_are_empty_between_tabs(tmp_path):
+    net = "~\tfrom\tto\ttotal capacity\tlength (km)\tfftt (min)\tff speed (km/h)\tb\t;\n"
+    net += "\t1\t2\t900\t1\t\t24\t4\t;\n\t2\t3\t900\t1\t2\t0\t4\t;\n\t3\t2\t0\t0\t0\t0\t4\t;\n"
+    network = read(write(tmp_path / "town", {"x_net.tntp": net}))
+    assert {road.name: road.diagram.v_max for road in network.roads} == {"1-2": 24, "2-3": 30}

@@ -2,7 +2,10 @@
 
 import json
 
+import geopandas
+import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from support import ROOT, assert_sound, need
 
@@ -20,6 +23,15 @@ UNITS = {
     "osmnx/Nootdorp": {},
     "osmnx/Piedmont": {},
 }
+# Links for cars and their kilometres, counted in the files, of those that facts.json lacks.
+OTHERS = {
+    "tntp/Barcelona": ({"length_unit": "km", "time_unit": "min"}, 2522, 1627.6),
+    "tntp/Hessen": ({"length_unit": "km", "time_unit": "min"}, 6674, 24114.5),
+    "gmns/Path4GMNS_ASU": ({"length_unit": "mi"}, 1751, 140.13),
+    "gmns/Path4GMNS_Sioux_Falls": ({"length_unit": "mi"}, 76, 505.3),
+    "tables/UXsim_Sioux_Falls": ({}, 76, 314),
+}
+UNITS |= {name: options for name, (options, *_) in OTHERS.items()}
 KILOMETRES = {"foot": 0.0003048, "mile": 1.609344, "metre": 0.001}
 
 
@@ -30,20 +42,37 @@ def data():
 
 def read(name, **options):
     kind, path = name.split("/")[0], DATA / name
+    if kind == "tables":
+        links, nodes, trips = (next(path.glob(f"*_{n}.csv")) for n in ("links", "nodes", "demand"))
+        return nd.read_tables(links, nodes, trips=trips, **options)
     source = next(path.glob("*.graphml")) if kind == "osmnx" else path
     return getattr(nd, f"read_{kind}")(source, **options)
 
 
-@pytest.mark.parametrize("name", UNITS)
-def test_it_loads_runs_and_conserves(name):
+def count_and_kilometres(name):
+    if name in OTHERS:
+        return OTHERS[name][1:]
     facts = json.loads((DATA / "facts.json").read_text())["networks"][name]
-    network, motor = read(name, **UNITS[name]), facts.get("motor_links", {})
-    links = [r for r in network.roads if not r.name.startswith(("origin", "destination"))]
-    assert len(links) == motor.get("count", facts["links"])
-    stated = motor.get("total_length", facts["total_length"])
-    stated *= KILOMETRES.get(facts["length_unit_observed"].split()[0], 1)
-    assert 0.9999 <= sum(road.length for road in links) / stated < 1.03
-    ds = nd.solve(network, 0.1, times=3)
+    motor, unit = facts.get("motor_links", {}), facts["length_unit_observed"].split()[0]
+    length = motor.get("total_length", facts["total_length"]) * KILOMETRES.get(unit, 1)
+    return motor.get("count", facts["links"]), length
+
+
+def is_connector(name):
+    return name.startswith(("origin", "destination"))
+
+
+@pytest.mark.parametrize("name", UNITS)
+def test_it_loads_believably_runs_and_conserves(name):
+    network, (count, kilometres) = read(name, **UNITS[name]), count_and_kilometres(name)
+    designs = [road.diagram for road in network.roads if not is_connector(road.name)]
+    assert len(designs) == count
+    assert 0.9999 <= sum(road.length for road in network.roads) / kilometres < 1.02
+    for design in designs:
+        assert 4 < design.v_max < 170
+        assert 300 < design.capacity < 26_000
+        assert design.rho_max < 15 * 150
+    ds = nd.solve(network, 0.02 if "ASU" in name else 0.1, times=3)
     assert_sound(ds)
     assert ds.vehicle_distance[-1].sum() > 0
     assert (ds.density.units, ds.time.units) == ("veh/km", "h")
@@ -77,12 +106,70 @@ def test_sioux_falls_says_that_it_locks_at_half_its_demand():
     assert ds.outflow[-1].sum() < 0.05 * ds.outflow.sum("road").max()
 
 
-@pytest.mark.parametrize("name", ["gmns/Lima", "gmns/Freeway_Interchange"])
-def test_a_wrong_config_names_the_likely_unit(name):
-    with pytest.raises(ValueError, match="length_unit='ft'"):
+@pytest.mark.parametrize(
+    ("name", "remedy"),
+    [
+        ("gmns/Lima", "length_unit='ft'"),
+        ("gmns/Freeway_Interchange", "length_unit='ft'"),
+        ("gmns/Path4GMNS_ASU", "length_unit='mi'"),
+        ("gmns/Path4GMNS_Sioux_Falls", "length_unit, which may be 'km', 'mi'"),
+    ],
+)
+def test_a_wrong_or_missing_config_names_the_likely_unit(name, remedy):
+    with pytest.raises(ValueError, match=remedy):
         read(name)
 
 
 def test_a_graph_with_no_edges_is_explained():
     with pytest.raises(ValueError, match=r"short\.graphml has no links"):
         read("osmnx/osmnx_test_input")
+
+
+@pytest.mark.parametrize("name", ["tntp/SiouxFalls", "tables/UXsim_Sioux_Falls", "gmns/Lima"])
+def test_connectors_add_under_two_percent(name):
+    network = read(name, **UNITS[name], demand_scale=0.3, duration=0.1)
+    totals = nd.summary(nd.solve(network, 0.5, flux="fifo", times=2))[["distance", "travel_time"]]
+    added = totals[totals.index.map(is_connector)].sum() / totals.loc["network"]
+    assert added.between(0.001, 0.02).all()
+
+
+def test_barcelona_carries_its_own_flows():
+    ds = nd.solve(read("tntp/Barcelona", **UNITS["tntp/Barcelona"]), 0.5, flux="fifo", times=2)
+    totals = nd.summary(ds).loc["network"]
+    assert totals.delay + totals.queue_time < 1e-3 * totals.travel_time
+
+
+def test_uxsims_trips_all_start_and_then_stop():
+    name = "tables/UXsim_Sioux_Falls"
+    table = pd.read_csv(DATA / name / "siouxfalls_demand.csv")
+    ds = nd.solve(read(name), 1.5, times=2).isel(time=-1)
+    started = (ds.entered + ds.queue)[ds.road.str.startswith("origin")].sum()
+    assert started == pytest.approx((table.q * (table.end_t - table.start_t)).sum())
+
+
+def source_points(name):
+    """Each node's place as the files give it, and a function that gives a road's first node."""
+    path = DATA / name
+    if name.startswith("gmns"):
+        nodes = pd.read_csv(path / "node.csv", index_col="node_id")
+        crs = int(pd.read_csv(path / "config.csv").crs[0])
+        links = pd.read_csv(path / "link.csv", dtype={"link_id": str}, index_col="link_id")
+        points = geopandas.GeoSeries.from_xy(nodes.x_coord, nodes.y_coord, crs=crs)
+        return points, lambda road: links.from_node_id[road]
+    if name.startswith("tntp"):
+        points = geopandas.read_file(next(path.glob("*.geojson"))).set_index("id").geometry
+        return points, lambda road: int(road.split("-")[0])
+    nodes = pd.DataFrame(dict(nx.read_graphml(next(path.glob("*.graphml"))).nodes(data=True))).T
+    points = geopandas.GeoSeries.from_xy(nodes.x.astype(float), nodes.y.astype(float), crs=4326)
+    return points, lambda road: road.split("-")[0]
+
+
+@pytest.mark.parametrize("name", ["gmns/Lima", "tntp/Anaheim", "osmnx/Nootdorp", "osmnx/Piedmont"])
+def test_the_layer_lies_within_a_metre_of_the_source(name, tmp_path):
+    nd.to_geojson(read(name, **UNITS[name]), tmp_path / "layer.geojson")
+    layer = geopandas.read_file(tmp_path / "layer.geojson")
+    layer = layer[~layer["name"].map(is_connector)].to_crs(layer.estimate_utm_crs())
+    points, tail_of = source_points(name)
+    tails = points.to_crs(layer.crs)[list(map(tail_of, layer["name"]))]
+    assert layer.interpolate(0).distance(tails, align=False).max() < 1
+    assert layer.label.any() == (name != "tntp/Anaheim")

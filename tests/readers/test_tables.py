@@ -4,16 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from support import assert_sound
+from tables import links, trips
 
 import netdg_explore as nd
-
-
-def links(*rows, columns=("from_node", "to_node", "length")):
-    return pd.DataFrame(rows, columns=list(columns))
-
-
-def trips(*rows):
-    return pd.DataFrame(rows, columns=["origin", "destination", "flow"])
 
 
 def steady(network):
