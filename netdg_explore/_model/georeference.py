@@ -39,14 +39,14 @@ class Georeference:
             checks.settle(self, **{field: tuple(pair.tolist())})
 
 
-def to_source(points: Points, reference: Georeference) -> Any:
+def to_source(points: Points, reference: Georeference) -> Points:
     east, north = reference.scale
     return np.add(points.real * east + 1j * points.imag * north, complex(*reference.origin))
 
 
 def from_source(points: Points, reference: Georeference) -> Points:
     shifted, (east, north) = points - complex(*reference.origin), reference.scale
-    return shifted.real / east + 1j * shifted.imag / north
+    return np.add(shifted.real / east, 1j * shifted.imag / north)
 
 
 def parse_crs(given: Any) -> "CRS":

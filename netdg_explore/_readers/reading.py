@@ -60,6 +60,7 @@ class Reading:
     doubts: list[str] = field(default_factory=list)
     assumed: set[str] = field(default_factory=set)  # Such as "speed", where files gave none.
     opened: set[Path] = field(default_factory=set)
+    guessed_text: set[str] = field(default_factory=set)  # Files of an unknown encoding.
     unused_columns: dict[str, list[str]] = field(default_factory=dict)  # By table.
     unused_files: list[str] = field(default_factory=list)
     renamed: set[str] = field(default_factory=set)  # The keys of `columns` that found a column.

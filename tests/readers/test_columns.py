@@ -18,6 +18,7 @@ def read(tmp_path, text, **options):
     ("header", "values", "options"),
     [
         ("length_m,Speed (km/h)", "1609.344,96.56064", {}),
+        ("length（mi）,Speed（mph）", "１,60", {}),
         ("Length [ft],speed_mph", "5280,60", {}),
         ("length_in_miles,FreeSpeed", "1,60", {}),
         ("length,speed_m_s", "1609.344,26.8224", {"length_unit": "m"}),
@@ -91,6 +92,18 @@ def test_a_guessed_encoding_is_named_and_can_be_given(tmp_path):
     assert "Windows-1252" in doubts(nd.read_tables(path))
     network = nd.read_tables(path, encoding="cp1251")
     assert (network.roads[0].name, doubts(network)) == ("Тверская", "")
+
+
+def test_one_bad_byte_does_not_garble_a_file(tmp_path):
+    text = "name,from,to,length\nKřižíkova,a,b,1\n".encode() + b"caf\xe9,b,c,1\n"
+    (path := tmp_path / "links.csv").write_bytes(text)
+    with pytest.raises(ValueError, match="row 3: it has a byte that is not UTF-8"):
+        nd.read_tables(path)
+
+
+def test_a_column_can_show_its_own_separator(tmp_path):
+    network = read(tmp_path, 'from,to,length_m\na,b,"1,100"\nb,c,"1,250.5"\n')
+    assert [road.length for road in network.roads] == pytest.approx([1.1, 1.2505])
 
 
 def test_what_went_unused_is_named(tmp_path):

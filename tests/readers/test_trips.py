@@ -62,6 +62,8 @@ def test_duration_ends_every_kind_of_demand(table, options):
     ("row", "message"),
     [
         ((0, 60), r"no unit.*start_time \(min\)"),
+        ((1630, 1700), "no unit"),
+        ((46085.29, 46085.31), "no unit"),
         ((2, 1), "row 0: the period must end after it starts"),
         ((0, None), "row 0: end is missing"),
         (("07:00", "8 am"), "row 0: end is '8 am'"),

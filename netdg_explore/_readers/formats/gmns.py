@@ -107,9 +107,8 @@ def read_gmns(
     types = zip(nodes.ids("node_id"), nodes.words("node_type"), strict=True)
     survey.no_through = {node for node, kind in types if "centroid" in kind}
     _add_movements(survey, movements, every_link, cars)
-    if signals := sum(
-        "signal" in word or word in ("1", "1.0") for word in nodes.words("ctrl_type")
-    ):
+    controls = nodes.words("ctrl_type")  # osm2gmns used to write 1 for a signal.
+    if signals := sum("signal" in word or word in ("1", "1.0") for word in controls):
         reading.note(f"Left out the signals at {counted(signals, 'node')}.")
     survey.trips = read_trips(files.find(folder, r"demand\.csv"), reading)
     reading.unused_files = files.unopened(folder, reading)
@@ -174,8 +173,14 @@ def _car_uses(groups: Table) -> set[str]:
 
 
 def _open_to_cars(rows: Table, cars: set[str]) -> Any:
-    uses = map(_uses, rows.words("allowed_uses"))
-    return np.array([not allowed or bool(allowed & cars) for allowed in uses], bool)
+    cells = rows.words("allowed_uses")
+    barred = {cell for cell in set(cells) if cell and not _uses(cell) & cars}
+    if unknown := sorted({use for cell in barred for use in _uses(cell) if not _OTHERS.match(use)}):
+        rows.reading.doubt(
+            f"Took the uses {listed(unknown)} in {rows.name} to exclude cars. "
+            "If they do not, say so in use_group.csv."
+        )
+    return np.array([cell not in barred for cell in cells], bool)
 
 
 def _for_cars(links: Table, cars: set[str]) -> Any:
@@ -184,11 +189,6 @@ def _for_cars(links: Table, cars: set[str]) -> Any:
     kept = _open_to_cars(links, cars) & ~(paths & np.array([not uses for uses in allowed], bool))
     if left_out := (~kept).sum():
         reading.note(f"Left out {counted(left_out, 'link')} not for cars.")
-    barred = {use for k in np.flatnonzero(~kept) for use in _uses(allowed[k])}
-    if unknown := sorted(use for use in barred if not _OTHERS.match(use)):
-        reading.doubt(
-            f"Took the uses {listed(unknown)} to exclude cars. If not, add them to use_group.csv."
-        )
     # The specification counts the lanes for motor vehicles, but a connector has none of any kind.
     laneless = (
         kept & (links.numbers("lanes") == 0) & np.array(["connector" not in k for k in kinds], bool)
@@ -229,6 +229,11 @@ def _geometry(links: Table, shapes: Table) -> list[Any]:
         shared.get(key) if own is None else own
         for own, key in zip(lines_of(links), links.ids("geometry_id", needed=False), strict=True)
     ]
+    if lost := sum(
+        line is None and key != ""
+        for line, key in zip(lines, links.texts("geometry_id"), strict=True)
+    ):
+        links.reading.note(f"{shapes.name} has no line for {counted(lost, 'link')}.")
     backwards = links.numbers("dir_flag", signed=True) < 0
     return [
         g[::-1] if back and g is not None else g for g, back in zip(lines, backwards, strict=True)

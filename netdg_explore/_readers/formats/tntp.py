@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._model import Network
+from ..._model import Network, checks
 from ..._model.checks import Floats
 from ..._model.georeference import WGS84
 from ..building.build import build
@@ -199,7 +199,7 @@ def _geojson_places(path: Path, reading: Reading) -> tuple[dict[str, complex], s
             node = next((fields[key] for key in ("id", "node", "nodeid") if key in fields), None)
             x, y = feature["geometry"]["coordinates"][:2]
             name = identifier(str(feature["id"] if node is None else node).strip())
-            places[name] = complex(float(x), float(y))
+            places[name] = complex(*checks.array([float(x), float(y)], f"node {name}"))
         crs = layer["crs"]["properties"]["name"] if layer.get("crs") else WGS84
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         raise ValueError(

@@ -99,6 +99,8 @@ def read(path: Path, reading: Reading) -> str:
         if "\0" in text:
             continue
         if encoding is None:
+            _refuse_damaged_utf8(path, data)
+            reading.guessed_text.add(str(path))
             word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
             reading.doubt(
                 f"{path.name} is not UTF-8, so it was read as Windows-1252. "
@@ -120,3 +122,14 @@ def _encodings(data: bytes, given: str | None) -> list[str | None]:
         return ["utf-16-be" if data[0] == 0 else "utf-16-le"]
     declared = re.match(rb"<\?xml[^>]*encoding=.(iso-8859-[1-9]|windows-125\d)\W", data, re.I)
     return ["utf-8", given or (declared[1].decode() if declared else None)]
+
+
+def _refuse_damaged_utf8(path: Path, data: bytes) -> None:
+    """Read in another encoding, one bad byte would garble all the good letters."""
+    text = data.decode("utf-8", "replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > 2 * text.count("\ufffd"):
+        row = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise ValueError(
+            f"{path}, row {row}: it has a byte that is not UTF-8, unlike the rest of the file. "
+            "Retype the odd letter, or pass the file's encoding."
+        )

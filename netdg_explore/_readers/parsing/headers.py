@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
+from unicodedata import normalize
 
 from . import files, units
 
@@ -42,7 +43,7 @@ class Match(NamedTuple):
 
 def key(name: object) -> str:
     """A name without its case and punctuation."""
-    return re.sub(r"[\W_]+", "", str(name).casefold())
+    return re.sub(r"[\W_]+", "", normalize("NFKC", str(name)).casefold())
 
 
 def speaks_dialect(header: Sequence[str], schema: Schema) -> bool:
@@ -77,7 +78,7 @@ def matches(
 
 def _meanings(name: str, names: Mapping[str, tuple[int, str]]) -> Iterator[Match]:
     """A header may be a known name, one with a unit after it, or one that a shapefile has cut."""
-    name = name.strip()[:100]
+    name = normalize("NFKC", name).strip()[:100]
     if key(name) in names:
         order, column = names[key(name)]
         yield Match((0, order), column)

@@ -14,6 +14,7 @@ _GROUPED = {  # By decimal mark.
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?"),
 }
 _GAPS = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(?!\d))")
+_LOOKALIKES = str.maketrans("−－．０１２３４５６７８９", "--.0123456789")
 _REMEDY = "If the file's decimal mark is a comma, pass decimal=','. If a point, pass decimal='.'."
 
 
@@ -45,7 +46,7 @@ class Notation:
         """Raises a ValueError whose text goes on from "x is '…', which "."""
         if not written or written.isdecimal():
             return float(written or math.nan)
-        word = _GAPS.sub("", written.replace("\N{MINUS SIGN}", "-"))
+        word = _GAPS.sub("", written.translate(_LOOKALIKES))
         if _EITHER.fullmatch(word):
             mark = self.decimal or self._mark_of_either(word)
         elif _PLAIN.fullmatch(word):
@@ -61,12 +62,23 @@ class Notation:
     def _mark_of_either(self, word: str) -> str:
         mark, other = (".", ",") if "." in word else (",", ".")
         usual = self.table_marks or {"," if self.semicolons else "."}
+        if self._groups_with == {mark}:
+            return other
         if self.of_vehicles and usual == {other}:
             self.guess = self.guess or (word, _value(word, other))
             return other
         if (usual == {mark} or (mark == "." and mark in usual)) and not self._looks_grouped:
             return mark
         raise ValueError(f"may be a decimal or have a thousands separator. {_REMEDY}")
+
+    @cached_property
+    def _groups_with(self) -> set[str]:
+        """The thousands separators that the column shows beyond doubt, as in 1,250.5."""
+        sure = [word for word in self.words if len(word) > 6 and not _EITHER.fullmatch(word)]
+        separators = {".": ",", ",": "."}
+        return {
+            separators[m] for m, pattern in _GROUPED.items() if any(map(pattern.fullmatch, sure))
+        }
 
     @cached_property
     def _looks_grouped(self) -> bool:

@@ -114,7 +114,8 @@ class Table:
         return self.titles.get(column, column)
 
     def where(self, k: int) -> str:
-        return f"{self.source}, row {self.rows[k]}"
+        guessed = self.source in self.reading.guessed_text
+        return f"{self.source}{' (read as Windows-1252)' * guessed}, row {self.rows[k]}"
 
     def fail(self, k: int, problem: str) -> NoReturn:
         raise ValueError(f"{self.where(k)}: {problem}")
@@ -210,5 +211,5 @@ class Table:
 def identifier(value: str) -> str:
     if value.isdecimal():
         return value
-    value = unicodedata.normalize("NFC", value)
+    value = unicodedata.normalize("NFC", value).replace("\N{NO-BREAK SPACE}", " ")
     return "" if value.lower() == "nan" else re.sub(r"^(-?\d+)[.,]0+$", r"\1", value)
