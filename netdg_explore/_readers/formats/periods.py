@@ -89,7 +89,7 @@ def _likely_unit(table: Table, start: Floats, end: Floats) -> str:
         unit = "s"
     else:
         raise ValueError(
-            f"{table.source}: the times have no unit. Write them like 07:30, or pass, say, {remedy}."
+            f"{table.source}: the times have no unit. Write 07:30, or pass, say, {remedy}."
         )
     table.reading.doubt(f"Took {first!r} and {second!r} as {unit}. If not, pass, say, {remedy}.")
     return unit
