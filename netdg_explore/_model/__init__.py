@@ -2,10 +2,11 @@
 
 from .diagrams import Diagram, Greenshields, Tabulated, Triangular
 from .ends import Closed, Demand, Density, End, Extrapolate, Free
-from .junction import Junction, Signal
+from .junction import Junction
 from .network import Network
 from .piecewise import Piecewise
 from .road import Road
+from .signal import Signal
 
 __all__ = [
     "Closed",

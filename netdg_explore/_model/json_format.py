@@ -13,9 +13,10 @@ from . import checks, files
 from .diagrams import Greenshields, Tabulated, Triangular
 from .ends import Closed, Demand, Density, Extrapolate, Free
 from .georeference import Georeference
-from .junction import Junction, Signal
+from .junction import Junction
 from .piecewise import Piecewise
 from .road import Road, initial_density, starts_from_function
+from .signal import Signal
 
 FORMAT_VERSION = 2
 MAX_BYTES = 500_000_000

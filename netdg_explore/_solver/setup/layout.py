@@ -19,8 +19,8 @@ from ..._model import (
     Tabulated,
 )
 from ..._model.checks import Floats
-from ..._model.junction import green_time
 from ..._model.piecewise import steps_of
+from ..._model.signal import green_time
 from .. import records
 from ..records import Integers, Records, Run
 from ..scheme.cells import road_kernels

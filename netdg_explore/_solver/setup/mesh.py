@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._model import Network, checks
 from ..._model.checks import Floats
-from ..._model.junction import green_time
+from ..._model.signal import green_time
 from ..records import Integers
 
 MAX_CELLS = 10_000_000
