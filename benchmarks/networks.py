@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 import tracemalloc
+import warnings
 from functools import partial
 
 from common import best_times, ms, report
@@ -138,3 +139,22 @@ def cities(data):
         read, solve, peak, roads, cells = map(float, output.split())
         detail = f"{roads:,.0f} roads, {cells:,.0f} cells; read in {read:.1f} s; peak {peak:.0f} MB"
         report(f"An hour on {name}", solve, "s", detail=detail)
+
+
+def with_closures(data):
+    if not (data / "tntp/Anaheim").is_dir():
+        print(f"The closures need tntp/Anaheim in {data}. See --data.")
+        return
+    city = closed = nd.read_tntp(
+        data / "tntp/Anaheim", length_unit="ft", time_unit="min", quiet=True
+    )
+    for k, road in enumerate(city.roads[::9][:100]):
+        start, at = 0.1 + k / 160, road.length * (k % 3) / 2
+        closed = closed.with_closure(road.name, start, start + 1 / 7, at=at)
+    runs = [partial(nd.solve, n, 1, flux="fifo", progress=False) for n in (closed, city)]
+    with warnings.catch_warnings(action="ignore"):  # Of gridlock.
+        after, before = best_times(*runs)
+    detail = f"{ms(after)} / {ms(before)}"
+    report(
+        "An hour on Anaheim: with 100 closures / without", after / before, "×", 1.2, detail=detail
+    )

@@ -30,6 +30,7 @@ parts = {
     "growth": networks.as_grids_grow,
     "cores": roads.on_two_cores,
     "cities": lambda: networks.cities(arguments.data),
+    "closures": lambda: networks.with_closures(arguments.data),
     "start-up": start_up.waits,
     "explorer": explorer.in_jupyterlab,
 }

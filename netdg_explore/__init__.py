@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from ._model import (
+    Bottleneck,
     Closed,
     Demand,
     Density,
@@ -14,6 +15,7 @@ from ._model import (
     Network,
     Piecewise,
     Road,
+    Schedule,
     Signal,
     Tabulated,
     Triangular,
@@ -23,7 +25,9 @@ from ._version import __version__
 
 if TYPE_CHECKING:
     from . import gallery, paper, plots, theory, widgets
+    from ._analysis.comparison import compare
     from ._analysis.geojson import to_geojson
+    from ._analysis.routes import route, travel_time
     from ._analysis.saving import load_result, save_result
     from ._analysis.summary import conservation_residual, summary
     from ._analysis.sweep import sweep
@@ -39,6 +43,7 @@ if TYPE_CHECKING:
 _SUBMODULES = ("gallery", "paper", "plots", "theory", "widgets")
 _HOMES = {
     "BoundsError": "_solver.solve",
+    "compare": "_analysis.comparison",
     "conservation_residual": "_analysis.summary",
     "explore": "widgets",
     "flux_names": "_solver.registry",
@@ -49,14 +54,17 @@ _HOMES = {
     "read_tables": "_readers.formats.own_tables",
     "read_tntp": "_readers.formats.tntp",
     "register_flux": "_solver.registry",
+    "route": "_analysis.routes",
     "save_result": "_analysis.saving",
     "solve": "_solver.solve",
     "summary": "_analysis.summary",
     "sweep": "_analysis.sweep",
     "to_geojson": "_analysis.geojson",
+    "travel_time": "_analysis.routes",
 }
 
 __all__ = [
+    "Bottleneck",
     "BoundsError",
     "Closed",
     "Demand",
@@ -68,10 +76,12 @@ __all__ = [
     "Network",
     "Piecewise",
     "Road",
+    "Schedule",
     "Signal",
     "Tabulated",
     "Triangular",
     "__version__",
+    "compare",
     "conservation_residual",
     "explore",
     "flux_names",
@@ -85,12 +95,14 @@ __all__ = [
     "read_tables",
     "read_tntp",
     "register_flux",
+    "route",
     "save_result",
     "solve",
     "summary",
     "sweep",
     "theory",
     "to_geojson",
+    "travel_time",
     "widgets",
 ]
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ._model import (
+    Bottleneck,
     Closed,
     Demand,
     Diagram,
@@ -133,6 +134,43 @@ def _on_ramp() -> Network:
             _straight("merged", (0, 0), (1000, 0), _motorway(2)),
         ],
         [Junction("merge", ["motorway", "ramp"], ["merged"], [[1, 1]])],
+        units=_METRES_AND_SECONDS,
+    )
+
+
+@_named("incident", t_end=1500)
+def _incident() -> Network:
+    """A crash stops all three lanes for two minutes, and then leaves one open for five."""
+    crash = Bottleneck(Piecewise([200, 320, 620], [math.inf, 0, 0.55, math.inf]), at=4000)
+    traffic = {"initial": 0.03, "upstream": Demand(0.9), "bottlenecks": [crash]}
+    road = _straight("motorway", (0, 0), (5000, 0), _motorway(3), **traffic)
+    return Network([road], units=_METRES_AND_SECONDS)
+
+
+@_named("metered-ramp", t_end=1800)
+def _metered_ramp(*, rate: float | None = 0.36, leaving: float = 0.3) -> Network:
+    """A meter lets `rate` vehicles a second onto the motorway; None turns it off.
+
+    In this model a queue does not lower the merge's capacity, so a meter only moves the waiting
+    to the ramp. It gains because the motorway's queue would also hold up the share that is
+    `leaving` by the exit before the merge.
+    """
+    slip, rush = Triangular(20, 0.5, 0.125), Demand(Piecewise([150, 750], [0.1, 0.5, 0.1]))
+    meter = [] if rate is None else [Bottleneck(rate)]
+    shares = [[1 - checks.number(leaving, "leaving")], [leaving]]
+    return Network(
+        [
+            _straight("motorway", (-1600, 0), (-400, 0), _motorway(2), upstream=Demand(1.05)),
+            _straight("exit", (-400, 0), (-260, 480), slip),
+            _straight("between", (-400, 0), (0, 0), _motorway(2)),
+            _straight("ramp", (-140, -480), (0, 0), slip, upstream=rush, bottlenecks=meter),
+            _straight("merged", (0, 0), (600, 0), _motorway(2)),
+        ],
+        [
+            # Under the α fluxes, drivers for the exit would pass through the queue.
+            Junction("diverge", ["motorway"], ["between", "exit"], shares, flux="fifo"),
+            Junction("merge", ["between", "ramp"], ["merged"], [[1, 1]]),
+        ],
         units=_METRES_AND_SECONDS,
     )
 

@@ -17,10 +17,11 @@ from numpy.typing import ArrayLike
 from PIL import Image
 
 from ._analysis.junction import JunctionState
+from ._analysis.routes import checked_route
 from ._model import Diagram, Network, checks, files
 from ._views import static
 from ._views.errors import Errors
-from ._views.focus import Focus, checked_route, focus_on, main_route
+from ._views.focus import Focus, focus_on, main_route
 from ._views.frames import Frames
 from ._views.junction_state import diagram_panels, lab_panels
 from ._views.network_map import Map

@@ -1,11 +1,13 @@
 """Exact solutions, and the paper's results on the distribution error."""
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._model import Diagram, Greenshields, Tabulated, checks
+from ._model.bottleneck import limit
 from ._model.checks import Floats
 
 __all__ = [
@@ -46,10 +48,13 @@ def riemann(
     t: ArrayLike,
     diagram: Diagram = _PAPER_DIAGRAM,
     right_diagram: Diagram | None = None,
+    *,
+    capacity: float = math.inf,
 ) -> Any:
     """The exact density at `x` and `t`, from a jump between two densities at x = 0.
 
     With `right_diagram`, the road itself changes at x = 0, as at a lane drop or a speed limit.
+    With `capacity`, a `Bottleneck` lies at x = 0: the flux constraint of Colombo and Goatin.
     """
     after = right_diagram or diagram
     left, right = checks.number(left, "left"), checks.number(right, "right")
@@ -61,15 +66,16 @@ def riemann(
     faster_than_any_wave = 2 * max(*diagram.wave_speeds, *after.wave_speeds)
     at_start = np.where(place < 0, -faster_than_any_wave, faster_than_any_wave)
     speed = np.divide(place, time, out=at_start, where=time > 0)
-    if after == diagram:
+    demand, supply = diagram.demand(left), after.supply(right)
+    crossing = min(demand, supply, limit(capacity, "capacity"))
+    if after == diagram and crossing == min(demand, supply):
         return _waves(left, right, speed, diagram)[()]
     # Each side takes the state that carries the crossing flow, with waves that leave x = 0.
-    demand, supply = diagram.demand(left), after.supply(right)
     behind, ahead = min(left, diagram.critical_density), max(right, after.critical_density)
-    if supply < demand:
-        behind = _density_at(supply, diagram, congested=True)
-    elif demand < supply:
-        ahead = _density_at(demand, after, congested=False)
+    if crossing < demand:
+        behind = _density_at(crossing, diagram, congested=True)
+    if crossing < supply:
+        ahead = _density_at(crossing, after, congested=False)
     upstream, downstream = _waves(left, behind, speed, diagram), _waves(ahead, right, speed, after)
     return np.where(place < 0, upstream, downstream)[()]
 

@@ -44,3 +44,17 @@ def test_unknown_names_and_options_list_the_choices():
         nd.gallery.network("rotary")
     with pytest.raises(ValueError, match="'size'"):
         nd.gallery.network("grid-town", n=3)
+
+
+@pytest.mark.parametrize("leaving", [0, 0.3])
+def test_a_meter_gains_only_if_the_queue_blocks_an_exit(leaving):
+    without, metered = (
+        nd.solve(nd.gallery.network("metered-ramp", rate=rate, leaving=leaving), 1800)
+        for rate in (None, 0.36)
+    )
+    before, after, _ = nd.compare(without, metered).loc["network", "time_lost"]
+    if leaving:  # Only the ramp queues: 0.14 too many a second for 600 s, then 0.26 to spare.
+        assert after == pytest.approx(84 / 2 * (600 + 84 / 0.26), rel=0.01)
+        assert after < 0.7 * before
+    else:
+        assert after == pytest.approx(before, rel=1e-3)

@@ -1,6 +1,8 @@
 """The two saved formats. The files in saved/ are from released versions: never rewrite them."""
 
 import json
+import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +11,7 @@ import xarray as xr
 from support import ring, wave
 
 import netdg_explore as nd
+from netdg_explore._model.georeference import Georeference
 
 SAVED = Path(__file__).parent / "saved"
 TABLE = nd.Tabulated([0, 0.3, 0.5, 1], [0, 0.2, 0.25, 0])
@@ -34,6 +37,17 @@ EVERYTHING = nd.Network(
     units=("km", "h"),
     notes=["One of everything."],
 )
+WHAT_IF = (
+    replace(EVERYTHING, georeference=Georeference("EPSG:32633", (458e3, 5548e3), (1e3, 1e3)))
+    .with_road("e", label="Národní", bottlenecks=[nd.Bottleneck(0.1), nd.Bottleneck(math.inf, 0)])
+    .with_closure("d", 0.2, 0.6, at=0.5)
+    .with_junction(
+        "J",
+        alpha=nd.Schedule([0.4], [[[1, 0.5], [0, 0.5]], [[1, 0], [0, 1]]]),
+        signal=nd.Signal(0.5, {"type": [(0, 0.1), (0.2, 0.3)], "Žitná": (0.3, 0.1)}),
+        forbidden=[("type", "d")],
+    )
+)
 OPTIONS = {"cells": 4, "times": 3, "dt": 0.01}
 
 
@@ -46,7 +60,7 @@ def test_a_network_goes_there_and_back(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "network", [EVERYTHING, nd.Network([nd.Road("a", 1)]), ring(wave)], ids=range(3)
+    "network", [EVERYTHING, WHAT_IF, nd.Network([nd.Road("a", 1)]), ring(wave)], ids=range(4)
 )
 def test_a_result_goes_there_and_back(network, tmp_path):
     ds = nd.solve(network, 1, flux=np.str_("fifo"), **OPTIONS)
@@ -70,6 +84,19 @@ def test_files_of_format_1_open():
     for name in set(old.data_vars) - {"flow", "speed"}:
         np.testing.assert_allclose(old[name], new[name], atol=1e-9, err_msg=name)
     nd.explore(old).close()
+
+
+def test_files_of_format_2_open():
+    assert nd.Network.from_json(SAVED / "network-2.json") == WHAT_IF
+    old, new = nd.load_result(SAVED / "result-2.nc"), nd.solve(WHAT_IF, 1, **OPTIONS)
+    assert nd.Network.from_dataset(old) == WHAT_IF
+    for name in old.data_vars:
+        np.testing.assert_allclose(old[name], new[name], atol=1e-9, err_msg=name)
+
+
+def test_no_limit_is_saved_as_valid_json():
+    json.loads(text := WHAT_IF.to_json(), parse_constant=pytest.fail)
+    assert nd.Network.from_json(text) == WHAT_IF
 
 
 def test_a_newer_format_is_explained(tmp_path):

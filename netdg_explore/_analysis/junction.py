@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from .. import theory
 from .._model import Network, checks
 from .._model.checks import Floats
+from .._model.junction import shares_at
 from .._model.road import initial_density
 from .._solver.registry import LAX_FRIEDRICHS, flux_names, junction_flows
 
@@ -30,7 +31,8 @@ class JunctionState:
             raise ValueError(f"densities needs {len(roads)} values: incoming roads, then outgoing.")
         for road, density in zip(roads, self.densities, strict=True):
             checks.densities(density, road.diagram.rho_max, f"Road {road.name!r}: the density")
-        self.diagrams, self.alpha = [road.diagram for road in roads], np.array(self.junction.alpha)
+        self.diagrams = [road.diagram for road in roads]
+        self.alpha = np.array(shares_at(self.junction, 0))
         pairs = list(zip(self.diagrams, self.densities, strict=True))
         self.demand = np.array([diagram.demand(density) for diagram, density in pairs[:n]])
         self.supply = np.array([diagram.supply(density) for diagram, density in pairs[n:]])

@@ -1,11 +1,14 @@
 """What the names in a sweep mean."""
 
 import inspect
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from .._model import Network, checks
+import numpy as np
+
+from .._model import Bottleneck, Network, Piecewise, Road, checks
 from .._solver.solve import solve
 
 Model = Network | Callable[..., Network]
@@ -13,7 +16,12 @@ Model = Network | Callable[..., Network]
 SOLVE_OPTIONS = [
     name for name in inspect.signature(solve).parameters if name not in ("network", "progress")
 ]
-_EDITS = ("alpha", "demand", "offset", "initial")
+# What each kind of edit names after its colon.
+_PLACES = {
+    **dict.fromkeys(["alpha", "signal"], "junction"),
+    **dict.fromkeys(["initial", "closure", "bottleneck"], "road"),
+    "offset": "signal's junction",
+}
 
 
 def check_name(model: Model, name: str) -> None:
@@ -21,7 +29,11 @@ def check_name(model: Model, name: str) -> None:
     if name in SOLVE_OPTIONS or _is_argument(model, name):
         return
     kind, _, target = str(name).partition(":")
-    checks.choice(kind, [*_EDITS, *SOLVE_OPTIONS], "The parameter")
+    checks.choice(kind, ["demand", *_PLACES, *SOLVE_OPTIONS], "The parameter")
+    if kind in SOLVE_OPTIONS:
+        raise ValueError(
+            f"{kind!r} is an option of the whole run. Leave out the colon and {target!r}."
+        )
     if isinstance(model, Network):
         _target(model, kind, target)
 
@@ -38,16 +50,44 @@ def apply(model: Model, values: dict[str, Any]) -> tuple[Network, dict[str, Any]
             options[name] = value
             continue
         kind, _, target = name.partition(":")
-        target = _target(network, kind, target)
-        if kind == "demand":
-            network = network.with_demand_scale(value)
-        elif kind == "initial":
-            network = network.with_road(target, initial=value)
-        elif kind == "alpha":
-            network = network.with_alpha(target, value)
-        elif signal := network.junction(target).signal:
-            network = network.with_junction(target, signal=replace(signal, offset=value))
+        network = _edited(network, kind, _target(network, kind, target), value)
     return network, options
+
+
+def _edited(network: Network, kind: str, target: str, value: Any) -> Network:
+    if kind == "demand":
+        return network.with_demand_scale(value)
+    if kind == "initial":
+        return network.with_road(target, initial=value)
+    if kind == "bottleneck":
+        return network.with_road(target, bottlenecks=_bottlenecks(network.road(target), value))
+    if kind == "closure":
+        if value is None:
+            return network
+        if not np.iterable(value) or len(times := tuple(value)) not in (2, 3):
+            raise ValueError(
+                f"Road {target!r}: a closure is (start, end) or (start, end, capacity)."
+            )
+        return network.with_closure(target, *times[:2], capacity=times[2] if times[2:] else 0)
+    if kind == "offset":
+        signal: Any = network.junction(target).signal
+        return network.with_junction(target, signal=replace(signal, offset=value))
+    return network.with_junction(target, **{kind: value})
+
+
+def _bottlenecks(road: Road, value: Any) -> Any:
+    """A number is the limit of the road's own bottleneck, at the times when it has one."""
+    if value is None or isinstance(value, Bottleneck):
+        return [value] if value else []
+    if isinstance(value, list | tuple):
+        return value
+    if len(road.bottlenecks) > 1:
+        raise ValueError(f"Road {road.name!r} has several bottlenecks. Sweep over lists of them.")
+    (old,) = road.bottlenecks or [Bottleneck(0)]
+    if isinstance(old.capacity, Piecewise) and not isinstance(value, Piecewise):
+        limits = [limit if limit == math.inf else value for limit in old.capacity.values]
+        value = Piecewise(old.capacity.breaks, limits)
+    return [replace(old, capacity=value)]
 
 
 def _is_argument(model: Model, name: str) -> bool:
@@ -64,12 +104,11 @@ def _target(network: Network, kind: str, target: str) -> str:
         if target or not any(hasattr(road.upstream, "flow") for road in network.roads):
             raise ValueError("'demand' scales every Demand. It takes no road, and needs a Demand.")
         return ""
-    if kind == "initial":
+    place = _PLACES[kind]
+    names = [j.name for j in network.junctions if kind != "offset" or j.signal]
+    if place == "road":
         names = [road.name for road in network.roads]
-    else:
-        names = [j.name for j in network.junctions if kind == "alpha" or j.signal]
     if not target and len(names) == 1:
         return names[0]
-    place = {"initial": "road", "alpha": "junction", "offset": "signal's junction"}[kind]
     checks.choice(target, dict.fromkeys(names), f"Write '{kind}:<{place}>'. The {place}")
     return target

@@ -8,6 +8,7 @@ import xarray as xr
 
 from .._model import Junction, Network
 from .._model.checks import Floats
+from .._model.junction import greatest_shares
 
 UNITS = {
     "travel_time": "veh {time}",
@@ -51,9 +52,11 @@ def summary(dataset: xr.Dataset) -> pd.DataFrame:
 
 def _leaving(junction: Junction, entered: dict[str, float], exited: dict[str, float]) -> float:
     """The vehicles that went through a junction from the selected roads to the others."""
+    if all(road in entered for road in junction.outgoing):
+        return 0.0
     turns = [
         (source, target)
-        for target, shares in zip(junction.outgoing, junction.alpha, strict=True)
+        for target, shares in zip(junction.outgoing, greatest_shares(junction), strict=True)
         for source, share in zip(junction.incoming, shares, strict=True)
         if share > 0
     ]

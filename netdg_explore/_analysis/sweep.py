@@ -49,8 +49,9 @@ def sweep(
 
     network: a Network, or a function that builds one from some of the parameters.
     over: values for any option of `solve`, any argument of that function, "demand" (a factor),
-        "alpha:<junction>", "offset:<junction>" or "initial:<road>". Where the network has only
-        one such junction or road, the part from the colon on may be left out.
+        "alpha:<junction>", "signal:<junction>", "offset:<junction>", "initial:<road>",
+        "closure:<road>" (each a start and an end) or "bottleneck:<road>" (each a capacity or a
+        Bottleneck). If only one junction or road is possible, leave out the colon and the name.
     reduce: keeps only what it returns for each run's Dataset.
     client: a Dask client to run on. By default, `workers` threads use the local cores.
 

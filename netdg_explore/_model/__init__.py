@@ -1,14 +1,17 @@
 """Networks as plain immutable data, checked when they are made."""
 
+from .bottleneck import Bottleneck
 from .diagrams import Diagram, Greenshields, Tabulated, Triangular
 from .ends import Closed, Demand, Density, End, Extrapolate, Free
 from .junction import Junction
 from .network import Network
 from .piecewise import Piecewise
 from .road import Road
+from .schedule import Schedule
 from .signal import Signal
 
 __all__ = [
+    "Bottleneck",
     "Closed",
     "Demand",
     "Density",
@@ -21,6 +24,7 @@ __all__ = [
     "Network",
     "Piecewise",
     "Road",
+    "Schedule",
     "Signal",
     "Tabulated",
     "Triangular",

@@ -49,7 +49,8 @@ def count(value: Any, what: str, least: int = 1) -> int:
     return int(value)
 
 
-def array(values: Any, what: str, ndim: int = 1) -> Floats:
+def array(values: Any, what: str, ndim: int = 1, unlimited: bool = False) -> Floats:
+    """With `unlimited`, it may hold +infinity."""
     if isinstance(values, range):  # It costs nothing until it is spelled out.
         values = sequence(values, what, most=_LONGEST_RANGE)
     shape = "a list of numbers" if ndim == 1 else "a list of equally long rows of numbers"
@@ -60,7 +61,7 @@ def array(values: Any, what: str, ndim: int = 1) -> Floats:
         result = None
     if result is None or result.ndim != ndim:
         raise ValueError(f"{what} must be {shape}, not {reprlib.repr(values)}.")
-    if not np.isfinite(result).all():
+    if not np.isfinite(result[result != np.inf] if unlimited else result).all():
         raise ValueError(f"{what} holds NaN or infinity. Give finite numbers.")
     return result
 

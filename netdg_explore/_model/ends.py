@@ -46,7 +46,8 @@ End = Closed | Free | Extrapolate | Density | Demand
 
 def _level(value: float | Piecewise, what: str) -> float | Piecewise:
     if isinstance(value, Piecewise):
-        checks.non_negative(min(value.values), what)
+        for extreme in (min, max):
+            checks.non_negative(extreme(value.values), what)
         return value
     if callable(value):
         raise ValueError(f"{what} cannot be a function. Give a number or a Piecewise in time.")

@@ -1,6 +1,7 @@
 """The network's JSON form. Each object is saved as the arguments that would make it again."""
 
 import json
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -10,24 +11,28 @@ from typing import Any, TypeVar
 import numpy as np
 
 from . import checks, files
+from .bottleneck import Bottleneck
 from .diagrams import Greenshields, Tabulated, Triangular
 from .ends import Closed, Demand, Density, Extrapolate, Free
 from .georeference import Georeference
 from .junction import Junction
 from .piecewise import Piecewise
 from .road import Road, initial_density, starts_from_function
+from .schedule import Schedule
 from .signal import Signal
 
 FORMAT_VERSION = 2
 MAX_BYTES = 500_000_000
 _FUNCTION_SAMPLES = 100
+_NO_LIMIT = "inf"  # JSON has no infinity, which these fields may hold.
+_UNLIMITED: dict[Any, str] = {Piecewise: "values", Bottleneck: "capacity"}
 _Network = TypeVar("_Network")
 _TYPES = {
     kind.__name__: kind
     for kind in (
         *(Greenshields, Triangular, Tabulated),
         *(Closed, Free, Extrapolate, Density, Demand),
-        *(Piecewise, Signal, Georeference),
+        *(Piecewise, Schedule, Signal, Bottleneck, Georeference),
     )
 }
 
@@ -95,8 +100,17 @@ def _line(member: Road | Junction) -> str:
 def _arguments(value: Any) -> dict[str, Any]:
     if isinstance(value, Tabulated):
         return {"density": value.densities, "flow": value.flows}
-    fields = ((field, getattr(value, field)) for field in value.__dataclass_fields__)
-    return {field: given for field, given in fields if given is not None}
+    fields = {field: getattr(value, field) for field in value.__dataclass_fields__}
+    if field := _UNLIMITED.get(type(value)):
+        fields[field] = _swapped(fields[field], math.inf, _NO_LIMIT)
+    # Only `breaks` must be given when it is empty.
+    return {k: v for k, v in fields.items() if v is not None and (v != () or k == "breaks")}
+
+
+def _swapped(value: Any, old: Any, new: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [new if item == old else item for item in value]
+    return new if value == old else value
 
 
 def _plain(value: Any) -> dict[str, Any]:
@@ -111,6 +125,8 @@ _encode = json.JSONEncoder(separators=(",", ":"), default=_plain, check_circular
 def _build(kind: type, arguments: Any) -> Any:
     if not isinstance(arguments, dict):
         raise ValueError(f"each {kind.__name__} must be a JSON object, not {arguments!r}.")
+    if (field := _UNLIMITED.get(kind)) in arguments:
+        arguments[field] = _swapped(arguments[field], _NO_LIMIT, math.inf)
     try:
         return kind(**{key: _value(value) for key, value in arguments.items()})
     except TypeError as error:
@@ -123,4 +139,6 @@ def _value(saved: Any) -> Any:
     if isinstance(saved, dict) and isinstance(saved.get("type"), str):
         checks.choice(saved["type"], _TYPES, "type")
         return _build(_TYPES[saved.pop("type")], saved)
+    if isinstance(saved, list) and saved and isinstance(saved[0], dict):
+        return [_value(item) for item in saved]
     return saved

@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .checks import Floats
+from .schedule import Schedule
 from .signal import Signal
 
-Shares = ArrayLike | Mapping[str, Mapping[str, float]]
+Shares = ArrayLike | Mapping[str, Mapping[str, float]] | Schedule
+Matrix = tuple[tuple[float, ...], ...]
 _SUM_TOLERANCE = 1e-9
 
 
@@ -20,17 +22,20 @@ class Junction:
     """A meeting of roads.
 
     `alpha` is the paper's matrix A, with a row for each outgoing road and columns that sum
-    to 1, or `{incoming: {outgoing: share}}`. `priority` weighs the incoming roads where they
-    compete, and defaults to their capacities. `flux` overrides the flux given to `solve`.
+    to 1, or `{incoming: {outgoing: share}}`, or a `Schedule` of such shares. `priority` weighs
+    the incoming roads where they compete, and defaults to their capacities. `flux` overrides
+    the flux given to `solve`. `forbidden` lists the (incoming, outgoing) turns that no route
+    may take; a share of 0 only says that nobody does.
     """
 
     name: str
     incoming: tuple[str, ...]
     outgoing: tuple[str, ...]
-    alpha: tuple[tuple[float, ...], ...]
+    alpha: Matrix | Schedule
     priority: tuple[float, ...] | None
     flux: str | None
     signal: Signal | None
+    forbidden: tuple[tuple[str, str], ...]
 
     def __init__(
         self,
@@ -42,6 +47,7 @@ class Junction:
         priority: ArrayLike | Mapping[str, float] | None = None,
         flux: str | None = None,
         signal: Signal | None = None,
+        forbidden: Sequence[tuple[str, str]] = (),
     ) -> None:
         label = f"Junction {name!r}:"
         incoming = _road_names(incoming, f"{label} incoming")
@@ -50,27 +56,67 @@ class Junction:
             if not isinstance(signal, Signal):
                 raise ValueError(f"{label} signal must be a Signal(cycle, green), not {signal!r}.")
             _cover(signal.green, incoming, f"{label} signal", "(0, cycle) is always green")
-        shares = share_matrix(alpha, incoming, outgoing, label)
         weights = None if priority is None else priorities(priority, incoming, label)
         checks.settle(
             self,
             name=checks.name(name, "A junction's name"),
             incoming=incoming,
             outgoing=outgoing,
-            alpha=tuple(map(tuple, shares.tolist())),
+            alpha=_checked_shares(alpha, incoming, outgoing, label),
             priority=None if weights is None else tuple(weights.tolist()),
             flux=None if flux is None else checks.name(flux, f"{label} flux"),
             signal=signal,
+            forbidden=_checked_turns(forbidden, incoming, outgoing, label),
         )
 
     def __repr__(self) -> str:
         options = "".join(
             f", {field}={getattr(self, field)!r}"
-            for field in ("priority", "flux", "signal")
-            if getattr(self, field) is not None
+            for field in ("priority", "flux", "signal", "forbidden")
+            if getattr(self, field)
         )
         roads = f"{list(self.incoming)}, {list(self.outgoing)}"
-        return f"Junction({self.name!r}, {roads}, {list(map(list, self.alpha))}{options})"
+        alpha = self.alpha if isinstance(self.alpha, Schedule) else list(map(list, self.alpha))
+        return f"Junction({self.name!r}, {roads}, {alpha}{options})"
+
+
+def all_shares(junction: Junction) -> tuple[Matrix, ...]:
+    """The matrix A, or each of a schedule's."""
+    return junction.alpha.values if isinstance(junction.alpha, Schedule) else (junction.alpha,)
+
+
+def shares_at(junction: Junction, time: float) -> Matrix:
+    return junction.alpha(time) if isinstance(junction.alpha, Schedule) else junction.alpha
+
+
+def greatest_shares(junction: Junction) -> Floats:
+    """For each turn, the most that it ever gets."""
+    return np.max(all_shares(junction), axis=0)
+
+
+def _checked_shares(
+    alpha: Any, incoming: Sequence[str], outgoing: Sequence[str], label: str
+) -> Matrix | Schedule:
+    def matrix(value: Any, whose: str) -> Matrix:
+        return tuple(map(tuple, share_matrix(value, incoming, outgoing, whose).tolist()))
+
+    if not isinstance(alpha, Schedule):
+        return matrix(alpha, label)
+    whose = (f"{label} in value {k} of its Schedule," for k in range(len(alpha.values)))
+    return Schedule(alpha.breaks, list(map(matrix, alpha.values, whose)))
+
+
+def _checked_turns(
+    given: Any, incoming: Sequence[str], outgoing: Sequence[str], label: str
+) -> tuple[tuple[str, str], ...]:
+    turns, what = [], f"{label} forbidden"
+    for turn in checks.sequence(given, what):
+        if not isinstance(turn, list | tuple) or len(turn) != 2:
+            raise ValueError(f"{what} must list (incoming, outgoing) pairs, not {turn!r}.")
+        checks.choice(turn[0], incoming, f"{what}: incoming road")
+        checks.choice(turn[1], outgoing, f"{what}: outgoing road")
+        turns.append((str(turn[0]), str(turn[1])))
+    return tuple(turns)
 
 
 def share_matrix(

@@ -7,6 +7,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from . import checks, files, json_format
+from .bottleneck import closure
 from .ends import Demand
 from .georeference import Georeference
 from .junction import Junction, Shares
@@ -92,6 +93,19 @@ class Network:
         """A copy with other turning shares. At a 1×2, one number is the first road's share."""
         return self.with_junction(junction, alpha=alpha)
 
+    def with_closure(
+        self, road: str, start: float, end: float, *, capacity: float = 0, at: float | None = 0
+    ) -> "Network":
+        """A copy in which, from `start` to `end`, at most `capacity` passes a point of a road.
+
+        `at` is the point's distance from the road's start. The road keeps its other bottlenecks.
+        """
+        earlier, added = (
+            self.road(road).bottlenecks,
+            closure(f"Road {road!r}:", start, end, capacity, at),
+        )
+        return self.with_road(road, bottlenecks=(*earlier, added))
+
     def with_demand_scale(self, factor: float) -> "Network":
         """A copy in which the flow of every `Demand` is multiplied by `factor`."""
         factor = checks.non_negative(factor, "The demand scale")
@@ -150,6 +164,14 @@ class Network:
     @cached_property
     def _junction_index(self) -> dict[str, int]:
         return {junction.name: index for index, junction in enumerate(self.junctions)}
+
+    @cached_property
+    def _junction_after(self) -> dict[str, Junction]:
+        return {road: junction for junction in self.junctions for road in junction.incoming}
+
+    @cached_property
+    def _junction_before(self) -> dict[str, Junction]:
+        return {road: junction for junction in self.junctions for road in junction.outgoing}
 
     def _check_connections(self, role: str, side: str, verb: str) -> None:
         met: dict[str, str] = {}

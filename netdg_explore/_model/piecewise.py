@@ -18,7 +18,7 @@ class Piecewise:
 
     def __init__(self, breaks: ArrayLike, values: ArrayLike) -> None:
         at = checks.increasing(breaks, "Piecewise breaks")
-        levels = checks.array(values, "Piecewise values")
+        levels = checks.array(values, "Piecewise values", unlimited=True)
         if len(levels) != len(at) + 1:
             raise ValueError(
                 f"Piecewise has {len(at)} breaks and {len(levels)} values. "
@@ -39,3 +39,9 @@ def scaled(value: float | Piecewise, factor: float) -> float | Piecewise:
     if isinstance(value, Piecewise):
         return Piecewise(value.breaks, np.multiply(value.values, factor))
     return value * factor
+
+
+def spans(value: float | Piecewise) -> list[tuple[float, float, float]]:
+    """The start, the end and the value of each step, from −inf to inf."""
+    breaks, values = steps_of(value)
+    return list(zip((-np.inf, *breaks), (*breaks, np.inf), values, strict=True))

@@ -1,6 +1,6 @@
 """One directed road."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
+from .bottleneck import Bottleneck
 from .checks import Floats
 from .diagrams import Diagram, Greenshields, Tabulated, Triangular
 from .ends import Closed, Demand, Density, End, Extrapolate, Free
@@ -30,6 +31,7 @@ class Road:
     or an array of densities on equal bins. An end that meets no junction is `Closed` upstream
     and `Free` downstream unless given. `geometry` is a list of (x, y) points, for maps only.
     `label` is what people call the road, such as a street's name. It need not be unique.
+    `bottlenecks` limit the flow at some of its points.
     """
 
     name: str
@@ -40,6 +42,7 @@ class Road:
     downstream: End | None
     geometry: tuple[tuple[float, float], ...] | None
     label: str | None
+    bottlenecks: tuple[Bottleneck, ...]
 
     def __init__(
         self,
@@ -52,6 +55,7 @@ class Road:
         downstream: End | None = None,
         geometry: ArrayLike | None = None,
         label: str | None = None,
+        bottlenecks: Sequence[Bottleneck] = (),
     ) -> None:
         who = f"Road {name!r}:"
         if not isinstance(diagram, Greenshields | Triangular | Tabulated):
@@ -69,15 +73,19 @@ class Road:
             geometry=None if geometry is None else _checked_geometry(geometry, who),
             label=None if label is None else checks.name(label, f"{who} label"),
         )
-        checks.settle(self, initial=_checked_initial(initial, self, f"{who} initial density"))
+        checks.settle(
+            self,
+            initial=_checked_initial(initial, self, f"{who} initial density"),
+            bottlenecks=_checked_bottlenecks(bottlenecks, self.length, who),
+        )
         if starts_from_function(self):
             initial_density(self, (np.arange(64) + 0.5) * self.length / 64)
 
     def __repr__(self) -> str:
-        defaults = {"initial": 0, "diagram": _PAPER_DIAGRAM}
+        defaults = {"initial": 0, "diagram": _PAPER_DIAGRAM, "bottlenecks": ()}
         options = "".join(
             f", {field}={getattr(self, field)!r}"
-            for field in ("initial", "diagram", "upstream", "downstream", "geometry", "label")
+            for field in list(self.__dataclass_fields__)[2:]
             if getattr(self, field) != defaults.get(field)
         )
         return f"Road({self.name!r}, {self.length!r}{options})"
@@ -85,6 +93,10 @@ class Road:
 
 def starts_from_function(road: Road) -> bool:
     return callable(road.initial) and not isinstance(road.initial, Piecewise)
+
+
+def place_of(bottleneck: Bottleneck, road: Road) -> float:
+    return road.length if bottleneck.at is None else bottleneck.at
 
 
 def initial_density(road: Road, x: Floats) -> Floats:
@@ -143,3 +155,18 @@ def _checked_geometry(geometry: ArrayLike, who: str) -> tuple[tuple[float, float
     if len(points) < 2 or points.shape[1] != 2:
         raise ValueError(f"{who} geometry needs two or more (x, y) points.")
     return tuple((x, y) for x, y in points.tolist())
+
+
+def _checked_bottlenecks(given: Any, length: float, who: str) -> tuple[Bottleneck, ...]:
+    if isinstance(given, tuple) and not given:  # Most roads of a city have none.
+        return ()
+    bottlenecks = checks.sequence(given, f"{who} bottlenecks")
+    for bottleneck in bottlenecks:
+        if not isinstance(bottleneck, Bottleneck):
+            raise ValueError(f"{who} bottlenecks must hold Bottleneck objects, not {bottleneck!r}.")
+        if not 0 <= (bottleneck.at or 0) <= length * (1 + 1e-12):
+            raise ValueError(
+                f"{who} the bottleneck at {bottleneck.at:g} is off the road. "
+                f"Give a distance from its start, between 0 and {length:g}."
+            )
+    return bottlenecks

@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from . import checks
 
 
-class _Windows(Mapping[str, tuple[float, float]]):
+class _Windows(Mapping[str, Any]):
     """A read-only mapping that, unlike MappingProxyType, can be hashed and pickled."""
 
-    def __init__(self, windows: dict[str, tuple[float, float]]) -> None:
+    def __init__(self, windows: dict[str, Any]) -> None:
         self._windows = windows
 
-    def __getitem__(self, road: str) -> tuple[float, float]:
+    def __getitem__(self, road: str) -> Any:
         return self._windows[road]
 
     def __iter__(self) -> Iterator[str]:
@@ -32,30 +35,71 @@ class _Windows(Mapping[str, tuple[float, float]]):
 class Signal:
     """A fixed-time signal.
 
-    `green` maps each incoming road to its (start, end) in the cycle. A start after the end
-    wraps round into the next cycle. `offset` delays the whole cycle.
+    `green` maps each incoming road to its (start, end) in the cycle, or to a list of several.
+    A start after the end wraps round into the next cycle. `offset` delays the whole cycle.
     """
 
     cycle: float
-    green: Mapping[str, tuple[float, float]]
+    green: Mapping[str, Any]
     offset: float = 0.0
 
     def __post_init__(self) -> None:
         cycle = checks.positive(self.cycle, "Signal cycle")
         if not isinstance(self.green, Mapping):
             raise ValueError("Signal green must map roads to times, as in {'north': (0, 30)}.")
-        windows = {}
-        for road, window in self.green.items():
-            what = f"Signal green time of road {road!r}"
-            times = checks.array(window, what)
-            if len(times) != 2 or times.min() < 0 or times.max() > cycle:
-                raise ValueError(f"{what} must be (start, end), both between 0 and {cycle:g}.")
-            windows[road] = (float(times[0]), float(times[1]))
+        windows = {road: _checked(given, cycle, road) for road, given in self.green.items()}
         offset = checks.number(self.offset, "Signal offset")
         checks.settle(self, cycle=cycle, green=_Windows(windows), offset=offset)
+        for road in windows:
+            _refuse_overlap(self, road)
+
+
+def _checked(given: Any, cycle: float, road: str) -> Any:
+    """One pair of times, or a tuple of several."""
+    what = f"Signal green time of road {road!r}"
+    several = any(np.iterable(part) for part in checks.sequence(given, what))
+    times = checks.array(given if several else [given], what, ndim=2)
+    if times.shape[1] != 2 or times.min() < 0 or times.max() > cycle:
+        raise ValueError(
+            f"{what} must be (start, end), both between 0 and {cycle:g}, or a list of such pairs."
+        )
+    pairs = tuple(map(tuple, times.tolist()))
+    return pairs if len(pairs) > 1 else pairs[0]
+
+
+def _refuse_overlap(signal: Signal, road: str) -> None:
+    found = greens(signal, road)
+    for (start, length), (later, _) in zip(found, found[1:] + found[:1], strict=True):
+        if len(found) > 1 and length > (later - start) % signal.cycle + 1e-12 * signal.cycle:
+            raise ValueError(
+                f"Signal: the greens of road {road!r} that start at {start:g} and at {later:g} "
+                "overlap. Join them into one, or move one."
+            )
+
+
+def has_several_greens(signal: Signal, road: str) -> bool:
+    return isinstance(signal.green[road][0], tuple)
+
+
+def greens(signal: Signal, road: str) -> list[tuple[float, float]]:
+    """The start and the length of each of a road's greens, in the order of the cycle."""
+    windows = signal.green[road] if has_several_greens(signal, road) else [signal.green[road]]
+    lengths = [
+        end - start if end >= start else end - start + signal.cycle for start, end in windows
+    ]
+    both = zip(windows, lengths, strict=True)
+    return sorted((start % signal.cycle, length) for (start, _), length in both if length)
 
 
 def green_time(signal: Signal, road: str) -> float:
     """For how long a road has green in each cycle."""
-    start, end = signal.green[road]
-    return end - start if end >= start else end - start + signal.cycle
+    return sum(length for _, length in greens(signal, road))
+
+
+def wait_for_green(signal: Signal, road: str, time: Any) -> Any:
+    """How long from each time it is until the road has green: 0 if it has, and inf if never."""
+    wait = np.full(np.shape(time), np.inf)
+    for start, length in greens(signal, road):
+        since = (time - signal.offset - start) % signal.cycle
+        wait = np.minimum(wait, np.where(since < length, 0, signal.cycle - since))
+    return wait

@@ -1,11 +1,15 @@
 """Finding gridlock: full roads in a circle, each of which waits for the next."""
 
 from bisect import bisect_left
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._model import Road
 from .._model.checks import Floats
+from .._model.junction import shares_at
+from .._model.piecewise import spans
 from .records import Integers
 from .setup.topology import Topology
 
@@ -13,10 +17,12 @@ _Mask = NDArray[np.bool_]
 _TRICKLE = 0.05  # Of the capacity. A road that can take no more than this is full.
 
 
-def find(topology: Topology, density: Floats, outflow: Floats) -> tuple[int, Integers] | None:
+def find(
+    topology: Topology, density: Floats, outflow: Floats, end: float
+) -> tuple[int, Integers] | None:
     """The first frame of a gridlock that lasts to the end, and the roads of all its circles.
 
-    `density` has the mean of each road in each frame, and `outflow` the flow out of it at the end.
+    `density` has the mean of each road in each frame, and `outflow` its outflow at the time `end`.
     """
     suspects = np.flatnonzero(
         (density[-1] > topology.each_road("critical_density"))
@@ -29,17 +35,27 @@ def find(topology: Topology, density: Floats, outflow: Floats) -> tuple[int, Int
         diagram = topology.network.roads[r].diagram
         full[:, r] = diagram.supply(density[:, r]) <= _TRICKLE * diagram.capacity
     stays_full = np.logical_and.accumulate(full[::-1])[::-1]
-    circles = _circles(topology, stays_full[-1])
+    used = topology.shares(lambda junction: shares_at(junction, end)) > 0
+    closed = np.array([_is_closed(road, end) for road in topology.network.roads])
+    circles_of = partial(_circles, topology, used, closed)
+    circles = circles_of(stays_full[-1])
     if not len(circles):
         return None
     frames = range(len(density))
-    first = bisect_left(frames, True, key=lambda k: len(_circles(topology, stays_full[k])) > 0)
+    first = bisect_left(frames, True, key=lambda k: len(circles_of(stays_full[k])) > 0)
     return first, circles
 
 
-def _circles(topology: Topology, full: _Mask) -> Integers:
+def _is_closed(road: Road, time: float) -> bool:
+    return any(
+        start <= time < end and limit <= _TRICKLE * road.diagram.capacity
+        for bottleneck in road.bottlenecks
+        for start, end, limit in spans(bottleneck.capacity)
+    )
+
+
+def _circles(topology: Topology, used: _Mask, closed: _Mask, full: _Mask) -> Integers:
     """The full roads that cannot drain, less those that only queue behind them."""
-    used = topology.alpha > 0
     source, target = topology.turn_from[used], topology.turn_to[used]
     keeps_shares = np.array([flux.keeps_shares for flux in topology.fluxes], bool)
     one_exit_stops_all = keeps_shares[topology.turn_junction[used]]
@@ -55,7 +71,7 @@ def _circles(topology: Topology, full: _Mask) -> Integers:
         return roads_with(locked[source], target)
 
     # A full road that leads nowhere was closed on purpose, and so is all that queues behind it.
-    shut_in = full & ~np.isin(np.arange(len(full)), source)
+    shut_in = closed | full & ~np.isin(np.arange(len(full)), source)
     while (behind := full & ~shut_in & roads_with(shut_in[target], source)).any():
         shut_in |= behind
     locked = full & ~shut_in

@@ -51,7 +51,7 @@ def _ignored_priorities(topology: Topology) -> str | None:
 
 def _gridlock(topology: Topology, result: xr.Dataset) -> str | None:
     vehicles, outflow, times = (result.variables[n].values for n in ("vehicles", "outflow", "time"))
-    found = gridlock.find(topology, vehicles / topology.lengths, outflow[-1])
+    found = gridlock.find(topology, vehicles / topology.lengths, outflow[-1], times[-1])
     if found is None:
         return None
     network, (frame, roads) = topology.network, found

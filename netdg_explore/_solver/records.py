@@ -22,6 +22,7 @@ Integers = NDArray[np.int64]
 
 GREENSHIELDS, TRIANGULAR, TABULATED = range(3)
 CAPPED, EXTRAPOLATED, QUEUED = range(3)  # How a road end with no junction gets its flow.
+UPSTREAM_CAP, DOWNSTREAM_CAP, BOTTLENECK_CAP, SHARES = range(4)  # What a schedule sets.
 ENTERED, EXITED, QUEUE, VEHICLE_TIME, QUEUE_TIME, DISTANCE, INFLOW, OUTFLOW = range(8)
 TALLIES = 5  # The rows up to QUEUE_TIME are stepped in time with the cells.
 STOP, ARRIVALS, OBJECTION = 0, 8, 16  # Places in `Plan.status`, a cache line apart.
@@ -49,8 +50,11 @@ ROAD = _record(
 BOUNDARY = _record("road downstream kind")
 # Each junction owns a stretch of the arrays of incoming roads, outgoing roads and turns.
 JUNCTION = _record("flux n m first_in first_out first_turn")
-# A cap that changes with time: rows start to stop of `Run.switches` hold (until when, value).
-SCHEDULE = _record("road downstream start stop", "period offset")
+# A value that changes with time: rows start to stop of `Run.switches` hold (until when, value).
+# `index` is that of the road, bottleneck or junction which `target` names.
+SCHEDULE = _record("target index start stop", "period offset")
+# `block` caps the face. Where a `junction` meets that face, its turns through it are listed.
+BOTTLENECK = _record("road face block junction first_turn last_turn stride", "capacity")
 OPERATION = _record("code register is_remedy", "weight second_weight")
 # One thread's share of the work, and its clock.
 WORKER = _record(
@@ -82,6 +86,8 @@ class Run(NamedTuple):
     priority: Floats
     alpha: Floats
     turn_flows: Floats
+    bottlenecks: Records
+    phases: Floats  # See guests/changing_shares.py.
 
 
 class Plan(NamedTuple):

@@ -122,7 +122,7 @@ def solve(
         "total_cells": int(counts.sum()),
         "steps": int(plan.workers["steps"][0]),
     }
-    dataset = result.label(topology, plan, settings)
+    dataset = result.label(topology, run, plan, settings)
     notices.tell(topology, dataset)
     return dataset
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .._model import Schedule
 from .._model.checks import Floats
 from . import style
 from .focus import Focus, colours
@@ -25,6 +26,7 @@ class Errors:
         errors, integrals, realised, wanted = zip(
             *(_traces(run, exits) for run in runs), strict=True
         )
+        in_force = _shares_in_force(frames, focus)
         capacity = max(network.road(name).diagram.capacity for name in exits)
 
         def panel(title: str, label: str, traces: tuple[Floats, ...], y_range: Range) -> Panel:
@@ -40,7 +42,8 @@ class Errors:
         key = [Entry(style.road_label(name), palette[name]) for name in exits]
         if other:
             key += [Entry(frames.flux), Entry(other.flux, dash="dashed")]
-        key.append(Entry("wanted share", dash="dotted"))
+        key.append(Entry("wanted share" + " so far" * bool(in_force), dash="dotted"))
+        key += [Entry("(pale: in force)", colour="")] * bool(in_force)
         self._panels = [
             panel(
                 "distribution error",
@@ -55,9 +58,12 @@ class Errors:
                 _around_zero(integrals, capacity * frames.span[1]),
             ),
             panel("split so far", "share", realised, (-0.04, 1.04)).with_layers(
-                wanted=Curves(frames.times, wanted[0], width=1.5, dash="dotted")
+                wanted=Curves(frames.times, wanted[0], width=1.5, dash="dotted"),
             ),
         ]
+        if in_force:
+            band = Curves(*in_force, paint, width=6, opacity=0.3)
+            self._panels[-1] = self._panels[-1].with_layers(in_force=band)
 
     def at(self, frame: int | None) -> list[Panel]:
         if frame is None:
@@ -75,6 +81,23 @@ def _traces(frames: Frames, exits: tuple[str, ...]) -> tuple[Floats, Floats, Flo
     total = entered.sum(axis=0)
     total = np.where(total > 1e-9 * total.max(), total, np.nan)
     return error, integral, entered / total, (entered - integral) / total
+
+
+def _shares_in_force(frames: Frames, focus: Focus) -> tuple[Floats, Floats] | None:
+    """A stepped line for each exit, if the junction's shares follow a schedule.
+
+    With several incoming roads, each counts by the traffic that it brings over the whole run.
+    """
+    junction = frames.network.junction(focus.junction) if focus.junction else None
+    if junction is None or not isinstance(junction.alpha, Schedule):
+        return None
+    first, last = frames.span
+    changes = [time for time in junction.alpha.breaks if first < time < last]
+    brought = frames["exited"][-1, frames.rows(junction.incoming)].clip(min=1e-300)
+    shares = np.array([junction.alpha(time) for time in (first, *changes)]) @ (
+        brought / brought.sum()
+    )
+    return np.repeat([first, *changes, last], 2)[1:-1], np.repeat(shares.T, 2, axis=1)
 
 
 def _around_zero(traces: tuple[Floats, ...], scale: float) -> Range:

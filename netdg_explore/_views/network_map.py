@@ -5,14 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._model.signal import wait_for_green
 from . import style
+from .bottlenecks import KINDS, Limit, limits
 from .focus import Focus, colours
 from .frames import Frames, check_quantity
-from .scene import Curves, Dots, Panel, Texts, joined
+from .scene import Curves, Dots, Entry, Layer, Panel, Texts, joined
 from .sheet import Sheet, curves
 
 _MOST_DOTS = 150
 _CHOSEN = "#f0b400"
+_SIGNS = {True: style.CLOSED, False: style.NARROWED}
 _EMPTY = 1e-3
 _EMPTY_COLOUR = "#a9aeb6"
 
@@ -27,11 +30,12 @@ class Map:
         dots = atlas.nodes[abs(atlas.nodes - centre) < reach]
         dots = dots if len(dots) <= _MOST_DOTS else dots[:0]
         self._signals = [
-            (network._road_index[road], junction.signal, window)
+            (network._road_index[road], road, junction.signal)
             for junction in network.junctions
             if junction.signal
-            for road, window in junction.signal.green.items()
+            for road in junction.signal.green
         ]
+        self._limits = limits(network)
         outline = sheet.place(selected[:, None], np.linspace(0, 1, 25))
         halo = curves(outline, [style.GREY], sheet.width + 8)
         self._panel = Panel(
@@ -39,6 +43,11 @@ class Map:
             x_range=(sheet.low.real, sheet.high.real),
             y_range=(sheet.low.imag, sheet.high.imag),
             ramp=(quantity, *style.RAMP_LABELS[quantity]),
+            key=[
+                Entry(KINDS[closed], colour, disc=True)
+                for closed, colour in _SIGNS.items()
+                if any(limit.closed == closed for limit in self._limits)
+            ],
             layers={
                 "selected": replace(halo, opacity=0.3),
                 "traffic": Curves([], []),
@@ -46,6 +55,7 @@ class Map:
                 "nodes": Dots(dots.real, dots.imag, size=int(6 + 1.3 * sheet.width**2)),
                 "junction": Dots(atlas.nodes[here].real, atlas.nodes[here].imag, [_CHOSEN], 110),
                 "signals": Curves([], []),
+                **self._signs([]),
                 "names": _names(frames, sheet, focus),
             },
         )
@@ -60,14 +70,33 @@ class Map:
         if self._quantity != "speed":
             levels[severity < _EMPTY] = 0
         traffic = sheet.coloured(levels, [_EMPTY_COLOUR, *style.RAMP])
-        return self._panel.with_layers(traffic=traffic, signals=self._stop_lines(frame))
+        now = [limit for limit in self._limits if limit.start <= frames.times[frame] < limit.end]
+        signals = self._stop_lines(frame)
+        return self._panel.with_layers(traffic=traffic, signals=signals, **self._signs(now))
+
+    def _signs(self, now: list[Limit]) -> dict[str, Layer]:
+        """A disc at each bottleneck in force, as a no-entry sign or else a warning."""
+        if not self._limits:
+            return {}
+        sheet, roads = self._sheet, np.array([limit.road for limit in now], int)
+        # One at a road's very end would hide the junction, and not tell which road it is on.
+        margin = np.minimum(0.5, 16 * sheet.pixel / np.maximum(sheet.atlas.extent[roads], 1e-300))
+        places = sheet.place(roads, np.clip([limit.along for limit in now], margin, 1 - margin))
+        paint = [_SIGNS[limit.closed] for limit in now] or [style.CLOSED]
+        upright = np.array([1 if limit.closed else 1j for limit in now])[:, None]
+        bars = (
+            places[:, None] + upright * np.array([-4.5, 4.5, complex(np.nan, np.nan)]) * sheet.pixel
+        )
+        return {
+            "signs": Dots(places.real, places.imag, paint, 230),
+            "bars": curves(bars.ravel(), ["#ffffff"], 3),
+        }
 
     def _stop_lines(self, frame: int) -> Curves:
         """A bar across each road that has red."""
         sheet, bars = self._sheet, []
-        for road, signal, (start, end) in self._signals:
-            phase = (self._frames.times[frame] - signal.offset) % signal.cycle
-            if not (start <= phase < end if start <= end else not end <= phase < start):
+        for road, name, signal in self._signals:
+            if wait_for_green(signal, name, self._frames.times[frame]):
                 along = max(0.5, 1 - 14 * sheet.pixel / (sheet.atlas.extent[road] or math.inf))
                 across = 1j * sheet.atlas.heading(road, along) * (sheet.width + 2) * sheet.pixel
                 bars.append(sheet.place(road, along) + np.array([-across, across]))

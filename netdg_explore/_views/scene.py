@@ -59,6 +59,7 @@ class Entry(NamedTuple):
     text: str
     colour: str = GREY
     dash: Dash = "solid"
+    disc: bool = False
 
 
 @dataclass(frozen=True)

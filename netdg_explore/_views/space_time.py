@@ -1,13 +1,15 @@
 """The space–time diagram of a route, with the paths of vehicles."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from .._model.checks import Floats
 from . import style
+from .bottlenecks import KINDS, limits
 from .frames import Frames, check_quantity
-from .scene import Curves, Panel, Raster, Texts, cursor, joined
+from .scene import Curves, Entry, Panel, Raster, Texts, cursor, joined
 
 _ROWS, _COLUMNS = 400, 600
 _VEHICLES = 24
@@ -35,6 +37,7 @@ class SpaceTime:
         paths = trajectories(frames, route)
         named = np.flatnonzero(lengths > 0.07 * edges[-1])
         margin = frames.span[0] + 0.01 * (frames.span[1] - frames.span[0])
+        barriers = _barriers(frames, rows, edges)
         self._panel = Panel(
             title=frames.flux,
             x_range=frames.span,
@@ -42,6 +45,7 @@ class SpaceTime:
             x_label=frames.label("time", "time"),
             y_label=frames.label("distance along the route", "x"),
             ramp=(quantity, *style.RAMP_LABELS[quantity]),
+            key=[Entry(name, line.colours[0]) for name, line in barriers.items()],
             layers={
                 "field": Raster(pixels),
                 "junctions": Curves(
@@ -57,6 +61,7 @@ class SpaceTime:
                     1,
                     opacity=0.55,
                 ),
+                **barriers,
                 "names": Texts(
                     np.full(len(named), margin),
                     edges[1:][named] - 0.04 * edges[-1],
@@ -71,6 +76,28 @@ class SpaceTime:
         if frame is None:
             return self._panel
         return self._panel.with_layers(cursor=cursor(self._times[frame], self._panel.y_range))
+
+
+def _barriers(frames: Frames, rows: Any, edges: Floats) -> dict[str, Curves]:
+    """A thick line at each bottleneck's place, for as long as it acts."""
+    (first, last), every, lines = frames.span, limits(frames.network), {}
+    inset = 0.006 * edges[-1]  # Half of a line on the very edge would be cut off.
+    for closed, name in KINDS.items():
+        times, places = [], []
+        for leg, row in enumerate(rows):
+            for limit in every:
+                if (
+                    (limit.road, limit.closed) == (row, closed)
+                    and limit.start < last
+                    and limit.end > first
+                ):
+                    place = edges[leg] + limit.along * (edges[leg + 1] - edges[leg])
+                    times.append((max(first, limit.start), min(last, limit.end)))
+                    places.append([min(max(place, inset), edges[-1] - inset)] * 2)
+        colour = _PATH_COLOUR if closed else style.NARROWED
+        if times:
+            lines[name] = Curves(joined(times), joined(places), [colour], 5)
+    return lines
 
 
 def trajectories(frames: Frames, route: Sequence[str], count: int = _VEHICLES) -> list[Floats]:

@@ -78,7 +78,16 @@ def _per_row(entries: Sequence[Entry]) -> int:
 
 
 def legend(owner: Any, entries: Sequence[Entry], place: str, **options: Any) -> None:
-    handles = [Line2D([], [], color=entry.colour, linestyle=entry.dash) for entry in entries]
+    handles = [
+        Line2D(
+            [],
+            [],
+            color=e.colour or "none",
+            linestyle="" if e.disc else e.dash,
+            marker="o" * e.disc,
+        )
+        for e in entries
+    ]
     texts = [entry.text for entry in entries]
     key = owner.legend(
         handles, texts, loc=place, frameon=False, **{"ncols": _per_row(entries), **options}

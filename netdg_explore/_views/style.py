@@ -6,6 +6,8 @@ import numpy as np
 
 GREY = "#868b94"
 STOP = "#d55e00"
+CLOSED = "#d81e2c"
+NARROWED = "#f28500"
 # After Okabe and Ito's palette for colour-blind readers. The first three stand in for the
 # paper's red, green and blue.
 ROAD_COLOURS = (

@@ -11,7 +11,7 @@ import ipywidgets as w
 import numpy as np
 
 from .._views import style
-from .._views.scene import Curves, Dots, Layer, Panel, Raster, Texts
+from .._views.scene import Curves, Dots, Entry, Layer, Panel, Raster, Texts
 
 _MARGINS = {"top": 24, "bottom": 38, "left": 58, "right": 12}
 _MAP_MARGINS = {"top": 0, "bottom": 0, "left": 0, "right": 0}  # Margins would skew the scales.
@@ -19,7 +19,7 @@ _MARKS = {Curves: bq.Lines, Dots: bq.Scatter, Texts: bq.Label}
 
 
 class Canvas(bq.Figure):
-    """A figure for panels that have the same layers as the first."""
+    """A figure that draws one panel after another, with a mark for each layer."""
 
     def __init__(self, panel: Panel, height: int, beside: "Canvas | None" = None) -> None:
         """A canvas `beside` another shares its time cursor, so that one message moves both."""
@@ -32,11 +32,7 @@ class Canvas(bq.Figure):
                 bq.Axis(scale=scales["y"], side="left", label_offset="46px", **look),
             ]
         self._scales, self._drawn = scales, dict[str, Layer]()
-        self._marks = {
-            name: _new_mark(layer, scales)
-            for name, layer in panel.layers.items()
-            if name != "cursor"
-        }
+        self._marks: dict[str, bq.Mark] = {}
         self._cursor: list[bq.Mark] = beside._cursor if beside else []
         if "cursor" in panel.layers and not beside:
             whole_height = {
@@ -46,7 +42,6 @@ class Canvas(bq.Figure):
             self._marks["cursor"] = _new_mark(panel.layers["cursor"], whole_height)
             self._cursor = [self._marks["cursor"]]
         super().__init__(
-            marks=list(dict.fromkeys([*self._marks.values(), *self._cursor])),
             axes=axes,
             fig_margin=_MARGINS if axes else _MAP_MARGINS,
             padding_y=0,
@@ -69,22 +64,30 @@ class Canvas(bq.Figure):
         if self.axes:
             _assign(self.axes[0], label=panel.x_label, tick_values=_ticks(*panel.x_range))
             _assign(self.axes[1], label=panel.y_label, tick_values=_ticks(*panel.y_range))
+        if list(panel.layers) != list(self._drawn):
+            self._match_marks(panel)
         for name, mark in self._marks.items():
             layer: Any = panel.layers[name]
             if layer is not self._drawn.get(name):
                 _update(mark, replace(layer, y=[0, 1]) if name == "cursor" else layer, panel)
         self._drawn = panel.layers
 
+    def _match_marks(self, panel: Panel) -> None:
+        """Some layers come and go, such as those of a bottleneck."""
+        old = self._marks
+        self._marks = {
+            name: old.pop(name, None) or _new_mark(layer, self._scales)
+            for name, layer in panel.layers.items()
+            if name != "cursor" or name in old
+        }
+        self.marks = list(dict.fromkeys([*self._marks.values(), *self._cursor]))
+        for mark in old.values():
+            mark.close()
+
 
 def key_html(panel: Panel) -> str:
     """A panel's key and colour ramp, to go beside the figure where they cover nothing."""
-    parts = [
-        f'<span><i style="border-top:{2 + (dash == "solid")}px {dash} {colour}"></i>'
-        f"{html.escape(text)}</span>"
-        if colour
-        else html.escape(text)
-        for text, colour, dash in panel.key
-    ]
+    parts = [_entry_html(entry) for entry in panel.key]
     if panel.ramp:
         quantity, first, *later = panel.ramp
         halves = [style.RAMP_STOPS[a : b + 1] for a, b in pairwise((0, 2, 4))]
@@ -94,6 +97,16 @@ def key_html(panel: Panel) -> str:
         )
         parts.append(f"<span>{quantity}: {first}{ramp}</span>")
     return "".join(parts)
+
+
+def _entry_html(entry: Entry) -> str:
+    text = html.escape(entry.text)
+    if not entry.colour:
+        return text
+    if entry.disc:
+        return f'<span><b style="color:{entry.colour}">●</b> {text}</span>'
+    line = f"{2 + (entry.dash == 'solid')}px {entry.dash} {entry.colour}"
+    return f'<span><i style="border-top:{line}"></i>{text}</span>'
 
 
 def _ticks(low: float, high: float) -> np.ndarray:

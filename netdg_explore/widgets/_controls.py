@@ -8,9 +8,10 @@ from typing import Any
 import ipywidgets as w
 import numpy as np
 
-from .._model import Demand, Junction, Piecewise, Road, Signal
+from .._model import Demand, Junction, Piecewise, Road, Schedule, Signal
 from .._model.piecewise import scaled, steps_of
 from .._model.road import initial_density, starts_from_function
+from .._model.signal import has_several_greens
 from .._solver.registry import flux_names
 from .._solver.scheme.steppers import STEPPERS
 from .._solver.solve import LIMITERS, solve
@@ -93,9 +94,7 @@ class AlphaSliders(_Control):
         junctions = self.setup.network.junctions
         self._from = w.Dropdown(description="α from")
         self._on_input(self._from, lambda road: setattr(self.selection, "road", road))
-        self._note = w.HTML(
-            "With one exit, there are no shares to set.", _dom_classes=["netdg-note"]
-        )
+        self._note = w.HTML(_dom_classes=["netdg-note"])
         shares = [
             self._slider("", partial(self._move, j), max=1, step=0.01)
             for j in range(max((len(junction.outgoing) for junction in junctions), default=0))
@@ -105,6 +104,9 @@ class AlphaSliders(_Control):
     def _sync(self) -> None:
         junction, network = self._junction, self.setup.network
         exits = junction.outgoing if junction and len(junction.outgoing) > 1 else ()
+        self._note.value = "With one exit, there are no shares to set."
+        if junction and exits and isinstance(junction.alpha, Schedule):
+            exits, self._note.value = (), "These shares follow a schedule."
         show(self._from, bool(junction and exits and len(junction.incoming) > 1))
         show(self._note, bool(junction and not exits))
         for j, slider in enumerate(self._sliders):
@@ -236,10 +238,11 @@ class SignalControls(_Control):
                 signal.cycle,
                 signal.offset if in_cycle else signal.offset % signal.cycle,
             )
-            for slider, time in zip(
-                (self._start, self._end), signal.green[self._for.value], strict=True
-            ):
-                set_range(slider, signal.cycle, time)
+            several = has_several_greens(signal, self._for.value)
+            for side, slider in enumerate((self._start, self._end)):
+                show(slider, not several)
+                if not several:
+                    set_range(slider, signal.cycle, signal.green[self._for.value][side])
 
     @property
     def _signal(self) -> Signal:

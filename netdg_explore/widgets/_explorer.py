@@ -15,6 +15,7 @@ from .._analysis.saving import load_result
 from .._analysis.summary import residuals
 from .._model import Network, checks
 from .._model.checks import Floats
+from .._model.junction import shares_at
 from .._solver import notices
 from .._solver.engine.compiler import on_compile, seconds_compiling
 from .._solver.registry import flux_names
@@ -118,8 +119,8 @@ class Explorer(Component):
 
     @property
     def alpha(self) -> Floats:
-        """The selected junction's matrix A. At a 1×2, it can be set with one number."""
-        return np.array(self.setup.network.junction(self._junction()).alpha)
+        """The selected junction's matrix A now. At a 1×2, it can be set with one number."""
+        return np.array(shares_at(self.setup.network.junction(self._junction()), self.time))
 
     @alpha.setter
     def alpha(self, alpha: Any) -> None:

@@ -28,7 +28,8 @@ def solving(
     used = [kind for kind in _model.__all__ if re.search(rf"\b{kind}\(", body)]
     used = [kind for kind in used if kind not in ("Diagram", "End")]
     imports = f"from netdg_explore import {', '.join(used)}\n" if used else ""
-    return f"import netdg_explore as nd\n{imports}\n{body}\n"
+    infinity = "from math import inf\n\n" if re.search(r"\binf\b", body) else ""
+    return f"{infinity}import netdg_explore as nd\n{imports}\n{body}\n"
 
 
 def drawing(

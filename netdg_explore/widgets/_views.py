@@ -8,8 +8,9 @@ import bqplot as bq
 import ipywidgets as w
 import xarray as xr
 
+from .._analysis.routes import checked_route
 from .._views.errors import Errors
-from .._views.focus import checked_route, main_route
+from .._views.focus import main_route
 from .._views.frames import Frames, check_quantity
 from .._views.network_map import Map
 from .._views.profile import Profile

@@ -1,10 +1,12 @@
 """The widgets in real JupyterLab, worked with the mouse and the keyboard."""
 
+import io
 import os
 import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from lab import (
     AS_ROOT,
@@ -15,8 +17,11 @@ from lab import (
     private_jupyter,
     server,
 )
+from PIL import Image
 from playwright.sync_api import expect
 from support import ROOT
+
+from netdg_explore._views import style
 
 IMPORT = "import netdg_explore as nd\n"
 
@@ -247,3 +252,30 @@ def test_binders_workspace_opens_the_tour(session, tmp_path):
         page.goto(f"http://127.0.0.1:{port}/lab?token={env['JUPYTER_TOKEN']}")
         expect(page.get_by_role("heading", name="A five-minute tour")).to_be_visible()
         page.close()
+
+
+def wait_until_painted(page, colour, present=True):
+    """Wait until the first figure has a patch of a colour, or has none."""
+    for _ in range(100):
+        # The figure itself may be replaced at any moment, so the page is what is captured.
+        box = page.locator(".bqplot.figure:visible").first.bounding_box()
+        shot = Image.open(io.BytesIO(page.screenshot(clip=box)))
+        pixels = (np.asarray(shot.convert("RGB")) == list(bytes.fromhex(colour[1:]))).all(axis=-1)
+        if (pixels.sum() > 60) == present:
+            return
+        page.wait_for_timeout(200)
+    pytest.fail(f"{colour} is {'not' if present else 'still'} painted")
+
+
+def test_bottlenecks_are_painted_while_they_act(lab):
+    lab.run(IMPORT + "e = nd.explore('incident', time=300)\ne.view = 'map'\ne")
+    wait_until_painted(lab.page, style.CLOSED)
+    wait_until_painted(lab.page, style.NARROWED, present=False)
+    lab.python("setattr(e, 'time', 450)")
+    wait_until_painted(lab.page, style.NARROWED)
+    wait_until_painted(lab.page, style.CLOSED, present=False)
+    lab.python("setattr(e, 'time', 900)")
+    wait_until_painted(lab.page, style.NARROWED, present=False)
+    lab.page.get_by_role("button", name="space–time").click()
+    expect(lab.page.locator(".bqplot.figure:visible image")).to_be_visible()
+    wait_until_painted(lab.page, style.NARROWED)

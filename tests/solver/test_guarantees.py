@@ -1,4 +1,4 @@
-"""Bounds, conservation and rising totals on random networks, at the automatic step."""
+"""Bounds, conservation, capacity and rising totals on random networks, at the automatic step."""
 
 import numpy as np
 import pytest
@@ -63,6 +63,39 @@ def random_network(rng, one_diagram):
     return nd.Network(roads, junctions)
 
 
+def with_changes(rng, network):
+    """The network with bottlenecks, changing shares and several greens here and there."""
+    for road in network.roads:
+        for _ in range(rng.choice([0, 0, 1, 2])):
+            limits = road.diagram.capacity * rng.choice([0, np.inf, rng.random(), rng.random()], 3)
+            capacity = rng.choice([limits[0], nd.Piecewise(np.sort(rng.uniform(0, 2, 2)), limits)])
+            bottleneck = nd.Bottleneck(capacity, rng.choice([0, None, rng.uniform(0, road.length)]))
+            earlier = network.road(road.name).bottlenecks
+            network = network.with_road(road.name, bottlenecks=[*earlier, bottleneck])
+    for junction in network.junctions:
+        shares = [rng.permuted(junction.alpha, axis=0) for _ in range(3)]
+        greens = np.roll(np.sort(rng.uniform(0, 0.7, 4)), rng.integers(2)).reshape(2, 2)
+        signal = junction.signal and nd.Signal(0.7, dict.fromkeys(junction.incoming, greens))
+        schedule = nd.Schedule(np.sort(rng.uniform(0, 2, 2)), shares)
+        network = network.with_junction(junction.name, alpha=schedule, signal=signal)
+    return network
+
+
+def assert_within_bottlenecks(ds, network):
+    """No more has passed than the limit allows, between any two frames. Bins must be cells."""
+    times, cells = ds.time.values, ds.sizes["position"]
+    for r, road in enumerate(network.roads):
+        for bottleneck in road.bottlenecks:
+            face = cells if bottleneck.at is None else round(bottleneck.at / road.length * cells)
+            before_it = ds.density.values[:, r, :face].sum(axis=1) * road.length / cells
+            limit = bottleneck.capacity
+            limit = limit if callable(limit) else nd.Piecewise([], [limit])
+            edges = np.union1d(times, limit.breaks)
+            allowed = limit(edges[:-1]) * np.diff(edges)
+            allowed = np.add.reduceat(allowed, np.searchsorted(edges, times[:-1]))
+            assert (np.diff(ds.entered.values[:, r] - before_it) <= allowed + 1e-11).all()
+
+
 def check_random_network(seed):
     rng = np.random.default_rng(seed)
 
@@ -75,12 +108,16 @@ def check_random_network(seed):
         "stepper": any_of("auto", "auto", *STEPPERS),
         "limiter": any_of("minmod", "bounds"),
         "cells": any_of(*range(1, 13)),
-        "positions": any_of(None, 1, 7, 50),
+        "positions": any_of(None, None, None, 1, 7, 50),
         "times": any_of(14, 14, 150),
     }
     reversible = options["flux"] == "lax-friedrichs"
     network = random_network(rng, one_diagram=reversible)
+    if rng.random() < 0.5:
+        network = with_changes(rng, network)
     ds = nd.solve(network, 2, **options)
+    if options["positions"] is None:
+        assert_within_bottlenecks(ds, network)
     assert_sound(ds, tolerance=1e-12)
     inflow, outflow = ds.inflow.values, ds.outflow.values
     for junction in network.junctions:  # The discrete Rankine–Hugoniot condition.

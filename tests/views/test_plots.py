@@ -93,3 +93,9 @@ def test_a_network_without_geometry_lays_itself_out(size, keep):
 def test_the_ramp_darkens_all_the_way():
     linear = (style.ramp(32) / 255) ** 2.2
     assert (np.diff(linear @ [0.2126, 0.7152, 0.0722]) < 0).all()
+
+
+def test_the_error_trace_shows_the_shares_in_force():
+    fork = nd.gallery.network("jammed-branch").with_alpha("J", nd.Schedule([1.5], [0.75, 0.4]))
+    second = plots.distribution_error(nd.solve(fork, 4, cells=10)).axes[2].lines[-2]
+    np.testing.assert_allclose(second.get_xydata(), [[0, 0.75], [1.5, 0.75], [1.5, 0.4], [4, 0.4]])

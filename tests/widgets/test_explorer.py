@@ -217,3 +217,18 @@ def test_an_empty_road_with_no_junction(explore, view, options):
 def test_bad_arguments(arguments, message):
     with pytest.raises(ValueError, match=message):
         nd.explore(*arguments)
+
+
+def test_changes_in_time_survive_edits_and_reach_the_script(explore):
+    signal = nd.Signal(1, {"1": [(0, 0.2), (0.5, 0.8)]})
+    network = FORK.with_closure("3", 1, 2).with_junction("J", signal=signal)
+    explorer = explore(
+        network.with_alpha("J", nd.Schedule([1.5], [0.75, 0.25])), 3, time=2, cells=10
+    )
+    assert explorer.alpha.tolist() == [[0.25], [0.75]]
+    assert "follow a schedule" in text(explorer)
+    control(explorer, "cycle").value = 2
+    edited = nd.Network.from_dataset(explorer.dataset).junction("J")
+    assert edited.signal.green["1"] == ((0, 0.4), (1, 1.6))
+    exec(explorer.code, variables := {})
+    xr.testing.assert_identical(variables["ds"], explorer.dataset)

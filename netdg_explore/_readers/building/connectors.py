@@ -43,6 +43,7 @@ class Connectors:
         incoming, outgoing = [names[k] for k in sources], [names[k] for k in targets]
         ending, starting = traffic.ending[sources], traffic.starting[targets]
         alpha = np.array([[shares[a].get(b, 0) for a in sources] for b in targets]) * (1 - ending)
+        forbidden = [(names[a], names[b]) for a in sources for b in targets if b not in shares[a]]
         if starting.any():
             alpha = np.column_stack([alpha, starting / starting.sum()])
             ending = np.append(ending, 0)
@@ -52,7 +53,7 @@ class Connectors:
             alpha = np.vstack([alpha, ending])
             self.made.append(Connector(f"destination {node}", sources, False))
             outgoing.append(self.made[-1].name)
-        self.junctions.append(Junction(node, incoming, outgoing, alpha))
+        self.junctions.append(Junction(node, incoming, outgoing, alpha, forbidden=forbidden))
 
 
 def stub(connector: Connector, length: float, lines: list[Any]) -> Any:

@@ -1,17 +1,25 @@
-"""What comes next: a step, a frame, or a change of a signal or boundary.
+"""What comes next: a step, a frame, or a change of a signal, boundary, bottleneck or share.
 
 Every thread keeps a clock of its own, and all of them come to the same answers.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
-from ..records import Plan, Record, Run
+from ..guests import changing_shares
+from ..records import BOTTLENECK_CAP, DOWNSTREAM_CAP, UPSTREAM_CAP, Plan, Record, Run
 from ..scheme.cells import smaller
 from .compiler import inline
 from .programs import FRAME, FRAME_INSIDE_STEP, KEEP, RESTART, STEP
 from .threads import meet
+
+
+@inline
+def slack_at(time: Any, dt: float) -> Any:
+    """Times that are closer than this count as equal."""
+    return 1e-9 * dt + 1e-14 * time
 
 
 @inline
@@ -28,7 +36,7 @@ def choose_next_program(run: Run, plan: Plan, clock: Record) -> None:
         if clock.frame == len(plan.times):
             return
 
-    due, slack = plan.times[clock.frame], 1e-9 * plan.dt + 1e-14 * clock.t  # Closer is equal.
+    due, slack = plan.times[clock.frame], slack_at(clock.t, plan.dt)
     if due < clock.t - slack:
         clock.program, clock.dt = FRAME_INSIDE_STEP, due - clock.departure
         clock.part_of_step = (due - clock.shown) / (clock.t - clock.shown)  # Of what is left of it.
@@ -62,7 +70,7 @@ def _plan_step(plan: Plan, clock: Record, slack: float) -> int:
 
 @inline
 def _follow_schedules(run: Run, after: float) -> float:
-    """Set the caps of signals and boundaries for the time `after`; return their next change."""
+    """Set all that follows a schedule for the time `after`, and return the next change."""
     change = np.inf
     for s in range(len(run.schedules)):
         schedule = run.schedules[s]
@@ -78,8 +86,12 @@ def _follow_schedules(run: Run, after: float) -> float:
             else:
                 low = middle + 1
         change = smaller(change, origin + run.switches[low, 0])
-        if schedule.downstream:
-            run.roads[schedule.road].downstream_cap = run.switches[low, 1]
+        if schedule.target == UPSTREAM_CAP:
+            run.roads[schedule.index].upstream_cap = run.switches[low, 1]
+        elif schedule.target == DOWNSTREAM_CAP:
+            run.roads[schedule.index].downstream_cap = run.switches[low, 1]
+        elif schedule.target == BOTTLENECK_CAP:
+            run.bottlenecks[schedule.index].capacity = run.switches[low, 1]
         else:
-            run.roads[schedule.road].upstream_cap = run.switches[low, 1]
+            changing_shares.switch(run, schedule, low)
     return change

@@ -1,5 +1,6 @@
 """The four operations of a stage, on one thread's share: faces, couple, update, limit."""
 
+from ..guests import bottlenecks
 from ..records import QUEUED, Integers, Record, Run
 from ..scheme.couplings import cross_boundary, cross_junction
 from .compiler import inline
@@ -14,6 +15,7 @@ def faces(run: Run, worker: Record) -> None:
     for b in range(worker.first_block, worker.last_block):
         block = run.blocks[b]
         call(block.godunov, (block, run.u[0], run.faces, run.inverse_h, run.table, 0.0))
+    bottlenecks.cap_faces(run, worker)
 
 
 @inline
@@ -22,6 +24,7 @@ def couple(run: Run, worker: Record, drain_time: float) -> None:
     u = run.u[0]
     for j in range(worker.first_junction, worker.last_junction):
         cross_junction(run, run.junctions[j], u)
+    bottlenecks.cap_turns(run, worker)
     for e in range(worker.first_boundary, worker.last_boundary):
         cross_boundary(run, run.boundaries[e], u, drain_time)
 

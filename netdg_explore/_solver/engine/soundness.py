@@ -1,12 +1,13 @@
 """Noticing the rare states that break a guarantee, so that a program can replace them.
 
-Adams–Bashforth extrapolates, so it can overshoot the bounds and make a total fall. And a short
-step to a frame can let more vehicles through than the whole step does.
+Adams–Bashforth extrapolates, so it can overshoot the bounds or a bottleneck, and make a total fall.
+And a short step to a frame can let more vehicles through than the whole step does.
 """
 
 import numpy as np
 
 from ..._model.checks import Floats
+from ..guests.bottlenecks import overrun
 from ..records import ENTERED, EXITED, QUEUE, QUEUE_TIME, VEHICLE_TIME, Record, Run
 from ..scheme.steppers import A
 from .compiler import inline
@@ -28,7 +29,7 @@ def step_is_unsound(run: Run, worker: Record) -> bool:
     for r in range(worker.first_road, worker.last_road):
         faults += run.tallies[0, QUEUE, r] < -_ROUND_OFF * run.roads[r].storage
         faults += _out_of_order(run.roads[r], r, run.u, run.tallies, A, 1.0)
-    return faults > 0
+    return faults > 0 or overrun(run, worker, A, 0, worker.dt)
 
 
 @inline
@@ -38,6 +39,9 @@ def frame_is_unsound(run: Run, worker: Record) -> bool:
     for r in range(worker.first_road, worker.last_road):
         faults += _out_of_order(run.roads[r], r, run.u, run.tallies, SHOWN, 1.0)
         faults += _out_of_order(run.roads[r], r, run.u, run.tallies, AFTER, -1.0)
+    left = worker.t - worker.shown
+    faults += overrun(run, worker, SHOWN, 0, left * worker.part_of_step)
+    faults += overrun(run, worker, 0, AFTER, left * (1 - worker.part_of_step))
     return faults > 0
 
 

@@ -41,6 +41,16 @@ def cross_junction(run: Run, junction: Record, u: Floats) -> None:
                 right = value(u, run.roads[outgoing[j]].start, -1.0, len(u) - 1)
                 pair = lax_friedrichs(left, right, block, diagram_of(block, run.table))
                 flows[j, i] = alpha[j, i] * pair if road.downstream_cap else 0.0
+    add_up_turns(run, junction)
+
+
+@inline
+def add_up_turns(run: Run, junction: Record) -> None:
+    """H_i = Σ_j H_ji and H_j = Σ_i H_ji."""
+    n, m, faces = junction.n, junction.m, run.faces
+    incoming = view(run.incoming, junction.first_in, (n,))
+    outgoing = view(run.outgoing, junction.first_out, (m,))
+    flows = view(run.turn_flows, junction.first_turn, (m, n))
     for i in range(n):
         total = 0.0
         for j in range(m):

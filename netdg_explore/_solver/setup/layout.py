@@ -14,22 +14,20 @@ from ..._model import (
     Extrapolate,
     Free,
     Greenshields,
-    Network,
-    Signal,
     Tabulated,
 )
 from ..._model.checks import Floats
 from ..._model.piecewise import steps_of
-from ..._model.signal import green_time
 from .. import records
+from ..guests import bottlenecks, changing_shares
 from ..records import Integers, Records, Run
 from ..scheme.cells import road_kernels
 from ..scheme.limiters import limiter_kernel, limits
 from .projection import project
+from .timetable import Steps, Timetable, in_turn, signal_caps
 from .topology import KINDS, Topology, starts
 
 _CELLS_IN_BLOCK = 2048  # Threads share work by blocks, so a long road is cut into several.
-_Switches = list[tuple[float, float]]
 
 
 def lay_out(
@@ -65,7 +63,11 @@ def lay_out(
 
     junctions = topology.junctions.copy()
     junctions["flux"] = [flux.address for flux in topology.fluxes]
-    boundaries, schedules, switches = _ends(topology, roads)
+    timetable = Timetable()
+    boundaries = _ends(topology, roads, timetable)
+    limits_on_roads = bottlenecks.lay_out(topology, roads, blocks, timetable)
+    phases = changing_shares.lay_out(topology, timetable)
+    schedules, switches = timetable.arrays()
     return Run(
         u=u,
         tallies=np.zeros((registers, records.TALLIES, len(roads))),
@@ -83,8 +85,10 @@ def lay_out(
         demand=np.zeros(len(topology.incoming)),
         supply=np.zeros(len(topology.outgoing)),
         priority=_priorities(topology),
-        alpha=topology.alpha,
+        alpha=topology.alpha.copy(),
         turn_flows=np.zeros(len(topology.alpha)),
+        bottlenecks=limits_on_roads,
+        phases=phases,
     )
 
 
@@ -128,56 +132,33 @@ def _priorities(topology: Topology) -> Floats:
     return priority
 
 
-def _ends(topology: Topology, roads: Records) -> tuple[Records, Records, Floats]:
-    """Set the roads' constant caps, and list the boundaries and the caps that change."""
-    network: Network = topology.network
-    boundaries, schedules = [], []
-    switches: _Switches = []
-
-    def cap(road: int, downstream: bool, steps: _Switches, cycle: float, offset: float) -> None:
-        if len(steps) == 1:
-            roads["downstream_cap" if downstream else "upstream_cap"][road] = steps[0][1]
-        else:
-            rows = (len(switches), len(switches) + len(steps))
-            schedules.append((road, downstream, *rows, cycle, offset))
-            switches.extend(steps)
-
+def _ends(topology: Topology, roads: Records, timetable: Timetable) -> Records:
+    """Set the caps at the roads' ends, and list the boundaries."""
+    network, boundaries = topology.network, []
+    kinds = {Demand: records.QUEUED, Extrapolate: records.EXTRAPOLATED}
     roads["downstream_cap"] = math.inf
-    for downstream, connected in ((False, topology.outgoing), (True, topology.incoming)):
+    for downstream, connected, cap, target in (
+        (False, topology.outgoing, "upstream_cap", records.UPSTREAM_CAP),
+        (True, topology.incoming, "downstream_cap", records.DOWNSTREAM_CAP),
+    ):
         for index in np.flatnonzero(np.bincount(connected, minlength=len(roads)) == 0).tolist():
             road = network.roads[index]
             end = (road.downstream or Free()) if downstream else (road.upstream or Closed())
-            kinds = {Demand: records.QUEUED, Extrapolate: records.EXTRAPOLATED}
             boundaries.append((index, downstream, kinds.get(type(end), records.CAPPED)))
-            cap(index, downstream, _boundary_caps(end, road.diagram, downstream), 0, 0)
+            steps = _boundary_caps(end, road.diagram, downstream)
+            roads[cap][index] = timetable.add(target, index, steps)
     for junction in network.junctions:
         if signal := junction.signal:
             for name in junction.incoming:
-                steps, offset = _signal_caps(signal, name)
-                cap(network._road_index[name], True, steps, signal.cycle, offset)
-    return (
-        np.array(boundaries, records.BOUNDARY),
-        np.array(schedules, records.SCHEDULE),
-        np.array(switches, float).reshape(-1, 2),
-    )
+                index, caps = network._road_index[name], signal_caps(signal, name)
+                roads["downstream_cap"][index] = timetable.add(records.DOWNSTREAM_CAP, index, *caps)
+    return np.array(boundaries, records.BOUNDARY)
 
 
-def _boundary_caps(end: End, diagram: Diagram, downstream: bool) -> _Switches:
+def _boundary_caps(end: End, diagram: Diagram, downstream: bool) -> Steps:
     if isinstance(end, Demand):
-        breaks, caps = steps_of(end.flow)
-    elif isinstance(end, Density):
+        return in_turn(*steps_of(end.flow))
+    if isinstance(end, Density):
         breaks, outside = steps_of(end.value)
-        caps = diagram.supply(outside) if downstream else diagram.demand(outside)
-    else:
-        breaks, caps = (), (0.0 if isinstance(end, Closed) else math.inf,)
-    return list(zip((*breaks, math.inf), caps, strict=True))
-
-
-def _signal_caps(signal: Signal, road: str) -> tuple[_Switches, float]:
-    """A road's caps in a cycle that begins with its green, and when that cycle begins."""
-    start, green = signal.green[road][0], green_time(signal, road)
-    if green in (0, signal.cycle):
-        return [(math.inf, math.inf if green else 0.0)], 0.0
-    # The third row serves a time that round-off puts just past the end of its cycle.
-    steps = [(green, math.inf), (signal.cycle, 0.0), (signal.cycle + green, math.inf)]
-    return steps, (signal.offset + start) % signal.cycle
+        return in_turn(breaks, diagram.supply(outside) if downstream else diagram.demand(outside))
+    return [(math.inf, 0.0 if isinstance(end, Closed) else math.inf)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._model import Network, checks
 from ..._model.checks import Floats
-from ..._model.signal import green_time
+from ..._model.signal import green_time, greens
 from ..records import Integers
 
 MAX_CELLS = 10_000_000
@@ -54,7 +54,8 @@ def _refine_before_signals(network: Network, counts: Floats) -> None:
             red, index = signal.cycle - green_time(signal, name), network._road_index[name]
             if 0 < red < signal.cycle:
                 road = network.roads[index]
-                reach = road.diagram.v_max * max(red, _SHORTEST_RED * signal.cycle)
+                each_red = max(red, _SHORTEST_RED * signal.cycle) / len(greens(signal, name))
+                reach = road.diagram.v_max * each_red
                 wanted = min(_CELLS_ON_LONGEST_ROAD, _CELLS_IN_A_RED * road.length / reach)
                 counts[index] = max(counts[index], math.floor(wanted))
 

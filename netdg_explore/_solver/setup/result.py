@@ -10,7 +10,9 @@ from xarray.indexes import PandasIndex
 from ..._model.checks import Floats
 from ..._version import __version__
 from .. import records
-from ..records import Plan
+from ..engine.clock import slack_at
+from ..guests import changing_shares
+from ..records import Plan, Run
 from .topology import Topology, starts
 
 FORMAT_VERSION = 2
@@ -40,7 +42,7 @@ VARIABLES = {
 }
 
 
-def label(topology: Topology, plan: Plan, settings: dict[str, Any]) -> xr.Dataset:
+def label(topology: Topology, run: Run, plan: Plan, settings: dict[str, Any]) -> xr.Dataset:
     network, totals = topology.network, plan.totals
     length, time = network.units or ("", "")
 
@@ -62,7 +64,12 @@ def label(topology: Topology, plan: Plan, settings: dict[str, Any]) -> xr.Datase
         "queue_time": totals[records.QUEUE_TIME],
         "vehicle_distance": totals[records.DISTANCE],
     }
-    errors = _misdirected(topology, totals)
+    errors, times = (
+        _misdirected(topology, totals),
+        plan.times + slack_at.py_func(plan.times, plan.dt),
+    )
+    for exits, *found in changing_shares.misdirected(topology, run.phases, totals, times):
+        errors[:, :, exits] = found
     by_road["distribution_error"], by_road["cumulative_distribution_error"] = errors
     data = {
         name: variable(name, ("time", "road", "position"), field)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..._model import Network, checks
+from ..._model.signal import greens
 from ..records import Integers
 from ..scheme import time_step
 from .mesh import MAX_STEPS
@@ -48,7 +49,7 @@ def choose(
 def _changes(network: Network, t_end: float) -> float:
     """At most how many steps are added by landing on the changes of signals."""
     signals = {junction.signal for junction in network.junctions if junction.signal}
-    return sum(2 * len(signal.green) * t_end / signal.cycle for signal in signals)
+    return sum(2 * len(greens(s, road)) * t_end / s.cycle for s in signals for road in s.green)
 
 
 def _rounded_down(value: float) -> float:

@@ -1,11 +1,14 @@
 """A network's roads, junctions and turns as arrays, before there is a mesh."""
 
+from collections.abc import Callable
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
-from ..._model import Diagram, Greenshields, Network, Tabulated, Triangular
+from ..._model import Diagram, Greenshields, Junction, Network, Schedule, Tabulated, Triangular
 from ..._model.checks import Floats
+from ..._model.junction import greatest_shares, shares_at
 from .. import registry
 from ..records import GREENSHIELDS, JUNCTION, TABULATED, TRIANGULAR, Integers
 
@@ -28,7 +31,12 @@ class Topology:
 
         self.incoming = np.array([index[r] for j in junctions for r in j.incoming], np.int64)
         self.outgoing = np.array([index[r] for j in junctions for r in j.outgoing], np.int64)
-        self.alpha = np.fromiter(chain.from_iterable(r for j in junctions for r in j.alpha), float)
+        self.share_schedules = {
+            k: j.alpha
+            for k, j in enumerate(junctions)
+            if isinstance(j.alpha, Schedule) and j.alpha.breaks
+        }
+        self.alpha = self.shares(lambda junction: shares_at(junction, 0))
         self.junctions = table = np.zeros(len(junctions), JUNCTION)
         table["n"] = [len(junction.incoming) for junction in junctions]
         table["m"] = [len(junction.outgoing) for junction in junctions]
@@ -49,11 +57,17 @@ class Topology:
 
         # For each road: the multiple of its supply on offer, and whether it meets Lax–Friedrichs.
         rule = np.array([flux.overfill for flux in self.fluxes], str)[owner]
-        offered = np.where(rule == "roads", self.alpha > 0, self.alpha * (rule == "shares"))
+        most = self.shares(greatest_shares) if self.share_schedules else self.alpha
+        offered = np.where(rule == "roads", most > 0, most * (rule == "shares"))
         self.overfill = np.maximum(1, np.bincount(self.turn_to, offered, len(roads)))
         turns = np.array([flux.function is None for flux in self.fluxes], bool)[owner]
         self.diffusive = np.zeros(len(roads), bool)
         self.diffusive[self.turn_from[turns]] = self.diffusive[self.turn_to[turns]] = True
+
+    def shares(self, matrix_of: Callable[[Junction], Any]) -> Floats:
+        """A share for each turn, from a matrix for each junction."""
+        rows = chain.from_iterable(map(matrix_of, self.network.junctions))
+        return np.fromiter(chain.from_iterable(rows), float)
 
     def each_road(self, quantity: str) -> Floats:
         """A property of the diagrams, such as "capacity", for each road."""

@@ -1,0 +1,49 @@
+"""A limit on the flow at one point of a road."""
+
+import math
+from dataclasses import dataclass
+
+from . import checks
+from .piecewise import Piecewise
+
+
+@dataclass(frozen=True)
+class Bottleneck:
+    """At most `capacity` passes the point `at`, a distance from the road's start.
+
+    `capacity` is a number or a `Piecewise` in time, in which `math.inf` means no limit.
+    By default the point is the road's end. It serves as an incident, a closure or a meter.
+    """
+
+    capacity: float | Piecewise
+    at: float | None = None
+
+    def __post_init__(self) -> None:
+        if isinstance(self.capacity, Piecewise):
+            limit(min(self.capacity.values), "Bottleneck capacity")
+        elif callable(self.capacity):
+            raise ValueError("Bottleneck capacity cannot be a function. Give a Piecewise in time.")
+        else:
+            checks.settle(self, capacity=limit(self.capacity, "Bottleneck capacity"))
+        if self.at is not None:
+            checks.settle(self, at=checks.number(self.at, "Bottleneck at"))
+
+
+def limit(value: float, what: str) -> float:
+    """A number of 0 or more, which may be infinite."""
+    is_infinite = isinstance(value, float) and value == math.inf
+    return math.inf if is_infinite else checks.non_negative(value, what)
+
+
+def closure(who: str, start: float, end: float, capacity: float, at: float | None) -> Bottleneck:
+    start = checks.non_negative(start, f"{who} the closure's start")
+    end, capacity = limit(end, f"{who} the closure's end"), limit(capacity, f"{who} capacity")
+    if end <= start:
+        raise ValueError(
+            f"{who} the closure ends at {end:g}, which is not after its start at {start:g}. "
+            "Give the start first."
+        )
+    at = None if at is None else checks.number(at, f"{who} at")
+    if end == math.inf:
+        return Bottleneck(Piecewise([start], [math.inf, capacity]), at)
+    return Bottleneck(Piecewise([start, end], [math.inf, capacity, math.inf]), at)

@@ -1,0 +1,50 @@
+"""Everything that changes at set times, in the form that the clock follows."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..._model import Signal
+from ..._model.checks import Floats
+from ..._model.signal import greens
+from ..records import SCHEDULE, Records
+
+Steps = list[tuple[float, float]]  # Until when, and the value.
+
+
+class Timetable:
+    def __init__(self) -> None:
+        self._schedules: list[tuple[int, int, int, int, float, float]] = []
+        self._switches: Steps = []
+
+    def add(
+        self, target: int, index: int, steps: Steps, period: float = 0, offset: float = 0
+    ) -> float:
+        """Have the clock set a value that changes. Returns the first, for one that does not."""
+        if len(steps) > 1:
+            rows = len(self._switches), len(self._switches) + len(steps)
+            self._schedules.append((target, index, *rows, period, offset))
+            self._switches += steps
+        return steps[0][1]
+
+    def arrays(self) -> tuple[Records, Floats]:
+        return np.array(self._schedules, SCHEDULE), np.array(self._switches, float).reshape(-1, 2)
+
+
+def in_turn(breaks: tuple[float, ...], values: Iterable[float]) -> Steps:
+    return list(zip((*breaks, math.inf), values, strict=True))
+
+
+def signal_caps(signal: Signal, road: str) -> tuple[Steps, float, float]:
+    """A road's caps in a cycle that begins with a green; that cycle's length and its start."""
+    found = greens(signal, road)
+    if not found or found[0][1] == signal.cycle:
+        return [(math.inf, math.inf if found else 0.0)], 0, 0
+    (first, first_length), steps = found[0], []
+    ends_of_red = [start - first for start, _ in found[1:]] + [signal.cycle]
+    for (start, length), end_of_red in zip(found, ends_of_red, strict=True):
+        steps += [(min(start - first + length, end_of_red), math.inf), (end_of_red, 0.0)]
+    # This row serves a time that round-off puts just past the end of its cycle.
+    steps.append((signal.cycle + first_length, math.inf))
+    return steps, signal.cycle, (signal.offset + first) % signal.cycle
