@@ -26,6 +26,18 @@ def read(tmp_path, text, **options):
         ("length,speed", "1,96.56064", {"length_unit": "mi", "speed_unit": "km/h"}),
         ("length (mi),travel_time (s)", "1,60", {}),
         ("Länge,Tempo", "1,60", {"columns": {"Länge": "length (mi)", "Tempo": "speed"}}),
+        (
+            "dist_mi,Limit (km/h)",
+            "1,96.56064",
+            {"columns": {"dist_mi": "length", "Limit (km/h)": "speed"}},
+        ),
+        ("length_mi,maxspeed", "1,60", {}),
+        ("length,highway,maxspeed_mph", "1.609344,primary,60", {}),
+        (
+            "length_m,fftt",
+            "1,1",
+            {"columns": {"length_m": "length (mi)", "fftt": "free_flow_time (min)"}},
+        ),
         ("L,V", "1,60", {"columns": {"length": "L", "speed": "V"}, "length_unit": "mi"}),
     ],
 )
@@ -47,6 +59,7 @@ def test_capacity_for_a_lane_or_a_second(tmp_path):
         ("start,to_node,length,u\na,b,1,14", {}, r"no column 'from_node'.*columns="),
         ("from,to,length,length\na,b,1,2", {}, "two different columns named 'length'"),
         ("from,to,length\na,b,1", {"columns": {"Tempo": "speed"}}, "maps 'Tempo' to 'speed'"),
+        ("from,to,length,AADT\na,b,1,9000", {"columns": {"AADT": "flow"}}, "'AADT' is for a day"),
         ("from,to,Dist\na,b,1", {}, r"no length.*'Dist'"),
         ("from;to;length\na;b;1.410", {}, r"row 2: length is '1.410'.*decimal="),
         ("from\tto\tlength\tflow\na\tb\t1\t1.410\nb\tc\t1\t90", {}, "row 2: flow is '1.410'"),
@@ -134,6 +147,29 @@ def test_a_two_way_row_gets_its_other_direction():
     table = links(("a", "b", 1), ("b", "c", 1), ("c", "b", 1), ("c", "d", 1))
     roads = nd.read_tables(table.assign(oneway=["no", "no", "no", "yes"])).roads
     assert [road.name for road in roads] == ["a-b", "b-c", "c-b", "c-d", "a-b back"]
+
+
+@pytest.mark.parametrize("codes", [["FT", "TF", "B"], ["yes", "-1", "no"], ["F", "T", "B"]])
+def test_the_codes_of_one_way_streets(codes):
+    table = links(("a", "b", 1), ("b", "c", 1), ("c", "d", 1)).assign(oneway=codes)
+    network = nd.read_tables(table)
+    assert [road.name for road in network.roads] == ["a-b", "c-d", "b-c back", "c-d back"]
+
+
+def test_a_highways_number_is_no_class_of_road():
+    table = links(("a", "b", 1), ("b", "c", 1))
+    for numbers in (["I-80", None], ["yes", "no"], ["primary", None]):
+        assert len(nd.read_tables(table.assign(highway=numbers)).roads) == 2
+
+
+def test_a_closed_direction_is_left_out():
+    table = links(("a", "b", 1), ("b", "a", 1)).assign(lanes=[1, 0], capacity=[900, 0])
+    assert [road.name for road in nd.read_tables(table).roads] == ["a-b"]
+
+
+def test_true_numbers_have_no_thousands_separator():
+    (road,) = nd.read_tables(links((1.125, 2, 1.125)), decimal=",").roads
+    assert (road.name, road.length) == ("1.125-2", 1.125)
 
 
 def workbook(path, **sheets):

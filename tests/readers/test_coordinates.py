@@ -54,6 +54,20 @@ def test_columns_named_lon_and_lat_are_degrees():
     assert nd.read_tables(ONE_LINK, paris_and_berlin).roads[0].length == pytest.approx(879, abs=1)
 
 
+def test_headers_of_coordinates_can_have_units():
+    both = nodes((14.4, 50), (14.4, 50.01), ["Lon (deg)", "Lat (deg)"]).assign(x=[0, 1], y=0)
+    assert nd.read_tables(ONE_LINK, both).roads[0].length == pytest.approx(1.112, abs=1e-3)
+    assert (
+        nd.read_tables(ONE_LINK, nodes((0, 0), (300, 400), ["x_m", "y_m"])).roads[0].length == 0.5
+    )
+
+
+def test_a_length_of_0_between_distant_nodes_is_measured():
+    places = pd.DataFrame({"node": list("abc"), "lon": 14.4, "lat": [50, 50.01, 50.02]})
+    network = nd.read_tables(links(("a", "b", 1.2), ("b", "c", 0)), places)
+    assert network.road("b-c").length == pytest.approx(1.112, abs=1e-3)
+
+
 def test_a_geodataframe_keeps_its_place(tmp_path):
     lines = geopandas.GeoDataFrame(ONE_LINK, geometry=[LineString(UTM_LINE)], crs=32610)
     ends = geopandas.GeoSeries(map(Point, UTM_LINE[::2]), crs=32610).to_crs(4326)

@@ -47,6 +47,14 @@ def test_a_dummy_capacity_sets_no_invented_demand(tmp_path):
     assert demand(tntp(tmp_path, rows, head=ZONES)) == pytest.approx(0.7 * (900 + 1800))
 
 
+def test_a_gmns_connector_may_have_any_lanes(tmp_path):
+    for lanes in (0, 9):
+        link = "from_node_id,to_node_id,length,lanes,capacity,capacity_per_lane\n"
+        link += f"1,2,500,{lanes},99999,\n2,3,500,2,1800,900\n"
+        network = nd.read_gmns(folder(tmp_path, link_csv=link, node_csv="node_id\n1\n2\n3\n"))
+        assert [road.diagram.capacity for road in network.roads] == [1800, 1800]
+
+
 def test_connectors_add_little_to_the_totals(tmp_path):
     rows = [(1, 3, 0.5, 0), (3, 4, 5, 6), (4, 5, 5, 6), (5, 2, 0.5, 0), (4, 6, 40, 5)]
     rows = [(a, b, 2000, *rest) for x, y, *rest in rows for a, b in ((x, y), (y, x))]

@@ -218,6 +218,7 @@ SHAPE = '"{""type"": ""LineString"", ""coordinates"": [[0, 0], [300, 400]]}"'
         {"node.csv": "node_id,ctrl_type,zone_id,ctrl_type\n1,,1,\n2,,2,\n2,,2,\n"},
         {"config.csv": "dataset_name,version_number\ntown,0.96\n"},
         {"config.csv": "long_length,speed\n"},
+        {"movement.csv": ""},
     ],
 )
 def test_harmless_gmns_quirks(tmp_path, quirk):

@@ -1,5 +1,7 @@
 """Demand in time, and the zones of trips."""
 
+from datetime import timedelta
+
 import pytest
 from tables import demand, doubts, folder, links, trips
 
@@ -7,6 +9,10 @@ import netdg_explore as nd
 
 ROAD = links(("a", "b", 1))
 ENDS = ["origin", "destination"]
+
+
+def hours(count):
+    return timedelta(hours=count)
 
 
 def entered(network, *times):
@@ -21,6 +27,12 @@ def entered(network, *times):
         ("start_time_min end_time_min trips", (0, 30, 200), (30, 120, 150)),
         ("start_time end_time demand_vph", ("7:00", "07:30", 400), ("07:30:00", "09:00", 100)),
         ("start_time end_time flow", ("22:00", "22:30", 400), ("22:30", "00:00", 100)),
+        ("start_min end_min volume_veh", (0, 30, 200), (30, 120, 150)),
+        ("start end trips", ("0700", "0730", 200), ("0730", "0900", 150)),
+        ("start end trips", ("23:30", "00:00", 200), ("00:00", "01:30", 150)),
+        ("start end trips", ("11:30 AM", "12:00 PM", 200), ("12:00 pm", "1:30 pm", 150)),
+        ("start end trips", (hours(23.5), hours(24), 200), (hours(24), hours(25.5), 150)),
+        ("period volume", ("7:00-7:30", 200), ("7:30-9:00", 150)),
         ("time_period volume", ("0700_0730", 200), ("0730_0900", 150)),
         (
             "start end trips",
@@ -77,6 +89,7 @@ def test_bad_times(row, message):
 
 def test_slices_with_an_unknown_column_are_doubted():
     table = trips(("a", "b", 100), ("a", "b", 50)).assign(hour=[7, 8])
+    assert "'hour' of the trips table" in doubts(nd.read_tables(ROAD, trips=table[:1]))
     assert "repeat a pair" in doubts(nd.read_tables(ROAD, trips=table))
 
 

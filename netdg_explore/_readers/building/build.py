@@ -93,7 +93,7 @@ def _whole_lengths(survey: Survey, lengths: Floats, by_time: Floats, reading: Re
         raise ValueError(
             f"{survey.source}: link {name!r} has no length, and its nodes have no coordinates. "
             "Give one or the other."
-            + f" If one of {unused} holds it, pass columns={{'that': 'length'}}."
+            + f" Not used: {unused}. Pass, say, columns={{'that': 'length'}}."
             * bool(unused)
         )
     return lengths

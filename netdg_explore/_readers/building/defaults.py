@@ -22,6 +22,7 @@ _USUAL = {
     "living_street service": (15, 1, 600),
 }
 _BY_KIND = {kind: values for kinds, values in _USUAL.items() for kind in kinds.split()}
+KINDS = set(_BY_KIND)
 _OTHERWISE = (50, 1, 1800)
 
 

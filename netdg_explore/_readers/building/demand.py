@@ -151,7 +151,8 @@ def _count_the_lost(
         )
         if share > _MOST_LOST:
             remedy = "See that each zone has a node, on roads that reach the others, or pass trips."
-            reading.refuse(survey.source, f"there are {text} {remedy}")
+            causes = [*reading.doubts, *(note for note in reading.notes if "Left out" in note)]
+            reading.refuse(survey.source, " ".join([f"there are {text}", *causes, remedy]))
         else:
             (reading.doubt if share > _FEW_LOST else reading.note)(f"Left out {text}")
 

@@ -10,16 +10,16 @@ from ..parsing import units
 from ..reading import Reading, counted, listed
 from .survey import Survey
 
-# For each thing that may be assumed: how its name may look, and the column that would hold it.
-_LOOKALIKES = {
-    "speed": (r"spe?e?d|veloc|limit|kph|mph|km.?h|fftt|travel.?time", "speed"),
-    "lanes": (r"lanes|lane.?(num|count)|n.?lane|^lane$", "lanes"),
-    "capacity": (r"[ck]ap(?!pa)", "capacity"),
-    "jam density": (r"jam|kappa", "jam_density"),
-    "length": (r"len|dist(?!r)|(^|_)(km|mile|met(er|re)|feet)s?$", "length"),
-    "demand": (r"flow(?!.?(time|speed))|vol|count($|[^ry])|aadt", "flow"),
-    "coordinates": (r"^(x|lon|lng|east)|coord|wkt|geom", "x"),
-}
+# How the name of a column may look that holds what was assumed, and what to call it instead.
+_LOOKALIKES = [
+    ("speed", r"spe?e?d|veloc|limit|kph|mph|km.?h", "speed"),
+    ("speed", r"fftt|(travel|flow).?time", "free_flow_time (min)"),
+    ("lanes", r"lanes|lane.?(num|count)|n.?lane|^lane$", "lanes"),
+    ("capacity", r"[ck]ap(?!pa)", "total_capacity"),
+    ("jam density", r"jam|kappa", "jam_density"),
+    ("length", r"len|dist(?!r)|(^|_)(km|mile|met(er|re)|feet)s?$", "length"),
+    ("demand", r"flow(?!.?(time|speed))|vol|count($|[^ry])", "flow"),
+]
 _DEMAND_FILE = r"trip|demand|flow|(^|[\W_])od[\W_]"
 _MOST_NAMED = 40
 
@@ -84,14 +84,14 @@ def name_the_unused(reading: Reading) -> None:
                 f"columns maps {given!r} to {other!r}, but no table has the one and takes the "
                 "other. Check the spelling of both."
             )
-    for table, columns in reading.unused_columns.items():
-        for thing in sorted(reading.assumed):
-            pattern, column = _LOOKALIKES[thing]
-            for name in [c for c in columns if re.search(pattern, c, re.IGNORECASE)][:1]:
-                reading.doubt(
-                    f"Had no {thing} for some links, and did not use the column {name!r} of "
-                    f"{table}. If it should serve, pass columns={{{name!r}: {column!r}}}."
-                )
+    table, columns = next(iter(reading.unused_columns.items()))  # The links are read first.
+    for thing, pattern, column in _LOOKALIKES:
+        like = [name for name in columns if re.search(pattern, name, re.IGNORECASE)]
+        if like and thing in reading.assumed:
+            reading.doubt(
+                f"Had no {thing} for some links, and did not use the column {like[0]!r} of "
+                f"{table}. If it is the {column}, pass columns={{{like[0]!r}: {column!r}}}."
+            )
     for name in reading.unused_files:
         if "demand" in reading.assumed and re.search(_DEMAND_FILE, name, re.IGNORECASE):
             reading.doubt(f"Invented the demand, and did not use {name}. Pass its path as trips.")

@@ -14,6 +14,7 @@ from .survey import Survey
 
 _NOT_ON_EARTH = ("local", "none")  # What crs may say of plain coordinates.
 _EARTH = pyproj.Geod(ellps="WGS84")
+_FAR_APART = 0.05
 _FITS = (0.85, 1.5)  # Stated length over drawn length, for a unit that is likely right…
 _TOLERATED = (0.7, 2.0)  # …and for one that is not clearly wrong.
 
@@ -33,7 +34,6 @@ def place(survey: Survey, reading: Reading) -> Placed:
         lengths[:] = np.nan  # Files write 0 for "not known", too.
     placed = [k for k, line in enumerate(lines) if line is not None]
     if not placed:
-        reading.assumed.add("coordinates")
         return Placed(lengths, lines)
     if unplaced := len(lines) - len(placed):
         reading.note(f"The map guesses the place of {counted(unplaced, 'link')}.")
@@ -69,6 +69,13 @@ def place(survey: Survey, reading: Reading) -> Placed:
             drawn = drawn * crs.axis_info[0].unit_conversion_factor / 1000
         reference = _flat_map(points, crs)
         confirmed = _check_unit(survey, reading, _median_ratio(lengths, drawn))
+        # 0 is no length for a link whose ends lie far apart, unless it is a connector.
+        real = (
+            ~survey.at_zones()
+            & survey.links.time.isna()
+            & ~survey.links.kind.str.contains("connector")
+        )
+        lengths[(lengths == 0) & (drawn > _FAR_APART) & real] = np.nan
     if measured := (np.isnan(lengths) & ~np.isnan(drawn)).sum():
         reading.assumed.add("length")
         text = f"Measured the length of {counted(measured, 'link')} on the map"

@@ -31,6 +31,7 @@ class Widths:
         lanes = np.where(links.lanes > _MOST_LANES, np.nan, stated(links, "lanes"))
         self._placeholder, self._unlimited = _placeholders(np.fmin(capacity, per_lane), reading)
         capacity[self._placeholder], per_lane[self._placeholder] = np.nan, np.nan
+        lanes[self._unlimited] = np.nan
         if _are_whole_roads(per_lane, lanes):
             reading.doubt("The capacities are too high for one lane, so they count for the road.")
             capacity, per_lane = np.where(np.isnan(capacity), per_lane, capacity), per_lane * np.nan

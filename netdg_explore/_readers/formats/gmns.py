@@ -17,6 +17,7 @@ from ..parsing.headers import Schema
 from ..parsing.sources import read_table
 from ..parsing.table import Table
 from ..reading import Reading, counted, listed
+from .links import FIGURES, figures
 from .nodes import COORDINATES, add_nodes, check_known
 from .osm_tags import NOT_FOR_CARS
 from .trip_tables import read_trips
@@ -30,9 +31,10 @@ _ENDS = {"from_node_id": "from_node", "to_node_id": "to_node"}
 _LINKS = Schema(
     "link",
     _ENDS
-    | {"free_speed": "speed", "lanes": "number_of_lanes", "capacity": "lane_capacity lane_cap"}
-    | _plain("link_id name directed dir_flag length allowed_uses geometry geometry_id")
-    | _plain("facility_type link_type_name jam_density flow"),
+    | FIGURES
+    | {"free_speed": "speed"}
+    | _plain("link_id name directed dir_flag allowed_uses geometry geometry_id")
+    | _plain("facility_type link_type_name"),
     list(_ENDS),
     files.MAX_PLACES,
 )
@@ -73,16 +75,27 @@ def read_gmns(
     def table(schema: Schema, needed: bool = False) -> Table:
         name = f"{schema.name}.csv"
         path = files.find(folder, re.escape(name), name * needed)
+        if (
+            path
+            and not needed
+            and path.stat().st_size < 8
+            and not files.read(path, reading).strip()
+        ):
+            reading.doubt(f"{path.name} is empty.")
+            path = None
         return read_table(path, schema, reading) if path else Table(name, reading)
 
     every_link, nodes, config = table(_LINKS, True), table(_NODES, True), table(_CONFIG)
     movements, cars = table(_MOVEMENTS), _car_uses(table(_GROUPS))
     check_known(every_link, list(_ENDS), nodes, "node_id")
     names = _names(every_link, must_be_distinct=len(movements) > 0)
-    kept = _for_cars(every_link, cars)
+    types = zip(nodes.ids("node_id"), nodes.words("node_type"), strict=True)
+    centroids = {node for node, kind in types if "centroid" in kind}
+    kept = _for_cars(every_link, cars, centroids)
     links = every_link.only(kept)
     files.check_count(links.source, len(links), files.MAX_LINKS, "links")
     length_unit, speed_unit = _units(links, config, length_unit, speed_unit)
+    speed = links.numbers("free_speed") * units.size(speed_unit, "speed")
     lanes = links.numbers("lanes")
     if np.isnan(lanes).any():
         lanes = np.where(np.isnan(lanes), _listed_lanes(links, table(_LANES), cars), lanes)
@@ -91,21 +104,15 @@ def read_gmns(
         links.ids("to_node_id"),
         [names[k] for k in np.flatnonzero(kept)],
         label=links.texts("name"),
-        length=links.numbers("length"),
-        speed=links.numbers("free_speed") * units.size(speed_unit, "speed"),
+        **figures(links, speed, length_unit, per_lane=True),
         lanes=lanes,
-        lane_capacity=links.amounts("capacity"),
-        jam_density=links.amounts("jam_density"),
-        flow=links.amounts("flow"),
         kind=_kinds(links),
         geometry=_geometry(links, table(_SHAPES)),
     )
     survey = Survey(links.source, with_reversed(frame, _both_ways(links)), length_unit, speed_unit)
-    survey.trips_are_by_zone = True
+    survey.trips_are_by_zone, survey.no_through = True, centroids
+    survey.crs = (config.ids("crs", needed=False) or [""])[0] or None
     add_nodes(survey, nodes, "node_id")
-    survey.crs = (config.ids("crs", needed=False) or [""])[0] or survey.crs
-    types = zip(nodes.ids("node_id"), nodes.words("node_type"), strict=True)
-    survey.no_through = {node for node, kind in types if "centroid" in kind}
     _add_movements(survey, movements, every_link, cars)
     controls = nodes.words("ctrl_type")  # osm2gmns used to write 1 for a signal.
     if signals := sum("signal" in word or word in ("1", "1.0") for word in controls):
@@ -183,15 +190,19 @@ def _open_to_cars(rows: Table, cars: set[str]) -> Any:
     return np.array([cell not in barred for cell in cells], bool)
 
 
-def _for_cars(links: Table, cars: set[str]) -> Any:
+def _for_cars(links: Table, cars: set[str], centroids: set[str]) -> Any:
     reading, kinds, allowed = links.reading, _kinds(links), links.words("allowed_uses")
     paths = np.array([kind.replace(" ", "_") in NOT_FOR_CARS for kind in kinds], bool)
     kept = _open_to_cars(links, cars) & ~(paths & np.array([not uses for uses in allowed], bool))
     if left_out := (~kept).sum():
         reading.note(f"Left out {counted(left_out, 'link')} not for cars.")
     # The specification counts the lanes for motor vehicles, but a connector has none of any kind.
+    ends = zip(kinds, *map(links.ids, _ENDS), strict=True)
+    connector = np.array(
+        ["connector" in k or not centroids.isdisjoint(nodes) for k, *nodes in ends], bool
+    )
     laneless = (
-        kept & (links.numbers("lanes") == 0) & np.array(["connector" not in k for k in kinds], bool)
+        kept & (links.numbers("lanes") == 0) & ~connector & ~(links.numbers("capacity") >= 9999)
     )
     if laneless.any() and laneless.sum() < kept.sum():
         (reading.doubt if laneless.sum() > kept.sum() / 2 else reading.note)(
@@ -204,7 +215,9 @@ def _for_cars(links: Table, cars: set[str]) -> Any:
 
 
 def _listed_lanes(links: Table, lanes: Table, cars: set[str]) -> Floats:
-    counts = Counter(lanes.only(_open_to_cars(lanes, cars)).ids("link_id"))
+    """Lanes with negative numbers are turn pockets, or belong to the other direction."""
+    through = _open_to_cars(lanes, cars) & ~(lanes.numbers("lane_num", signed=True) < 0)
+    counts = Counter(lanes.only(through).ids("link_id"))
     return np.array([counts.get(name, np.nan) for name in links.ids("link_id", needed=False)])
 
 

@@ -8,25 +8,33 @@ import numpy as np
 
 from ..._model import georeference
 from ..building.survey import Survey
-from ..parsing import headers
+from ..parsing import units
 from ..parsing.geometry import points_of
 from ..parsing.table import Table
 
-_EAST, _NORTH = "lon longitude lng long", "lat latitude"
-COORDINATES = {"x": f"x_coord {_EAST} easting", "y": f"y_coord {_NORTH} northing", "geometry": ""}
+COORDINATES = {
+    **{"x": "x_coord easting", "y": "y_coord northing", "geometry": ""},
+    **{"lon": "longitude lng long", "lat": "latitude"},
+}
 
 
 def add_nodes(survey: Survey, nodes: Table, name: str) -> None:
     """Their names, places and zones."""
     names = nodes.ids(name)
-    points, crs = _points(nodes)
+    has_lines = any(line is not None for line in survey.links.geometry)
+    points, crs = _points(
+        nodes, x_has_meaning=bool(has_lines or survey.crs or nodes.reading.options.crs)
+    )
+    unit = nodes.units.get("x", "")
+    if units.size_or_none(unit, "length") and survey.links.length.isna().all():
+        survey.length_unit = unit
     first: dict[str, int] = {}
     for k, node in enumerate(names):
         earlier = first.setdefault(node, k)
         if earlier != k and any(values[k] != values[earlier] for values in nodes.cells.values()):
             nodes.fail(k, f"node {node!r} repeats row {nodes.rows[earlier]}. Rename one.")
-    if survey.crs is None or not any(line is not None for line in survey.links.geometry):
-        survey.crs = crs or survey.crs
+    if survey.crs is None:
+        survey.crs = crs
     elif crs is not None and crs != survey.crs and not nodes.reading.options.crs:
         points = georeference.transformed(points, *map(georeference.parse_crs, (crs, survey.crs)))
     survey.nodes = set(names)
@@ -36,15 +44,19 @@ def add_nodes(survey: Survey, nodes: Table, name: str) -> None:
             survey.zones.setdefault(zone, []).append(node)
 
 
-def _points(nodes: Table) -> tuple[georeference.Points, object]:
+def _points(nodes: Table, x_has_meaning: bool) -> tuple[georeference.Points, object]:
     """The nodes' places, and their CRS if the table tells it."""
-    points = nodes.numbers("x", signed=True) + 1j * nodes.numbers("y", signed=True)
+    plain, degrees = (
+        nodes.numbers(east, signed=True) + 1j * nodes.numbers(north, signed=True)
+        for east, north in (("x", "y"), ("lon", "lat"))
+    )
     # When a GeoDataFrame is projected anew, its columns x and y stay behind.
-    if "geometry" in nodes and (nodes.crs is not None or np.isnan(points).all()):
+    if "geometry" in nodes and (nodes.crs is not None or np.isnan([plain, degrees]).all()):
         shapes = points_of(nodes)
         return np.array([np.nan if s is None else s[0] for s in shapes], complex), nodes.crs
-    in_degrees = headers.key(nodes.title("x")) in _EAST.split()
-    return points, georeference.WGS84 if in_degrees else nodes.crs
+    if np.isnan(degrees).all() or (x_has_meaning and not np.isnan(plain).all()):
+        return plain, nodes.crs
+    return degrees, georeference.WGS84
 
 
 def check_known(links: Table, ends: Sequence[str], nodes: Table, name: str) -> None:

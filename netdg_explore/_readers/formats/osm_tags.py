@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._model.checks import Floats
-from ..building.defaults import chief_kind
+from ..building.defaults import KINDS, chief_kind
 from ..building.survey import has_opposite
 from ..parsing import units
 from ..parsing.table import Table
@@ -52,7 +52,7 @@ _EVERYWHERE = {
     **{"bicycle_road": 30, "cyclestreet": 30, "pedestrian_zone": 20, "motorway_urban": 90},
     **{"urban_motorway": 80, "urban_trunk": 80, "urban:primary": 60, "urban:secondary": 60},
 }
-_KMH = {"mph": units.KILOMETRES["mi"], "knots": 1.852}
+_KMH = {"mph": units.KILOMETRES["mi"], "knots": 1.852, "km": 1, "kph": 1}
 _NUMBER = r"\d+(?:[.,]\d{1,2}(?!\d)|\.\d+)?"
 
 
@@ -65,10 +65,16 @@ def items(text: str) -> list[str]:
     return [value for value in values if value.lower() not in ("", "nan", "none")]
 
 
-def drivable(edges: Table) -> Any:
+def has_classes(edges: Table) -> bool:
+    """Whether a column named highway holds OSM's classes, and not a road's number or a flag."""
+    known = (NOT_FOR_CARS | KINDS) - {"no"}
+    return any(_words(word) & known for word in set(edges.words("highway")))
+
+
+def drivable(edges: Table, untagged_too: bool = False) -> Any:
     """As OSMnx's "drive_service" filter, but for more of the ways to say that cars are barred."""
     # A graph of someone's own making has no such tags, and is all roads.
-    is_osm = any(edges.words("highway")) or any(edges.words("osmid"))
+    is_osm = (any(edges.words("highway")) and not untagged_too) or any(edges.words("osmid"))
     tags = zip(*map(edges.words, ("highway", "area", "service", *_ACCESS)), strict=True)
     kept = np.array(
         [
@@ -118,13 +124,14 @@ def lanes(edges: Table, tails: list[str], heads: list[str], directed: bool) -> F
     return np.where(one_way, np.where(np.isnan(forward), total, forward), two_way)
 
 
-def speeds(edges: Table, directed: bool) -> Floats:
+def speeds(edges: Table, directed: bool, bare_unit: str = "km/h") -> Floats:
     """OSMnx's own speed if it has added one, or else the limit, stated or implied."""
 
     def first_known(*tags: str) -> Floats:
         speed = np.full(len(edges), np.nan)
-        for words in (edges.words(tag) for tag in tags if tag in edges):
-            limits = {word: _limit(word) for word in set(words)}
+        for tag in filter(edges.__contains__, tags):
+            words, bare = edges.words(tag), units.size(edges.units.get(tag, bare_unit), "speed")
+            limits = {word: _limit(word, bare) for word in set(words)}
             speed = np.where(np.isnan(speed), [limits[word] for word in words], speed)
         return speed
 
@@ -153,14 +160,14 @@ def _numbers(tag: str) -> list[float]:
     return [float(n) for item in items(tag) for n in re.findall(r"\d+(?:\.\d+)?", item) if float(n)]
 
 
-def _limit(tag: str) -> float:
-    """The mean of a tag's limits, in km/h."""
+def _limit(tag: str, bare: float) -> float:
+    """The mean of a tag's limits, in km/h. `bare` is the size of the unit of a bare number."""
     limits = []
     for item in items(tag):
         if code := re.fullmatch(r"([a-z]{2}(?:-[a-z]+)?):(.*)", item):
             limits += _implied(*code.groups())
         elif numbers := re.findall(_NUMBER, item.partition("@")[0]):
-            size = next((km for unit, km in _KMH.items() if unit in item), 1)
+            size = next((km for unit, km in _KMH.items() if unit in item), bare)
             limits.append(mean(float(n.replace(",", ".")) for n in numbers) * size)
     return mean(limits) if limits else np.nan
 

@@ -81,8 +81,8 @@ def read_osmnx(graph_or_graphml: Any, **options: Any) -> Network:
             )
         frame = with_reversed(frame, [True] * len(frame))
     survey = Survey(graph.source, frame, edges.unit("length", units.Unstated("m"), "length_unit"))
+    survey.crs, survey.trips = graph.crs or None, read_trips(None, reading)
     add_nodes(survey, nodes, "node name")
-    survey.crs, survey.trips = graph.crs or survey.crs, read_trips(None, reading)
     return build(survey, reading)
 
 

@@ -13,9 +13,10 @@ from ..building.turns import COUNTS, MOVEMENTS
 from ..parsing import files, sources, units
 from ..parsing.geometry import lines_of
 from ..parsing.headers import Schema
-from ..parsing.table import Table
-from ..reading import Reading, TableSource, counted
+from ..parsing.table import Table, identifier
+from ..reading import Reading, TableSource, counted, listed
 from . import osm_tags
+from .links import FIGURES, figures
 from .nodes import COORDINATES, add_nodes, check_known, check_spelling
 from .trip_tables import TRIPS, read_trips
 
@@ -31,13 +32,12 @@ _LINKS = Schema(
         "link_id": "id",
         "label": "street street_name road_name",
         "speed": "free_speed free_flow_speed speed_limit",
-        "free_flow_time": "travel_time",
-        "lanes": "number_of_lanes num_lanes",
         "kind": "facility_type",
         "geometry": "wkt",
+        "directed": "",
     }
-    | dict.fromkeys(["length", "capacity", "lane_capacity", "jam_density", "flow", "directed"], "")
-    | dict.fromkeys(set(osm_tags.TAGS) - {"lanes", "speed_kph"}, ""),
+    | FIGURES
+    | dict.fromkeys([tag for tag in osm_tags.TAGS if tag not in ("lanes", "speed_kph")], ""),
     list(_ENDS),
     files.MAX_LINKS,
     dialect={  # UXsim's.
@@ -51,6 +51,11 @@ _NODES = Schema(
     ["node"],
     files.MAX_PLACES,
 )
+_WAYS = {
+    **dict.fromkeys(["", "yes", "true", "1", "t", "y", "ft"], "along"),
+    **dict.fromkeys(["no", "false", "0", "f", "n", "b", "both"], "both"),
+    **dict.fromkeys(["-1", "reverse", "tf"], "against"),
+}
 _UXSIM_REACTION_TIME = 1 / 3600
 _KM, _KM_AN_HOUR = units.Unstated("km"), units.Unstated("km/h")
 
@@ -84,9 +89,15 @@ def read_tables(
     if isinstance(speed_unit, units.Unstated):
         speed_unit = units.usual_speed(length_unit)
     speed_unit = table.unit("speed", speed_unit, "speed_unit")
-    if speed_unit == "mph" and isinstance(speed_unit, units.Unstated) and "speed" in table:
+    if (
+        speed_unit == "mph"
+        and isinstance(speed_unit, units.Unstated)
+        and {"speed", "maxspeed"} & table.cells.keys()
+    ):
         reading.note("Lengths are in miles, so speeds are taken as mph.")
-    survey = Survey(table.source, _links(table, speed_unit), length_unit, speed_unit, crs=table.crs)
+    survey = Survey(
+        table.source, _links(table, length_unit, speed_unit), length_unit, speed_unit, crs=table.crs
+    )
     if nodes is None:
         check_spelling(table, list(_ENDS))
     else:
@@ -115,30 +126,25 @@ def _other_sheets(book: Any, nodes: Any, movements: Any, reading: Reading) -> tu
     return own(nodes, _NODES), own(movements, MOVEMENTS)
 
 
-def _links(table: Table, speed_unit: str) -> pd.DataFrame:
-    reading, from_osm = table.reading, "highway" in table
+def _links(table: Table, length_unit: str, speed_unit: str) -> pd.DataFrame:
+    reading, from_osm = table.reading, osm_tags.has_classes(table)
     if from_osm:
-        table = table.only(osm_tags.drivable(table))
+        table = table.only(osm_tags.drivable(table, untagged_too=True))
+    closed = (table.numbers("capacity") == 0) & np.isin(table.words("lanes"), ["0", "0.0"])
+    if closed.any() and not closed.all():
+        reading.note(f"Left out {counted(closed.sum(), 'link')} with no lanes and no capacity.")
+        table = table.only(~closed)
     tails, heads = map(table.ids, _ENDS)
     speed = table.numbers("speed") * units.size(speed_unit, "speed")
-    limit = osm_tags.speeds(table, directed=True)
-    if "highway" not in table and not isinstance(speed_unit, units.Unstated):
-        limit = table.numbers("maxspeed") * units.size(speed_unit, "speed")
-    speed = np.where(np.isnan(speed), limit, speed)
-    per_lane = units.per_lane(table.units.get("capacity", ""))
+    osm_decides = from_osm and isinstance(speed_unit, units.Unstated)
+    limit = osm_tags.speeds(table, True, "km/h" if osm_decides else speed_unit)
     both_counted = from_osm and "oneway" in table
     frame = link_frame(
         tails,
         heads,
         **_names(table),
-        length=table.numbers("length"),
-        speed=speed,
-        time=np.where(np.isnan(speed), _times(table), np.nan),
+        **figures(table, np.where(np.isnan(speed), limit, speed), length_unit, per_lane=False),
         lanes=osm_tags.lanes(table, tails, heads, True) if both_counted else table.numbers("lanes"),
-        capacity=np.nan if per_lane else table.amounts("capacity"),
-        lane_capacity=table.amounts("capacity" if per_lane else "lane_capacity"),
-        jam_density=table.amounts("jam_density"),
-        flow=table.amounts("flow"),
         kind=table.words("kind") if "kind" in table else osm_tags.kinds(table),
         geometry=lines_of(table),
     )
@@ -146,11 +152,22 @@ def _links(table: Table, speed_unit: str) -> pd.DataFrame:
         # A driver keeps the spacing of a jam, and the reaction time on top of it.
         frame["lane_capacity"] = 1 / (_UXSIM_REACTION_TIME + 1 / (frame.jam_density * frame.speed))
         reading.note("Read as UXsim's table: in metres and seconds, with a reaction time of 1 s.")
-    two_way = np.isin(table.words("oneway"), ["false", "no", "0", "0.0", "f", "n"])
-    two_way |= np.array([flag is False for flag in table.flags("directed")], bool)
+    ways = _ways(table)
+    two_way = (ways == "both") | np.array([f is False for f in table.flags("directed")], bool)
     if (lone := two_way & ~has_opposite(tails, heads)).any():
         reading.note(f"Made two roads of {counted(lone.sum(), 'two-way link')}.")
-    return with_reversed(frame, lone)
+    if (against := ways == "against").any():
+        reading.note(f"Turned {counted(against.sum(), 'one-way link')} round, and added ' back'.")
+    return with_reversed(frame, lone | against).drop(np.flatnonzero(against)).reset_index(drop=True)
+
+
+def _ways(table: Table) -> Any:
+    """For each row, "along", "against" or "both", by the codes of OSM and of common GIS data."""
+    words = [identifier(word) for word in table.words("oneway")]
+    codes = _WAYS | ({"f": "along", "t": "against"} if "b" in words else {})  # Geofabrik's.
+    if unknown := sorted(set(words) - codes.keys()):
+        table.reading.doubt(f"Took {listed(unknown)} in oneway to mean yes. Write yes or no.")
+    return np.array([codes.get(word, "along") for word in words], str)
 
 
 def _names(table: Table) -> dict[str, Any]:
@@ -166,22 +183,13 @@ def _names(table: Table) -> dict[str, Any]:
     return {"names": names, "label": osm_tags.labels(table, label)}
 
 
-def _times(table: Table) -> Any:
-    """Only a header can tell the unit of a time."""
-    if "free_flow_time" in table and "free_flow_time" not in table.units:
-        title = table.title("free_flow_time")
-        table.reading.unused_columns[table.name].append(f"{title} (it states no unit)")
-        return np.nan
-    return table.amounts("free_flow_time")
-
-
-def _add_movements(survey: Survey, listed: Table) -> None:
+def _add_movements(survey: Survey, turns: Table) -> None:
     links = survey.links
-    if links.flow.notna().all() and listed.reading.options.trips is None:
+    if links.flow.notna().all() and turns.reading.options.trips is None:
         raise ValueError("Link flows cannot be split along movements. Give one or the other.")
     index = {name: k for k, name in enumerate(links["name"])}
     tails, heads = links["tail"].tolist(), links["head"].tolist()
-    for k, (a, b) in enumerate(zip(listed.ids("from_road"), listed.ids("to_road"), strict=True)):
+    for k, (a, b) in enumerate(zip(turns.ids("from_road"), turns.ids("to_road"), strict=True)):
         if a not in index or b not in index or heads[index[a]] != tails[index[b]]:
-            listed.fail(k, f"no link {a!r} leads to a link {b!r}. Correct or remove the row.")
+            turns.fail(k, f"no link {a!r} leads to a link {b!r}. Correct or remove the row.")
         survey.turns.setdefault(heads[index[a]], set()).add((index[a], index[b]))

@@ -11,8 +11,8 @@ from ..parsing import units
 from ..parsing.table import Table
 
 _SIDES = ("start_time", "end_time")
-_CLOCK = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
-_PERIOD = re.compile(r"(\d\d):?([0-5]\d)\s*[_-]\s*(\d\d):?([0-5]\d)")  # DTALite's 0700_0800.
+_CLOCK = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?:\s*([AaPp])[Mm])?")
+_PERIOD = re.compile(r"(\d\d?):?([0-5]\d)\s*[_–-]\s*(\d\d?):?([0-5]\d)")  # DTALite's 0700_0800.
 _DATE = re.compile(r"\d{4}-\d\d-\d\d[ T]\d.*")
 
 
@@ -20,6 +20,10 @@ def periods_of(table: Table) -> tuple[Floats, Floats] | None:
     """Each row's start and end, in hours from the start of the run, if the table has them."""
     if not any(table.words("start_time") + table.words("end_time")) and not _split_period(table):
         return None
+    texts = table.texts("start_time") + table.texts("end_time")
+    if all(re.fullmatch(r"[0-2]\d[0-5]\d", text) for text in texts) and min(texts)[:1] == "0":
+        for side in set(_SIDES) - table.units.keys():  # Nobody writes seconds as 0730.
+            table.cells[side] = [f"{text[:2]}:{text[2:]}" for text in table.texts(side)]
     first = table.ids("start_time")[0]
     read = _by_date if _DATE.fullmatch(first) else _by_clock if ":" in first else _by_number
     start, end = read(table)
@@ -35,8 +39,7 @@ def _split_period(table: Table) -> bool:
     """Make two columns of one that holds both times. One of names such as "AM" is of no use."""
     words = table.words("time_period")
     if not any(map(_PERIOD.fullmatch, words)):
-        if any(words):
-            table.reading.unused_columns[table.name].append(table.title("time_period"))
+        table.pass_over("time_period")
         return False
     found = _all_like(_PERIOD, table, "time_period", "0700_0800")
     table.cells["start_time"] = [f"{match[1]}:{match[2]}" for match in found]
@@ -56,9 +59,19 @@ def _by_clock(table: Table) -> tuple[Floats, Floats]:
     hours = []
     for side in _SIDES:
         found = _all_like(_CLOCK, table, side, "07:30, or like 2026-05-04 07:30")
-        hours.append(np.array([match.groups("0") for match in found], float) @ [3600, 60, 1] / 3600)
+        hours.append(np.array([_hours(*match.groups("")) for match in found]))
     start, end = hours
-    return start, np.where((end == 0) & (start > 0), 24, end)
+    end = np.where((end == 0) & (start > 0), 24, end)
+    early = start < 12
+    touch_midnight = start.min() == 0 and end.max() == 24
+    if touch_midnight and start[~early].min(initial=24) - end[early].max() >= 12:
+        return start + 24 * early, end + 24 * early  # The early ones are of the next day.
+    return start, end
+
+
+def _hours(hour: str, minute: str, second: str, half_of_day: str) -> float:
+    whole = int(hour) % 12 + 12 * (half_of_day.lower() == "p") if half_of_day else int(hour)
+    return (3600 * whole + 60 * int(minute) + float(second or 0)) / 3600
 
 
 def _by_date(table: Table) -> tuple[Floats, Floats]:

@@ -20,11 +20,14 @@ from ..parsing.headers import Schema
 from ..parsing.table import Table, identifier
 from ..reading import Reading, counted
 from . import tntp_files
-from .nodes import COORDINATES, add_nodes
+from .nodes import add_nodes
 from .tntp_files import Metadata
 from .trip_tables import read_trips
 
-_ENDS = {"init_node": "tail from init from_node", "term_node": "head to term to_node"}
+_ENDS = {
+    "init_node": "tail tail_node from init from_node",
+    "term_node": "head head_node to term to_node",
+}
 _LINKS = Schema(
     "net",
     _ENDS
@@ -39,7 +42,12 @@ _LINKS = Schema(
     files.MAX_LINKS,
 )
 _FLOWS = Schema("flow", _ENDS | {"volume": "flow"}, [*_ENDS, "volume"], files.MAX_LINKS)
-_NODES = Schema("node", {"node": "node_id id"} | COORDINATES, ["node", "x", "y"], files.MAX_PLACES)
+_NODES = Schema(
+    "node",
+    {"node": "node_id id", "x": "x_coord lon longitude", "y": "y_coord lat latitude"},
+    ["node", "x", "y"],
+    files.MAX_PLACES,
+)
 _PER_LANE = re.compile(r"cap[^\t]{0,30}((per.|/ ?)(lane|ln)|vphpl)|lane.capacity", re.IGNORECASE)
 _TYPICAL_SPEED = 50
 

@@ -14,7 +14,7 @@ from ..reading import Reading
 
 Metadata = dict[str, str]
 _PHRASES = (
-    r"(init|term|from|to)\snode|free[\s-]flow\s(time|speed)|speed\slimit|link\stype"
+    r"(init|term|from|to|tail|head)\snode|free[\s-]flow\s(time|speed)|speed\slimit|link\stype"
     r"|total\scapacity|capacity\sper\slane|(ff|critical)\sspeed"
 )
 _TRIPS = Schema("trips", dict.fromkeys(["origin", "destination", "flow"], ""))

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from ..building.survey import Trips
-from ..parsing import headers
+from ..parsing import headers, units
 from ..parsing.headers import Schema
 from ..parsing.sources import read_table
 from ..parsing.table import Table
@@ -23,7 +23,7 @@ TRIPS = Schema(
         "volume": "total trips demand count vehicles",
         "start_time": "start_t t_start time_start from_time start&end begin&end",
         "end_time": "end_t t_end time_end to_time end&start end&begin",
-        "time_period": "",
+        "time_period": "period",
     },
     ["origin", "destination"],
     dialect={  # UXsim's.
@@ -31,6 +31,7 @@ TRIPS = Schema(
         **{"start_t": "start_time (s)", "end_t": "end_time (s)"},
     },
 )
+_TIME_LIKE = re.compile(r"^time|start|begin|depart|period|hour|interval|slice", re.IGNORECASE)
 
 
 def read_trips(own: Any, reading: Reading) -> Trips | None:
@@ -54,8 +55,8 @@ def read_trips(own: Any, reading: Reading) -> Trips | None:
     ends = table.ids("origin"), table.ids("destination")
     flows, periods = table.amounts(column), periods_of(table)
     if periods is None:
-        _remark_on_repeats(table, *ends)
-    elif column == "volume" and column not in table.units:
+        _look_for_times(table, *ends)
+    elif not units.is_rate(table.units.get(column, "/h" * (column == "flow"))):
         flows = flows / (periods[1] - periods[0])
         reading.note(f"Took {table.title(column)!r} as the vehicles in each period.")
     elif column not in table.units:
@@ -65,11 +66,17 @@ def read_trips(own: Any, reading: Reading) -> Trips | None:
     return Trips(*ends, flows, table.where, between or "either", periods)
 
 
-def _remark_on_repeats(table: Table, origins: list[str], destinations: list[str]) -> None:
-    """Another column may tell them apart, by time or by mode."""
+def _look_for_times(table: Table, origins: list[str], destinations: list[str]) -> None:
+    """An unknown column, or a pair that repeats, may mean that these trips have times."""
+    unused = table.reading.unused_columns[table.name]
+    for name in [name for name in unused if _TIME_LIKE.search(name)][:1]:
+        table.reading.doubt(
+            f"The trips go on at one rate, as {name!r} of {table.name} was not understood. "
+            "Give times in the columns start_time and end_time."
+        )
     if repeats := len(table) - len(set(zip(origins, destinations, strict=True))):
         reading = table.reading
-        (reading.doubt if reading.unused_columns[table.name] else reading.note)(
+        (reading.doubt if unused else reading.note)(
             f"Added up {counted(repeats, 'row')} of {table.name} that repeat a pair. "
             "If they are for different times, give them the columns start_time and end_time."
         )

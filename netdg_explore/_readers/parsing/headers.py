@@ -10,10 +10,11 @@ from . import files, units
 
 QUANTITIES = {
     "length": "length",
-    **dict.fromkeys(["speed", "free_speed"], "speed"),
+    **dict.fromkeys(["speed", "free_speed", "maxspeed"], "speed"),
     **dict.fromkeys(["free_flow_time", "start_time", "end_time"], "time"),
-    **dict.fromkeys(["capacity", "lane_capacity", "flow", "volume"], "flow"),
+    **dict.fromkeys(["capacity", "lane_capacity", "total_capacity", "flow", "volume"], "flow"),
     "jam_density": "density",
+    **dict.fromkeys(["x", "y", "lon", "lat"], "coordinate"),
 }
 _SHAPEFILE_LETTERS = 10
 
@@ -55,11 +56,12 @@ def matches(
 ) -> dict[int, Match]:
     """What each known place in a header means. `mapping` is the user's, either way round."""
     present = {key(name) for name in header}
+    stems = present | {key(stem) for name in header for stem, _ in _splits(name)}
     names: dict[str, tuple[int, str]] = {}
     for column, others in schema.columns.items():
         for order, entry in enumerate([column, *others.split()]):
             name, _, partner = entry.partition("&")
-            if not partner or key(partner) in present:
+            if not partner or key(partner) in stems:
                 names.setdefault(key(name), (order, column))
     renames = {key(old): (new, "") for old, new in schema.dialect.items()}
     renames = renames if speaks_dialect(header, schema) else {}
@@ -72,7 +74,9 @@ def matches(
         new, given = renames.get(key(name), (name, ""))
         if match := next(_meanings(new, names), None):
             rank = (-1 - bool(given), 0) if key(name) in renames else match.rank
-            found[place] = match._replace(rank=rank, rename=given)
+            # A column keeps its own unit under a new name that states none.
+            own = (unit for _, unit in _splits(name) if given and _is_unit(unit, match.column))
+            found[place] = Match(rank, match.column, match.unit or next(own, ""), given)
     return found
 
 
@@ -82,12 +86,22 @@ def _meanings(name: str, names: Mapping[str, tuple[int, str]]) -> Iterator[Match
     if key(name) in names:
         order, column = names[key(name)]
         yield Match((0, order), column)
-    for gap in re.finditer(r"[\s_]in[\s_]|[\s_(\[,]+", name):
-        order, column = names.get(key(name[: gap.start()]), (0, ""))
-        unit = name[gap.end() :].strip(" )]")
-        if column in QUANTITIES and units.size_or_none(unit, QUANTITIES[column]):
+    for stem, unit in _splits(name):
+        order, column = names.get(key(stem), (0, ""))
+        if _is_unit(unit, column):
             yield Match((1, order), column, unit)
     if len(name) == _SHAPEFILE_LETTERS and len(key(name)) > _SHAPEFILE_LETTERS // 2:
         longer = {column for known, (_, column) in names.items() if known.startswith(key(name))}
         if len(longer) == 1:
             yield Match((2, 0), longer.pop())
+
+
+def _splits(name: str) -> Iterator[tuple[str, str]]:
+    """Each way to read a header as a name and then a unit."""
+    name = normalize("NFKC", name).strip()[:100]
+    for gap in re.finditer(r"[\s_]in[\s_]|[\s_(\[,]+", name):
+        yield name[: gap.start()], name[gap.end() :].strip(" )]")
+
+
+def _is_unit(unit: str, column: str) -> bool:
+    return column in QUANTITIES and units.size_or_none(unit, QUANTITIES[column]) is not None

@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime, timedelta
 from itertools import islice
 from os import PathLike
 from pathlib import Path
@@ -41,7 +42,15 @@ def cell(value: Any) -> str:
     if isinstance(value, list | tuple | np.ndarray):
         items = (repr(str(item)) if isinstance(item, str) else cell(item) for item in value)
         return f"[{', '.join(items)}]"
-    return "" if pd.isna(value) is True else str(value)
+    if pd.isna(value) is True:
+        return ""
+    if isinstance(value, datetime) and value.year == 1900:  # Excel's way to go past midnight.
+        value -= datetime(1899, 12, 31)
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    # A true number such as 1.125 must never be taken for one with a thousands separator.
+    return str(value) + "e0" * (isinstance(value, float | np.floating) and str(value)[-4:-3] == ".")
 
 
 def _from_frame(source: pd.DataFrame, schema: Schema, reading: Reading) -> Table:

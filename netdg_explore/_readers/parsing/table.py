@@ -21,7 +21,8 @@ Rows = Iterable[tuple[Any, Sequence[str]]]  # Each with its number.
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "<na>", "nat"}
 _TRUTH = dict.fromkeys(["1", "true", "t", "yes", "y"], True)
 _TRUTH |= dict.fromkeys(["0", "false", "f", "no", "n"], False)
-_OF_VEHICLES = ("capacity", "lane_capacity", "flow", "volume", "count")
+_OF_VEHICLES = ("capacity", "lane_capacity", "total_capacity", "flow", "volume", "count")
+_DAILY = re.compile(r"(?<![a-z])(day|daily|a?adt)(?![a-z])", re.IGNORECASE)
 _NOT_NUMBERS = ("name", "label")  # A street called 1.5 says nothing of the decimal mark.
 
 
@@ -79,6 +80,12 @@ class Table:
                 self.titles.setdefault(match.column, header[place])
                 self.units |= {match.column: match.unit} if match.unit else {}
                 self.reading.renamed.add(match.rename)
+        for column, title in self.titles.items():
+            if QUANTITIES.get(column) == "flow" and _DAILY.search(title):
+                remedy = "Give the figures for an hour, under another name."
+                self.reading.refuse(self.source, f"the column {title!r} is for a day. {remedy}")
+        if schema.needed and not any(header):
+            raise ValueError(f"{self.source} is empty. Fill it in, or remove it.")
         for column in schema.needed:
             if column not in places:
                 raise ValueError(
@@ -119,6 +126,11 @@ class Table:
 
     def fail(self, k: int, problem: str) -> NoReturn:
         raise ValueError(f"{self.where(k)}: {problem}")
+
+    def pass_over(self, column: str) -> None:
+        """Count a column as unused, though its name is known."""
+        if any(self.words(column)):
+            self.reading.unused_columns[self.name].append(self.title(column))
 
     def only(self, keep: Any) -> "Table":
         places = np.flatnonzero(keep).tolist()
@@ -203,7 +215,7 @@ class Table:
             raise ValueError(
                 f"{self.source}: the column {self.title(column)!r} is in {stated}, but "
                 f"{option}={given!r}. Pass {option}={stated!r}, or if that is wrong, "
-                f"columns={{{self.title(column)!r}: {column!r}}}."
+                f"columns={{{self.title(column)!r}: '{column} ({given})'}}."
             )
         return stated
 
@@ -212,4 +224,5 @@ def identifier(value: str) -> str:
     if value.isdecimal():
         return value
     value = unicodedata.normalize("NFC", value).replace("\N{NO-BREAK SPACE}", " ")
+    value = re.sub(r"(?<=\.\d{3})e0$", "", value)  # See `sources.cell`.
     return "" if value.lower() == "nan" else re.sub(r"^(-?\d+)[.,]0+$", r"\1", value)

@@ -25,6 +25,7 @@ _SIZES: dict[str, dict[tuple[str, ...], float]] = {
     "time": {(unit,): hours for unit, hours in HOURS.items()},
     "speed": {(a, b): KILOMETRES[a] / HOURS[b] for a in KILOMETRES for b in HOURS},
     "flow": {(): 1} | {(unit,): 1 / hours for unit, hours in HOURS.items()},
+    "coordinate": {(unit,): 1 for unit in (*KILOMETRES, "deg", "degree", "°")},
     "density": {(unit,): 1 / km for unit, km in KILOMETRES.items()},
 }
 _EXAMPLES = {
@@ -52,6 +53,10 @@ def size(unit: str, quantity: str, what: str = "") -> float:
     if (found := size_or_none(unit, quantity)) is None:
         raise ValueError(f"{what or f'{quantity}_unit'} {unit!r} is unknown. {_EXAMPLES[quantity]}")
     return found
+
+
+def is_rate(unit: str) -> bool:
+    return any(word in HOURS for word in _split(unit)[1])
 
 
 def per_lane(unit: str) -> bool:
