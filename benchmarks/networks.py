@@ -1,7 +1,5 @@
-"""Grids of streets, beside UXsim, and real cities."""
+"""Grids of streets, and real cities."""
 
-import importlib.util
-import itertools
 import subprocess
 import sys
 import time
@@ -26,47 +24,6 @@ def grid(size=11, load=1):
 
 def hour_on(network, **options):
     return partial(nd.solve, network, HOUR, dx=100, threads=1, progress=False, **options)
-
-
-def uxsim_seconds():
-    """The time of the simulation alone, for trips from each edge of the grid to the opposite."""
-    import uxsim
-
-    quiet = {
-        "print_mode": 0,
-        "save_mode": 0,
-        "show_mode": 0,
-        "vehicle_logging_timestep_interval": -1,
-    }
-    world = uxsim.World(deltan=5, tmax=HOUR, random_seed=0, cpp=True, **quiet)
-    nodes = {(x, y): world.addNode(f"{x},{y}", x, y) for x in range(11) for y in range(11)}
-    for a, b in itertools.permutations(nodes, 2):
-        if abs(a[0] - b[0]) + abs(a[1] - b[1]) == 1:
-            world.addLink(
-                f"{a}{b}", nodes[a], nodes[b], length=1000, free_flow_speed=20, jam_density=0.2
-            )
-    for i, j in itertools.product(range(11), repeat=2):
-        for a, b in (((0, i), (10, j)), ((i, 0), (j, 10))):
-            for start, end in ((a, b), (b, a)):
-                world.adddemand(nodes[start], nodes[end], 0, HOUR, volume=105)  # Whole platoons.
-    began = time.perf_counter()
-    world.exec_simulation()
-    return time.perf_counter() - began
-
-
-def against_uxsim():
-    if not importlib.util.find_spec("uxsim"):
-        print("UXsim is not installed: pip install uxsim")
-        return
-    network, theirs = grid(), []
-    *ours, _ = best_times(
-        *(hour_on(network, degree=degree) for degree in (0, 1)),
-        lambda: theirs.append(uxsim_seconds()),
-    )
-    for degree, target in enumerate((5, 1)):
-        detail = f"{ms(ours[degree], min(theirs))}; UXsim also routes its vehicles"
-        work = f"11×11 grid, degree {degree}, against UXsim"
-        report(work, min(theirs) / ours[degree], "× faster", at_least=target, detail=detail)
 
 
 def under_each_flux():

@@ -9,6 +9,7 @@ import explorer
 import networks
 import precision
 import roads
+import routing
 import start_up
 from llvmlite.binding import get_host_cpu_name
 
@@ -19,13 +20,14 @@ parser.add_argument(
     "--data",
     type=Path,
     default=Path(__file__).resolve().parents[2] / "shared/data",
-    help="a folder with tntp/Anaheim and gmns/Lima",
+    help="a folder with tntp/Anaheim, gmns/Lima and tables/UXsim_Sioux_Falls",
 )
 arguments = parser.parse_args()
 parts = {
     "bare": roads.against_a_bare_loop,
     "pyclaw": lambda: precision.against_pyclaw(arguments.plot),
-    "uxsim": networks.against_uxsim,
+    "uxsim": lambda: routing.against_uxsim(arguments.data),
+    "routing": lambda: routing.on_lima(arguments.data),
     "fluxes": networks.under_each_flux,
     "growth": networks.as_grids_grow,
     "cores": roads.on_two_cores,

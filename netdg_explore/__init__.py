@@ -19,6 +19,7 @@ from ._model import (
     Signal,
     Tabulated,
     Triangular,
+    Trip,
 )
 from ._start_up import without_collection
 from ._version import __version__
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from ._analysis.saving import load_result, save_result
     from ._analysis.summary import conservation_residual, summary
     from ._analysis.sweep import sweep
+    from ._analysis.trips import trip_summary
     from ._readers.formats.gmns import read_gmns
     from ._readers.formats.osmnx import read_osmnx
     from ._readers.formats.own_tables import read_tables
@@ -61,6 +63,7 @@ _HOMES = {
     "sweep": "_analysis.sweep",
     "to_geojson": "_analysis.geojson",
     "travel_time": "_analysis.routes",
+    "trip_summary": "_analysis.trips",
 }
 
 __all__ = [
@@ -80,6 +83,7 @@ __all__ = [
     "Signal",
     "Tabulated",
     "Triangular",
+    "Trip",
     "__version__",
     "compare",
     "conservation_residual",
@@ -103,6 +107,7 @@ __all__ = [
     "theory",
     "to_geojson",
     "travel_time",
+    "trip_summary",
     "widgets",
 ]
 

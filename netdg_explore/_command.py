@@ -104,12 +104,13 @@ def _check_paper() -> int:
 
 
 def _warm() -> int:
-    from . import Greenshields, Network, Road, Tabulated, Triangular, junction_flows, solve
+    from . import Greenshields, Network, Road, Tabulated, Triangular, gallery, junction_flows, solve
 
     diagrams = (Greenshields(), Triangular(1, 0.25, 1), Tabulated([0, 0.5, 1], [0, 0.25, 0]))
     network = Network(Road(repr(diagram), 1, diagram=diagram) for diagram in diagrams)
     for degree in range(4):
         solve(network, 0.1, degree=degree, cells=2)
+    solve(gallery.network("braess"), 1, cells=2, routing="reactive")
     junction_flows("fifo", [1], [1], [[1]])
     print("All kernels are compiled.")
     return 0

@@ -19,6 +19,7 @@ from ._model import (
     Road,
     Signal,
     Triangular,
+    Trip,
     checks,
 )
 
@@ -173,6 +174,41 @@ def _metered_ramp(*, rate: float | None = 0.36, leaving: float = 0.3) -> Network
         ],
         units=_METRES_AND_SECONDS,
     )
+
+
+@_named("braess", t_end=5400)
+def _braess(*, shortcut: bool = True) -> Network:
+    """Braess's paradox: under reactive routing, the shortcut makes every trip slower.
+
+    Each of the two ways has a narrow street, which slows as it fills, and a long bypass, which
+    does not. The shortcut joins the two narrow streets, and everyone would rather take both.
+    """
+    narrow, wide = Greenshields(v_max=10, rho_max=0.16), Triangular(15, 1.0, 0.3)
+    west, north, south, east, flow = (0, 0), (995, 100), (995, -100), (1990, 0), 0.42
+    arc = np.column_stack([np.linspace(0, 995, 13), 800 * np.sin(np.linspace(0, math.pi, 13))])
+    upper, lower = (
+        arc + np.linspace(north, (995, 0), 13),
+        arc * [1, -1] + np.linspace(west, (0, -100), 13),
+    )
+    roads = [
+        _straight("in", (-400, 0), west, wide, upstream=Demand(flow)),
+        _straight("first street", west, north, narrow),
+        Road("north bypass", 2800, diagram=wide, geometry=upper),
+        Road("south bypass", 2800, diagram=wide, geometry=lower),
+        _straight("second street", south, east, narrow),
+        _straight("out", east, (2390, 0), wide),
+    ]
+    across = ["shortcut"] * bool(shortcut)
+    if shortcut:
+        roads.append(_straight("shortcut", north, south, _motorway(1)))
+    # The fixed shares are those of the quickest ways on empty roads.
+    junctions = [
+        Junction("west", ["in"], ["first street", "south bypass"], 1 if shortcut else 0.5),
+        Junction("north", ["first street"], [*across, "north bypass"], 1 if shortcut else [[1]]),
+        Junction("south", ["south bypass", *across], ["second street"], [[1] * (1 + len(across))]),
+        Junction("east", ["north bypass", "second street"], ["out"], [[1, 1]]),
+    ]
+    return Network(roads, junctions, units=_METRES_AND_SECONDS, trips=[Trip("in", "out", flow)])
 
 
 @_named("crossing", t_end=600)

@@ -29,10 +29,11 @@ def pytest_addoption(parser):
 
 
 def pytest_sessionstart(session):
-    """Compile the loop once, and not in every worker and kernel at the same time."""
+    """Compile the two loops once, and not in every worker and kernel at the same time."""
     if session.config.pluginmanager.has_plugin("dsession"):
-        code = "import netdg_explore as nd; nd.solve(nd.gallery.network('on-ramp'), 1)"
-        subprocess.run([sys.executable, "-c", code], check=True)
+        code = "import netdg_explore as nd; nd.solve(nd.gallery.network('braess'), 1, routing=%r)"
+        both = [subprocess.Popen([sys.executable, "-c", code % r]) for r in ("shares", "reactive")]
+        assert [process.wait() for process in both] == [0, 0]
 
 
 def pytest_collection_modifyitems(items):

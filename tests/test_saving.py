@@ -38,7 +38,12 @@ EVERYTHING = nd.Network(
     notes=["One of everything."],
 )
 WHAT_IF = (
-    replace(EVERYTHING, georeference=Georeference("EPSG:32633", (458e3, 5548e3), (1e3, 1e3)))
+    replace(
+        EVERYTHING,
+        georeference=Georeference("EPSG:32633", (458e3, 5548e3), (1e3, 1e3)),
+        trips=[nd.Trip("type", "d", nd.Piecewise([0.5], [0.1, 0])), nd.Trip("Žitná", "type", 0.2)],
+        zones={"type": ["type", "c"]},
+    )
     .with_road("e", label="Národní", bottlenecks=[nd.Bottleneck(0.1), nd.Bottleneck(math.inf, 0)])
     .with_closure("d", 0.2, 0.6, at=0.5)
     .with_junction(
@@ -92,6 +97,13 @@ def test_files_of_format_2_open():
     assert nd.Network.from_dataset(old) == WHAT_IF
     for name in old.data_vars:
         np.testing.assert_allclose(old[name], new[name], atol=1e-9, err_msg=name)
+
+
+def test_a_routed_result_goes_there_and_back(tmp_path):
+    ds = nd.solve(nd.gallery.network("braess"), 600, routing="reactive", cells=4)
+    nd.save_result(ds, tmp_path / "routed.nc")
+    xr.testing.assert_identical(loaded := nd.load_result(tmp_path / "routed.nc"), ds)
+    assert nd.trip_summary(loaded).started["network"] == pytest.approx(0.42 * 600)
 
 
 def test_no_limit_is_saved_as_valid_json():

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._model import Bottleneck, Network, Piecewise, Road, checks
+from .._model import Bottleneck, Demand, Network, Piecewise, Road, checks
 from .._solver.solve import solve
 
 Model = Network | Callable[..., Network]
@@ -29,7 +29,7 @@ def check_name(model: Model, name: str) -> None:
     if name in SOLVE_OPTIONS or _is_argument(model, name):
         return
     kind, _, target = str(name).partition(":")
-    checks.choice(kind, ["demand", *_PLACES, *SOLVE_OPTIONS], "The parameter")
+    checks.choice(kind, ["demand", "trips", *_PLACES, *SOLVE_OPTIONS], "The parameter")
     if kind in SOLVE_OPTIONS:
         raise ValueError(
             f"{kind!r} is an option of the whole run. Leave out the colon and {target!r}."
@@ -57,6 +57,8 @@ def apply(model: Model, values: dict[str, Any]) -> tuple[Network, dict[str, Any]
 def _edited(network: Network, kind: str, target: str, value: Any) -> Network:
     if kind == "demand":
         return network.with_demand_scale(value)
+    if kind == "trips":
+        return replace(network, trips=value)
     if kind == "initial":
         return network.with_road(target, initial=value)
     if kind == "bottleneck":
@@ -100,9 +102,13 @@ def _is_argument(model: Model, name: str) -> bool:
 
 def _target(network: Network, kind: str, target: str) -> str:
     """The road or junction after the colon, which may be left out if only one is possible."""
-    if kind == "demand":
-        if target or not any(hasattr(road.upstream, "flow") for road in network.roads):
-            raise ValueError("'demand' scales every Demand. It takes no road, and needs a Demand.")
+    if kind in ("demand", "trips"):
+        has_demand = network.trips or any(isinstance(r.upstream, Demand) for r in network.roads)
+        if target or (kind == "demand" and not has_demand):
+            raise ValueError(
+                f"{kind!r} is of the whole network, and takes no road. "
+                "'demand' scales every Demand and Trip, and needs one of them."
+            )
         return ""
     place = _PLACES[kind]
     names = [j.name for j in network.junctions if kind != "offset" or j.signal]

@@ -42,6 +42,8 @@ def stack(results: Sequence[xr.Dataset | str], over: Mapping[str, Sequence[Any]]
     shape = tuple(len(values) for values in over.values())
     good = [k for k, result in enumerate(results) if not isinstance(result, str)]
     runs = [result for result in results if not isinstance(result, str)]
+    if routed := next((run for run in runs if "destination" in run.dims), None):
+        runs = [_with_blank_trips(run, routed) for run in runs]
     if len({run.sizes.get("turn") for run in runs}) > 1:
         runs = [run.assign_coords(turn=np.arange(run.sizes["turn"])) for run in runs]
     if any(not run.indexes[d].equals(runs[0].indexes[d]) for run in runs for d in runs[0].indexes):
@@ -76,6 +78,15 @@ def stack(results: Sequence[xr.Dataset | str], over: Mapping[str, Sequence[Any]]
     return xr.Dataset(
         data, coords, attrs | {"version": __version__, "format_version": FORMAT_VERSION}
     )
+
+
+def _with_blank_trips(run: xr.Dataset, routed: xr.Dataset) -> xr.Dataset:
+    """A run with fixed shares has no totals by destination, and gets NaN for them."""
+    lacking = [n for n, v in routed.data_vars.items() if "destination" in v.dims and n not in run]
+    if not lacking:
+        return run
+    blank = routed[lacking].where(False)
+    return run.assign(blank.reindex({dim: run[dim] for dim in blank.dims if dim in run.dims}))
 
 
 def _coordinate(name: str, values: Sequence[Any]) -> xr.Variable:

@@ -41,16 +41,18 @@ def summary(dataset: xr.Dataset) -> pd.DataFrame:
     table = pd.DataFrame(columns, index=names)
     entered, exited = (dict(zip(names, last[n].values, strict=True)) for n in ("entered", "exited"))
     connected = {road for junction in network.junctions for road in junction.incoming}
-    total = table.sum()
+    total, routed = table.sum(), "arrived" in dataset and dataset.arrived.notnull().any().item()
     total["throughput"] = sum(exited[name] for name in names if name not in connected) + sum(
-        _leaving(junction, entered, exited) for junction in network.junctions
+        _leaving(junction, entered, exited, routed) for junction in network.junctions
     )
     table = pd.concat([table, total.to_frame("network").T]).rename_axis("road")
     table.attrs["units"] = network.units
     return table
 
 
-def _leaving(junction: Junction, entered: dict[str, float], exited: dict[str, float]) -> float:
+def _leaving(
+    junction: Junction, entered: dict[str, float], exited: dict[str, float], routed: bool
+) -> float:
     """The vehicles that went through a junction from the selected roads to the others."""
     if all(road in entered for road in junction.outgoing):
         return 0.0
@@ -58,7 +60,7 @@ def _leaving(junction: Junction, entered: dict[str, float], exited: dict[str, fl
         (source, target)
         for target, shares in zip(junction.outgoing, greatest_shares(junction), strict=True)
         for source, share in zip(junction.incoming, shares, strict=True)
-        if share > 0
+        if share > 0 or routed
     ]
     if not any(source in exited and target not in entered for source, target in turns):
         return 0.0

@@ -49,7 +49,7 @@ def sweep(
 
     network: a Network, or a function that builds one from some of the parameters.
     over: values for any option of `solve`, any argument of that function, "demand" (a factor),
-        "alpha:<junction>", "signal:<junction>", "offset:<junction>", "initial:<road>",
+        "trips", "alpha:<junction>", "signal:<junction>", "offset:<junction>", "initial:<road>",
         "closure:<road>" (each a start and an end) or "bottleneck:<road>" (each a capacity or a
         Bottleneck). If only one junction or road is possible, leave out the colon and the name.
     reduce: keeps only what it returns for each run's Dataset.
@@ -161,7 +161,7 @@ def _checked_grid(
         parameters.check_name(model, name)
         if name in options:
             raise ValueError(f"{name} is both swept and fixed. Keep one of the two.")
-        if name in (*VARIABLES, "road", "turn", "junction", "failure", "network"):
+        if name in (*VARIABLES, "road", "turn", "destination", "junction", "failure", "network"):
             raise ValueError(f"The result already has a {name!r}. Give the parameter another name.")
         listed = values.values if isinstance(values, xr.DataArray) else values
         grid[name] = checks.sequence(listed, f"over[{name!r}]", most=MAX_RUNS)

@@ -9,6 +9,7 @@ from .piecewise import Piecewise
 from .road import Road
 from .schedule import Schedule
 from .signal import Signal
+from .trip import Trip
 
 __all__ = [
     "Bottleneck",
@@ -28,4 +29,5 @@ __all__ = [
     "Signal",
     "Tabulated",
     "Triangular",
+    "Trip",
 ]

@@ -4,7 +4,7 @@ import difflib
 import math
 import reprlib
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import islice
 from numbers import Integral
 from typing import Any
@@ -125,3 +125,25 @@ def settle(instance: object, **fields: Any) -> None:
     """Store checked values on a frozen dataclass."""
     for field, value in fields.items():
         object.__setattr__(instance, field, value)
+
+
+class FrozenMapping(Mapping[str, Any]):
+    """A read-only mapping that, unlike MappingProxyType, can be hashed and pickled."""
+
+    def __init__(self, items: dict[str, Any]) -> None:
+        self._items = items
+
+    def __getitem__(self, key: str) -> Any:
+        return self._items[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._items.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._items)

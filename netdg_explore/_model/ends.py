@@ -28,7 +28,7 @@ class Density:
     value: float | Piecewise
 
     def __post_init__(self) -> None:
-        checks.settle(self, value=_level(self.value, "Density value"))
+        checks.settle(self, value=level(self.value, "Density value"))
 
 
 @dataclass(frozen=True)
@@ -38,13 +38,13 @@ class Demand:
     flow: float | Piecewise
 
     def __post_init__(self) -> None:
-        checks.settle(self, flow=_level(self.flow, "Demand flow"))
+        checks.settle(self, flow=level(self.flow, "Demand flow"))
 
 
 End = Closed | Free | Extrapolate | Density | Demand
 
 
-def _level(value: float | Piecewise, what: str) -> float | Piecewise:
+def level(value: float | Piecewise, what: str) -> float | Piecewise:
     if isinstance(value, Piecewise):
         for extreme in (min, max):
             checks.non_negative(extreme(value.values), what)

@@ -20,6 +20,7 @@ from .piecewise import Piecewise
 from .road import Road, initial_density, starts_from_function
 from .schedule import Schedule
 from .signal import Signal
+from .trip import Trip
 
 FORMAT_VERSION = 2
 MAX_BYTES = 500_000_000
@@ -27,6 +28,7 @@ _FUNCTION_SAMPLES = 100
 _NO_LIMIT = "inf"  # JSON has no infinity, which these fields may hold.
 _UNLIMITED: dict[Any, str] = {Piecewise: "values", Bottleneck: "capacity"}
 _Network = TypeVar("_Network")
+_LISTS = {"roads": Road, "junctions": Junction, "trips": Trip}  # Each member gets a line.
 _TYPES = {
     kind.__name__: kind
     for kind in (
@@ -40,15 +42,15 @@ _TYPES = {
 def text(arguments: dict[str, Any]) -> str:
     """The JSON of the network that has these arguments."""
     others = dict(arguments)
-    roads, junctions = others.pop("roads"), others.pop("junctions")
-    for road in filter(starts_from_function, roads):
+    lists = {key: others.pop(key) for key in _LISTS}
+    for road in filter(starts_from_function, lists["roads"]):
         raise ValueError(
             f"Road {road.name!r}: its initial density is a function, which cannot be saved. "
             "Give it as a Piecewise or as an array of equal bins."
         )
     head = _encode({"format_version": FORMAT_VERSION, **others})
-    first, second = (",\n".join(map(_line, part)) for part in (roads, junctions))
-    return f'{head[:-1]},\n"roads":[\n{first}\n],\n"junctions":[\n{second}\n]}}\n'
+    lines = {key: ",\n".join(map(_line, members)) for key, members in lists.items()}
+    return head[:-1] + "".join(f',\n"{key}":[\n{text}\n]' for key, text in lines.items()) + "}\n"
 
 
 def with_functions_sampled(roads: Sequence[Road]) -> tuple[list[Road], list[str]]:
@@ -83,14 +85,14 @@ def parse(content: str | bytes, what: str, network_class: type[_Network]) -> _Ne
         raise ValueError(f"{what} is not a network. Write one with Network.to_json.")
     files.check_version(saved.pop("format_version", None), FORMAT_VERSION, what)
     try:
-        for key, kind in (("roads", Road), ("junctions", Junction)):
+        for key, kind in _LISTS.items():
             saved[key] = [_build(kind, item) for item in checks.sequence(saved.get(key, []), key)]
         return _build(network_class, saved)
     except ValueError as error:
         raise ValueError(f"{what}: {error}") from None
 
 
-def _line(member: Road | Junction) -> str:
+def _line(member: Road | Junction | Trip) -> str:
     # Changed copies of a network share most members, so each remembers its own text.
     if "_json" not in vars(member):
         checks.settle(member, _json=_encode(_arguments(member)))
@@ -135,7 +137,7 @@ def _build(kind: type, arguments: Any) -> Any:
 
 
 def _value(saved: Any) -> Any:
-    # A signal may have a road called "type", but that maps to a list.
+    # A zone, or a road of a signal, may be called "type", but that maps to a list.
     if isinstance(saved, dict) and isinstance(saved.get("type"), str):
         checks.choice(saved["type"], _TYPES, "type")
         return _build(_TYPES[saved.pop("type")], saved)

@@ -1,6 +1,6 @@
 """A network of roads and junctions."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
@@ -13,6 +13,7 @@ from .georeference import Georeference
 from .junction import Junction, Shares
 from .piecewise import scaled
 from .road import Road
+from .trip import Trip, checked_trips, checked_zones
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -25,6 +26,7 @@ class Network:
     `units` names the units of length and time, such as ("km", "h"), for labels only.
     `notes` are lines of text that travel with the network, such as what a reader assumed.
     `georeference` is set by the readers. It ties the roads' geometry to the source's coordinates.
+    `trips` run between roads, or between `zones`, which map each name to a list of roads.
     """
 
     roads: tuple[Road, ...]
@@ -32,6 +34,8 @@ class Network:
     units: tuple[str, str] | None
     notes: tuple[str, ...]
     georeference: Georeference | None
+    trips: tuple[Trip, ...]
+    zones: Mapping[str, tuple[str, ...]] | None
 
     def __init__(
         self,
@@ -41,6 +45,8 @@ class Network:
         units: Sequence[str] | None = None,
         notes: Sequence[str] = (),
         georeference: Georeference | None = None,
+        trips: Iterable[Trip] = (),
+        zones: Mapping[str, Sequence[str]] | None = None,
     ) -> None:
         if not isinstance(georeference, Georeference | None):
             raise ValueError("georeference must be that of a network which a reader made.")
@@ -60,6 +66,9 @@ class Network:
             raise ValueError("The network has no roads. Give at least one Road.")
         self._check_connections("incoming", "downstream", "enters")
         self._check_connections("outgoing", "upstream", "leaves")
+        zones = checked_zones(zones, self._road_index)
+        places = {**self._road_index, **zones} if zones else self._road_index
+        checks.settle(self, zones=zones, trips=checked_trips(trips, places))
 
     def __repr__(self) -> str:
         sizes = {"road": len(self.roads), "junction": len(self.junctions)}
@@ -107,7 +116,7 @@ class Network:
         return self.with_road(road, bottlenecks=(*earlier, added))
 
     def with_demand_scale(self, factor: float) -> "Network":
-        """A copy in which the flow of every `Demand` is multiplied by `factor`."""
+        """A copy in which the flow of every `Demand` and `Trip` is multiplied by `factor`."""
         factor = checks.non_negative(factor, "The demand scale")
         roads = tuple(
             replace(road, upstream=Demand(scaled(road.upstream.flow, factor)))
@@ -115,7 +124,8 @@ class Network:
             else road
             for road in self.roads
         )
-        return replace(self, roads=roads)
+        trips = tuple(replace(trip, flow=scaled(trip.flow, factor)) for trip in self.trips)
+        return replace(self, roads=roads, trips=trips)
 
     def to_json(self, path: str | PathLike[str] | None = None) -> str:
         """The network as JSON text, which is also written to `path` if one is given."""

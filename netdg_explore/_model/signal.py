@@ -1,34 +1,12 @@
 """Fixed-time signals."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from . import checks
-
-
-class _Windows(Mapping[str, Any]):
-    """A read-only mapping that, unlike MappingProxyType, can be hashed and pickled."""
-
-    def __init__(self, windows: dict[str, Any]) -> None:
-        self._windows = windows
-
-    def __getitem__(self, road: str) -> Any:
-        return self._windows[road]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._windows)
-
-    def __len__(self) -> int:
-        return len(self._windows)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self._windows.items()))
-
-    def __repr__(self) -> str:
-        return repr(self._windows)
 
 
 @dataclass(frozen=True)
@@ -49,7 +27,7 @@ class Signal:
             raise ValueError("Signal green must map roads to times, as in {'north': (0, 30)}.")
         windows = {road: _checked(given, cycle, road) for road, given in self.green.items()}
         offset = checks.number(self.offset, "Signal offset")
-        checks.settle(self, cycle=cycle, green=_Windows(windows), offset=offset)
+        checks.settle(self, cycle=cycle, green=checks.FrozenMapping(windows), offset=offset)
         for road in windows:
             _refuse_overlap(self, road)
 
@@ -103,3 +81,10 @@ def wait_for_green(signal: Signal, road: str, time: Any) -> Any:
         since = (time - signal.offset - start) % signal.cycle
         wait = np.minimum(wait, np.where(since < length, 0, signal.cycle - since))
     return wait
+
+
+def mean_wait(signal: Signal, road: str) -> float:
+    """The wait of a lone vehicle that comes at a random time, on a road that ever has green."""
+    starts, lengths = np.array(greens(signal, road)).T
+    reds = np.diff(starts, append=starts[0] + signal.cycle) - lengths
+    return float(reds @ reds / (2 * signal.cycle))

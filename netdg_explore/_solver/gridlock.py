@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from .._model import Road
 from .._model.checks import Floats
-from .._model.junction import shares_at
 from .._model.piecewise import spans
 from .records import Integers
 from .setup.topology import Topology
@@ -18,11 +17,11 @@ _TRICKLE = 0.05  # Of the capacity. A road that can take no more than this is fu
 
 
 def find(
-    topology: Topology, density: Floats, outflow: Floats, end: float
+    topology: Topology, density: Floats, outflow: Floats, shares: Floats, end: float
 ) -> tuple[int, Integers] | None:
     """The first frame of a gridlock that lasts to the end, and the roads of all its circles.
 
-    `density` has the mean of each road in each frame, and `outflow` its outflow at the time `end`.
+    `density` has the mean of each road in each frame. `outflow` and `shares` are at the `end`.
     """
     suspects = np.flatnonzero(
         (density[-1] > topology.each_road("critical_density"))
@@ -35,9 +34,8 @@ def find(
         diagram = topology.network.roads[r].diagram
         full[:, r] = diagram.supply(density[:, r]) <= _TRICKLE * diagram.capacity
     stays_full = np.logical_and.accumulate(full[::-1])[::-1]
-    used = topology.shares(lambda junction: shares_at(junction, end)) > 0
     closed = np.array([_is_closed(road, end) for road in topology.network.roads])
-    circles_of = partial(_circles, topology, used, closed)
+    circles_of = partial(_circles, topology, shares > 0, closed)
     circles = circles_of(stays_full[-1])
     if not len(circles):
         return None

@@ -7,6 +7,8 @@ from contextvars import ContextVar
 
 import xarray as xr
 
+from .._model import Demand
+from .._model.checks import Floats
 from . import gridlock
 from .setup.topology import Topology
 
@@ -25,8 +27,12 @@ def collecting() -> Iterator[dict[str, str]]:
         _collected.reset(token)
 
 
-def tell(topology: Topology, result: xr.Dataset) -> None:
-    found = {"priority": _ignored_priorities(topology), "gridlock": _gridlock(topology, result)}
+def tell(topology: Topology, result: xr.Dataset, last_shares: Floats) -> None:
+    found = {
+        "priority": _ignored_priorities(topology),
+        "gridlock": _gridlock(topology, result, last_shares),
+        "unused traffic": _unused_traffic(topology),
+    }
     for topic, notice in found.items():
         if notice and (notices := _collected.get()) is not None:
             notices[topic] = notice
@@ -49,9 +55,27 @@ def _ignored_priorities(topology: Topology) -> str | None:
     )
 
 
-def _gridlock(topology: Topology, result: xr.Dataset) -> str | None:
+def _unused_traffic(topology: Topology) -> str | None:
+    """Trips and Demands stand in for each other, so a network may have only the wrong one."""
+    network, zones = topology.network, topology.network.zones or {}
+    if not network.trips:
+        return None
+    fed = {road.name for road in network.roads if isinstance(road.upstream, Demand)}
+    if not (topology.routed or fed):
+        return "The trips have no effect under routing='shares'. Use 'reactive' or 'free-flow'."
+    if not topology.routed:
+        return None
+    origins = {trip.origin for trip in network.trips}
+    if idle := sorted(fed.difference(*(zones.get(origin, [origin]) for origin in origins))):
+        return (
+            f"With routing, only trips count, so the Demand of {_listed('road', idle)} is not used."
+        )
+    return None
+
+
+def _gridlock(topology: Topology, result: xr.Dataset, shares: Floats) -> str | None:
     vehicles, outflow, times = (result.variables[n].values for n in ("vehicles", "outflow", "time"))
-    found = gridlock.find(topology, vehicles / topology.lengths, outflow[-1], times[-1])
+    found = gridlock.find(topology, vehicles / topology.lengths, outflow[-1], shares, times[-1])
     if found is None:
         return None
     network, (frame, roads) = topology.network, found

@@ -22,13 +22,13 @@ Integers = NDArray[np.int64]
 
 GREENSHIELDS, TRIANGULAR, TABULATED = range(3)
 CAPPED, EXTRAPOLATED, QUEUED = range(3)  # How a road end with no junction gets its flow.
-UPSTREAM_CAP, DOWNSTREAM_CAP, BOTTLENECK_CAP, SHARES = range(4)  # What a schedule sets.
+UPSTREAM_CAP, DOWNSTREAM_CAP, BOTTLENECK_CAP, SHARES, TRIPS = range(5)  # What a schedule sets.
 ENTERED, EXITED, QUEUE, VEHICLE_TIME, QUEUE_TIME, DISTANCE, INFLOW, OUTFLOW = range(8)
 TALLIES = 5  # The rows up to QUEUE_TIME are stepped in time with the cells.
 STOP, ARRIVALS, OBJECTION = 0, 8, 16  # Places in `Plan.status`, a cache line apart.
 
 
-def _record(integers: str, floats: str = "", padding: int = 0) -> np.dtype[Any]:
+def record(integers: str, floats: str = "", padding: int = 0) -> np.dtype[Any]:
     names = [*integers.split(), *floats.split()]
     formats = ["i8"] * len(integers.split()) + ["f8"] * len(floats.split())
     size = 8 * len(names) + padding
@@ -36,28 +36,28 @@ def _record(integers: str, floats: str = "", padding: int = 0) -> np.dtype[Any]:
 
 
 # Consecutive cells that share a diagram, with the addresses of the kernels compiled for it.
-BLOCK = _record(
+BLOCK = record(
     "start stop kind table_start table_stop godunov update limit failed",
     "forward backward curvature critical rho_max "
     "floor ceiling tvb guarded_critical first_dent last_dent",
 )
 # `cap` bounds the flow at an end. For a Demand it is the arrival rate. `storage` is the most
 # vehicles that fit. On a `reversible` road, Lax–Friedrichs may move them backwards.
-ROAD = _record(
+ROAD = record(
     "start stop block reversible",
     "length storage upstream_cap downstream_cap initial_vehicles initial_moment",
 )
-BOUNDARY = _record("road downstream kind")
+BOUNDARY = record("road downstream kind")
 # Each junction owns a stretch of the arrays of incoming roads, outgoing roads and turns.
-JUNCTION = _record("flux n m first_in first_out first_turn")
+JUNCTION = record("flux n m first_in first_out first_turn")
 # A value that changes with time: rows start to stop of `Run.switches` hold (until when, value).
 # `index` is that of the road, bottleneck or junction which `target` names.
-SCHEDULE = _record("target index start stop", "period offset")
+SCHEDULE = record("target index start stop", "period offset")
 # `block` caps the face. Where a `junction` meets that face, its turns through it are listed.
-BOTTLENECK = _record("road face block junction first_turn last_turn stride", "capacity")
-OPERATION = _record("code register is_remedy", "weight second_weight")
+BOTTLENECK = record("road face block junction first_turn last_turn stride", "capacity")
+OPERATION = record("code register is_remedy", "weight second_weight")
 # One thread's share of the work, and its clock.
-WORKER = _record(
+WORKER = record(
     "rank threads first_block last_block first_road last_road first_junction last_junction "
     "first_boundary last_boundary meetings needs_remedy program frame steps steps_since_change",
     "t dt departure arrival shown part_of_step last_change next_change",

@@ -167,3 +167,17 @@ def _try_out(function: FluxFunction, name: str) -> None:
                 f"The flux {name!r} leaves flows = {flows.tolist()} for demand {demand} and supply "
                 f"{supply}. Assign a finite number to every flows[j, i], and guard divisions by 0."
             )
+
+
+def carries_destinations(flux: Flux) -> bool:
+    """Whether 0 ≤ H_ji ≤ α_ji D_i. A user's flux is tried on some junctions."""
+    if flux.callback is None:
+        return flux.function is not None
+    rng = np.random.default_rng(0)
+    for n, m in rng.integers(1, 4, (200, 2)):
+        demand, supply = (rng.random(size) * (rng.random(size) < 0.8) for size in (n, m))
+        alpha = rng.dirichlet(np.ones(m), n).T
+        flows = junction_flows(flux.name, demand, supply, alpha)
+        if not ((flows >= 0) & (flows <= alpha * demand * (1 + 1e-12))).all():
+            return False
+    return True

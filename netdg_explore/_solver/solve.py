@@ -16,6 +16,7 @@ from .engine.machine import yield_address
 from .engine.programs import programs_of
 from .engine.progress import Progress, compile_notice
 from .records import Plan, Run
+from .routing import results
 from .scheme import steppers
 from .scheme.cells import MAX_DEGREE
 from .scheme.limiters import out_of_range
@@ -24,6 +25,7 @@ from .setup.layout import lay_out
 from .setup.topology import Topology
 
 LIMITERS = ("minmod", "bounds", None)
+ROUTINGS = ("shares", "free-flow", "reactive")
 
 
 class BoundsError(ValueError):
@@ -46,6 +48,9 @@ def solve(
     positions: int | None = None,
     progress: bool | Callable[[float], None] = True,
     threads: int | None = None,
+    routing: str = "shares",
+    reroute_every: float | None = None,
+    readiness: float = 0.6,
 ) -> xr.Dataset:
     """Solve the LWR model on a network from time 0 to `t_end`.
 
@@ -61,6 +66,11 @@ def solve(
     positions: the number of output bins on every road.
     progress: whether long runs show a bar, or a function to call with the fraction done.
     threads: how many threads share the run. By default, as many as pay.
+    routing: "shares" follows each junction's alpha. Under "free-flow" and "reactive" the network's
+        trips take the place of its Demands, and go the quickest way on empty roads or in traffic.
+    reroute_every: how often reactive drivers look at the traffic. By default, ten times in the
+        mean trip's free time.
+    readiness: how readily they switch to a quicker way; see docs/routing.md.
 
     It warns of a `priority` that the flux ignores, and of a run that ends in gridlock.
     """
@@ -73,14 +83,22 @@ def solve(
     checks.choice(degree, range(MAX_DEGREE + 1), "degree")
     checks.choice(stepper, ["auto", *steppers.STEPPERS], "stepper")
     checks.choice(limiter, LIMITERS, "limiter")
+    checks.choice(routing, ROUTINGS, "routing")
+    readiness = checks.non_negative(readiness, "readiness")
+    interval = None if reroute_every is None else checks.positive(reroute_every, "reroute_every")
     stepper = steppers.OF_ORDER[degree + 1] if stepper == "auto" else stepper
 
-    topology = Topology(network, flux)
+    topology = Topology(network, flux, routed=routing != "shares")
     counts = mesh.cell_counts(network, topology.lengths, cells, dx)
     bins = mesh.bin_count(counts, positions, bins_are_cells=cells is not None)
     roads, turns = len(counts), len(topology.alpha)
     frames = _frame_times(times, t_end, lambda n: mesh.check_result_size(n, roads, bins, turns))
     dt = step_size.choose(topology, counts, degree, stepper, dt, t_end)
+    router = None
+    if topology.routed:
+        from .routing.router import Router  # It needs SciPy's graphs, which are slow to import.
+
+        router = Router(topology, counts, stepper, routing, interval, readiness)
     if threads is None:
         threads = runner.thread_count(int(counts.sum()), turns)
 
@@ -102,11 +120,14 @@ def solve(
     )
     with compile_notice() if progress is True else nullcontext():
         registers = operations["register"].max() + 1
-        run = lay_out(topology, counts, degree, limiter, tvb, registers)
-        runner.prepare(run, plan)
+        run = lay_out(
+            topology, counts, degree, limiter, tvb, registers, router.changes if router else ()
+        )
+        guest = router.lay_out(run, plan) if router else None
+        runner.prepare(run, plan, guest)
     bar = nullcontext(progress) if callable(progress) else Progress("solving", progress)
     with bar as report:
-        runner.execute(run, plan, report)
+        runner.execute(run, plan, guest, report)
     _check_outcome(network, run, plan, limiter)
 
     settings = {
@@ -119,11 +140,14 @@ def solve(
         "tvb": tvb,
         **({} if cells is None else {"cells": int(cells)}),
         **({} if dx is None else {"dx": float(dx)}),
+        **(router.settings if router else {}),
         "total_cells": int(counts.sum()),
         "steps": int(plan.workers["steps"][0]),
     }
     dataset = result.label(topology, run, plan, settings)
-    notices.tell(topology, dataset)
+    if router and guest:
+        dataset = results.with_trips(dataset, router.trips.destinations, network.units, guest, plan)
+    notices.tell(topology, dataset, run.alpha)
     return dataset
 
 

@@ -14,7 +14,7 @@ from .._model.road import initial_density, starts_from_function
 from .._model.signal import has_several_greens
 from .._solver.registry import flux_names
 from .._solver.scheme.steppers import STEPPERS
-from .._solver.solve import LIMITERS, solve
+from .._solver.solve import LIMITERS, ROUTINGS, solve
 from .._views.focus import colours
 from ._base import Component, describe, label_slider, set_range, show
 from ._state import Selection, Setup, Source
@@ -105,7 +105,9 @@ class AlphaSliders(_Control):
         junction, network = self._junction, self.setup.network
         exits = junction.outgoing if junction and len(junction.outgoing) > 1 else ()
         self._note.value = "With one exit, there are no shares to set."
-        if junction and exits and isinstance(junction.alpha, Schedule):
+        if exits and self._option("routing") != "shares":
+            exits, self._note.value = (), "The drivers' routes set the shares."
+        elif junction and exits and isinstance(junction.alpha, Schedule):
             exits, self._note.value = (), "These shares follow a schedule."
         show(self._from, bool(junction and exits and len(junction.incoming) > 1))
         show(self._note, bool(junction and not exits))
@@ -134,7 +136,10 @@ class AlphaSliders(_Control):
 
 
 class FluxControls(_Control):
-    """The run's junction flux and, where there are several junctions, the selected one's own."""
+    """The run's junction flux and, where there are several junctions, the selected one's own.
+
+    On a network with trips, it also offers the routing.
+    """
 
     def _build(self) -> list[w.Widget]:
         self._run = w.Dropdown(description="flux", options=flux_names())
@@ -142,7 +147,9 @@ class FluxControls(_Control):
         self._own = w.Dropdown(description="flux here", options=own)
         self._on_input(self._run, lambda flux: self._set_options(flux=flux))
         self._on_input(self._own, lambda flux: self._change_junction(flux=flux or None))
-        return [self._run, self._own]
+        self._routing = w.Dropdown(description="routing", options=ROUTINGS)
+        self._on_input(self._routing, lambda routing: self._set_options(routing=routing))
+        return [self._run, self._own, self._routing]
 
     def _sync(self) -> None:
         junction = self._junction
@@ -151,6 +158,8 @@ class FluxControls(_Control):
             self._run.options = flux_names()
             self._own.options = [self._own.options[0], *((name, name) for name in flux_names())]
         self._run.value, self._own.value = self._option("flux"), own
+        self._routing.value = self._option("routing")
+        show(self._routing, bool(self.setup.network.trips))
         show(self._own, bool(own or (junction and len(self.setup.network.junctions) > 1)))
 
 
@@ -167,13 +176,16 @@ class TrafficControls(_Control):
         self._scale = self._slider(
             "demand ×", lambda scale: self.setup._change(demand_scale=scale), max=3, step=0.05
         )
-        show(self._scale, any(isinstance(road.upstream, Demand) for road in self._original.roads))
+        fed = any(isinstance(road.upstream, Demand) for road in self._original.roads)
+        show(self._scale, fed or bool(self._original.trips))
         return self._sliders
 
     def _sync(self) -> None:
         road = self.setup.network.road(self.selection.road)
         set_range(self._initial, road.diagram.rho_max, max(_profile(road)[1]))
-        show(self._arrivals, isinstance(road.upstream, Demand))
+        by_shares = self._option("routing") == "shares"  # Else all traffic comes from the trips.
+        show(self._initial, by_shares)
+        show(self._arrivals, by_shares and isinstance(road.upstream, Demand))
         if isinstance(road.upstream, Demand):
             peak = max(steps_of(road.upstream.flow)[1])
             set_range(self._arrivals, max(peak, 2 * road.diagram.capacity), peak)

@@ -71,7 +71,7 @@ def _plain(value: Any) -> Any:
 def _origin(name: str | None, network: Network) -> Iterator[str]:
     if name:
         yield f"model = nd.gallery.network({name!r})"
-    elif len(network.roads) > _MOST_ROADS_TO_SPELL_OUT or any(
+    elif len(network.roads) + len(network.trips) > _MOST_ROADS_TO_SPELL_OUT or any(
         map(starts_from_function, network.roads)
     ):
         yield "model = network  # The network that was passed to explore."
@@ -79,7 +79,7 @@ def _origin(name: str | None, network: Network) -> Iterator[str]:
         yield "model = Network("
         for members in (network.roads, network.junctions):
             yield from ["    [", *(f"        {member!r}," for member in members), "    ],"]
-        for field in ("units", "notes"):
+        for field in ("units", "notes", "trips", "zones"):
             if getattr(network, field):
                 yield f"    {field}={getattr(network, field)!r},"
         yield ")"

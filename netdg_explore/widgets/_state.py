@@ -11,7 +11,10 @@ from .._views.focus import Focus, focus_on
 from .._views.frames import Frames
 
 Source = Network | xr.Dataset | Frames
-_SAVED_OPTIONS = ("flux", "cells", "dx", "degree", "stepper", "limiter", "tvb")
+_SAVED_OPTIONS = (
+    *("flux", "cells", "dx", "degree", "stepper", "limiter", "tvb"),
+    *("routing", "reroute_every", "readiness"),
+)
 
 
 def network_of(source: Source) -> Network:

@@ -1,6 +1,8 @@
 """Public networks, which are not part of the repository. They lie in ../shared/data."""
 
 import json
+import re
+from collections import Counter
 
 import geopandas
 import networkx as nx
@@ -173,3 +175,23 @@ def test_the_layer_lies_within_a_metre_of_the_source(name, tmp_path):
     tails = points.to_crs(layer.crs)[list(map(tail_of, layer["name"]))]
     assert layer.interpolate(0).distance(tails, align=False).max() < 1
     assert layer.label.any() == (name != "tntp/Anaheim")
+
+
+@pytest.mark.parametrize(
+    ("name", "scale", "flux"),
+    [("Anaheim", 1, "fifo"), ("SiouxFalls", 0.5, "alpha-inside"), ("SiouxFalls", 0.3, "fifo")],
+)
+def test_an_hours_trips_arrive_at_their_own_zones(name, scale, flux):
+    network = read(f"tntp/{name}", **UNITS[f"tntp/{name}"], demand_scale=scale, duration=1)
+    arrived = nd.solve(network, 6, routing="reactive", flux=flux, times=2).arrived[-1]
+    wanted = Counter()
+    for block in next((DATA / "tntp" / name).glob("*_trips.tntp")).read_text().split("Origin")[1:]:
+        for zone, flow in re.findall(r"(\d+) *: *([\d.]+)", block):
+            wanted[zone] += scale * float(flow) * (zone != block.split()[0])
+    assert arrived.to_series().to_dict() == pytest.approx(dict(wanted), rel=1e-9)
+
+
+def test_the_mean_trip_time_is_near_uxsims():
+    """UXsim gives 1,740 s over two hours: see `against_uxsim` in benchmarks/routing.py."""
+    ds = nd.solve(read("tables/UXsim_Sioux_Falls"), 2, routing="reactive", flux="fifo")
+    assert nd.trip_summary(ds).mean_trip_time["network"] * 3600 == pytest.approx(1740, rel=0.2)

@@ -125,3 +125,11 @@ def test_a_zone_is_not_taken_for_a_node(tmp_path):
 def test_trips_cross_an_area_and_not_just_its_border(tmp_path):
     network = gmns(tmp_path, {k: "7" if k <= 5 else "8" for k in range(1, 11)}, "7,8,100\n")
     assert origins(network) == {"origin 3": 100}
+
+
+def test_the_network_keeps_its_trips_under_the_files_zone_names(tmp_path):
+    network = gmns(tmp_path, {1: "Mill", 6: "Park"}, "Mill,Park,100\nMill,Park,20\n", duration=1)
+    assert network.trips == (nd.Trip("Mill", "Park", nd.Piecewise([1], [120, 0])),)
+    assert network.zones == {"Mill": ("origin 1",), "Park": ("destination 6",)}
+    arrived = nd.solve(network, 1.2, routing="reactive", dx=0.25).arrived
+    assert arrived[-1].sel(destination="Park") == pytest.approx(120)

@@ -232,3 +232,12 @@ def test_changes_in_time_survive_edits_and_reach_the_script(explore):
     assert edited.signal.green["1"] == ((0, 0.4), (1, 1.6))
     exec(explorer.code, variables := {})
     xr.testing.assert_identical(variables["ds"], explorer.dataset)
+
+
+def test_routing_is_an_option_like_any_other(explore):
+    explorer = explore(nd.gallery.network("braess", shortcut=False), 900, cells=6)
+    control(explorer, "routing").value = "reactive"
+    assert explorer.dataset.routing == "reactive"
+    assert "routes set the shares" in text(explorer)
+    exec(explorer.code, variables := {})
+    xr.testing.assert_identical(variables["ds"], explorer.dataset)

@@ -11,10 +11,12 @@ from ..._model.checks import Floats
 from ..parsing import files
 from ..reading import Reading, counted
 from . import demand, last_look, placing, speeds
+from .assignment import Assigned, assign
 from .connectors import Connectors, stub
 from .demand import Traffic
 from .short_roads import least_time
 from .survey import Survey
+from .trips import kept
 from .turns import Turns
 from .widths import Widths
 
@@ -35,7 +37,7 @@ def build(survey: Survey, reading: Reading) -> Network:
     widths = Widths(survey, speed, reading)
     _name_the_assumed({"speed": np.isnan(known_speed).sum(), **widths.assumed}, reading)
 
-    turns, traffic = _traffic(survey, lengths / speed, widths, placed.lines, reading)
+    turns, traffic, assigned = _traffic(survey, lengths / speed, widths, placed.lines, reading)
     connectors = Connectors(turns, traffic, speed)
     least = least_time(lengths, speed, traffic.load, connectors, reading)
     arrivals, fed = _arrivals(traffic, reading), set(turns.target.tolist())
@@ -66,6 +68,7 @@ def build(survey: Survey, reading: Reading) -> Network:
             )
         )
 
+    for_routing = kept(assigned, turns, connectors, reading) if assigned else {}
     last_look.check_outliers(survey, lengths, reading)
     last_look.check_parts(survey, reading)
     last_look.check_load(survey, traffic.load, widths.capacity, reading)
@@ -76,6 +79,7 @@ def build(survey: Survey, reading: Reading) -> Network:
         units=("km", "h"),
         notes=reading.summary(),
         georeference=placed.georeference,
+        **for_routing,
     )
     if not reading.options.quiet:
         print(network)
@@ -109,7 +113,7 @@ def _name_the_assumed(counts: dict[str, int], reading: Reading) -> None:
 
 def _traffic(
     survey: Survey, times: Floats, widths: Widths, lines: list[Any], reading: Reading
-) -> tuple[Turns, Traffic]:
+) -> tuple[Turns, Traffic, Assigned | None]:
     options, flows, trips = reading.options, survey.links.flow.notna(), survey.trips
     has_flows = options.trips is None and flows.all()
     if options.trips is None and flows.any() and not has_flows:
@@ -122,14 +126,20 @@ def _traffic(
             f"Turning counts set the shares of {counted((turns.out_of(counts) > 0).sum(), 'road')}."
         )
     likely = turns.shares(counts, turns.likely_shares(widths.capacity, lines))
+    assigned = None
     if has_flows:
         traffic = demand.from_flows(survey, turns, likely, reading)
+        try:
+            assigned = assign(survey, trips, turns, times, reading) if trips else None
+        except ValueError as error:  # The flows make a whole network without them.
+            reading.doubt(f"The trips are not kept for routing. {error}")
     elif trips is not None:
-        traffic = demand.from_trips(survey, trips, turns, times, likely, reading)
+        assigned = assign(survey, trips, turns, times, reading)
+        traffic = demand.from_trips(assigned, turns, likely, reading)
         widths.hold(traffic.load)
     else:
         traffic = demand.invented(turns, widths.capacity, likely, reading)
-    return turns, traffic._replace(shares=turns.shares(counts, traffic.shares))
+    return turns, traffic._replace(shares=turns.shares(counts, traffic.shares)), assigned
 
 
 def _arrivals(traffic: Traffic, reading: Reading) -> Callable[[list[int]], Demand | None]:
@@ -147,8 +157,8 @@ def _arrivals(traffic: Traffic, reading: Reading) -> Callable[[list[int]], Deman
             return None
         if departures is None:
             return Demand(Piecewise([duration], [flow * scale, 0]) if duration else flow * scale)
-        mine = np.concatenate([rows[link] for link in links if link in rows])
-        breaks, values = demand.steps(departures.iloc[mine], duration)
+        mine = departures.iloc[np.concatenate([rows[link] for link in links if link in rows])]
+        breaks, values = demand.steps(mine.start, mine.end, mine.flow, duration)
         return Demand(Piecewise(breaks, values * scale))
 
     return demand_on

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..guests import changing_shares
-from ..records import BOTTLENECK_CAP, DOWNSTREAM_CAP, UPSTREAM_CAP, Plan, Record, Run
+from ..records import BOTTLENECK_CAP, DOWNSTREAM_CAP, SHARES, UPSTREAM_CAP, Plan, Record, Run
 from ..scheme.cells import smaller
 from .compiler import inline
 from .programs import FRAME, FRAME_INSIDE_STEP, KEEP, RESTART, STEP
@@ -92,6 +92,6 @@ def _follow_schedules(run: Run, after: float) -> float:
             run.roads[schedule.index].downstream_cap = run.switches[low, 1]
         elif schedule.target == BOTTLENECK_CAP:
             run.bottlenecks[schedule.index].capacity = run.switches[low, 1]
-        else:
+        elif schedule.target == SHARES:
             changing_shares.switch(run, schedule, low)
     return change

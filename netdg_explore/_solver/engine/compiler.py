@@ -38,15 +38,21 @@ def inline(function: Callable[..., Any]) -> Any:
     return numba.njit(function, forceinline=True, **options, **_OPTIONS)
 
 
+def summing(function: Callable[..., Any]) -> Any:
+    """An `inline` helper that may add in any order, which lets a sum vectorise."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return numba.njit(function, error_model="numpy", fastmath={"contract", "reassoc"}, **options)
+
+
 def allocating(function: Callable[..., Any]) -> Any:
     """A helper that may make arrays."""
     return numba.njit(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
 
 
-def entry_point(function: Callable[..., Any], signature: Any) -> Any:
+def entry_point(function: Callable[..., Any], signature: Any, *variant: int) -> Any:
     """Compile a function that Python calls. It runs without the GIL."""
     options = {"nogil": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return _cached(numba.njit, function, signature, (), options)
+    return _cached(numba.njit, function, signature, variant, options)
 
 
 def address(

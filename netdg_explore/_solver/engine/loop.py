@@ -6,6 +6,8 @@ The threads meet after each operation. No sum crosses shares, so their number ch
 import numpy as np
 
 from ..records import Plan, Record, Run
+from ..routing import hooks
+from ..routing.records import Routing
 from ..scheme.steppers import CHECK_STEP, COUPLE, FACES, LIMIT, UPDATE
 from . import operations, registers
 from .clock import choose_next_program
@@ -17,8 +19,11 @@ from .soundness import frame_is_unsound, step_is_unsound
 from .threads import meet, share_out, stopped, vote
 
 
-def advance(run: Run, plan: Plan, rank: int) -> None:
-    """Step until the last frame is recorded, or until the run is stopped."""
+def advance(run: Run, plan: Plan, routing: Routing | None, rank: int) -> None:
+    """Step until the last frame is recorded, or until the run is stopped.
+
+    It is compiled apart for a run with no `routing`, which leaves no trace of it.
+    """
     float_mode = swap_float_mode(np.int32(-1), np.int32(FLUSH_SUBNORMALS))
     worker = plan.workers[rank]
     share_out(run, worker, rank, len(plan.workers))
@@ -29,12 +34,16 @@ def advance(run: Run, plan: Plan, rank: int) -> None:
             operation = plan.operations[o]
             if operation.is_remedy and not worker.needs_remedy:
                 continue
+            if routing is not None:
+                hooks.beside(operation, run, plan, routing, worker)
             _carry_out(operation, run, plan, worker)
             meet(plan.status, worker, plan.yield_core)
             if stopped(plan.status):
                 break
         else:
             choose_next_program(run, plan, worker)
+            if routing is not None:
+                hooks.between_steps(run, plan, routing, worker)
     swap_float_mode(np.int32(0), float_mode)
 
 

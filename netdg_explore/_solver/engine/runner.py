@@ -14,6 +14,7 @@ import numba
 
 from .. import registry
 from ..records import STOP, Plan, Run
+from ..routing.records import Routing
 from . import compiler
 from .loop import advance
 
@@ -23,7 +24,7 @@ MAX_THREADS = 16
 _BRIEF_WORK = 1e8  # Cells times operations; some hundredths of a second.
 _POLL_SECONDS = 0.05
 
-_loop: Any = None
+_loops: dict[bool, Any] = {}  # With routing, and without.
 
 
 @cache
@@ -43,16 +44,15 @@ def thread_count(cells: int, turns: int) -> int:
     return max(1, min(usable_cores(), MAX_THREADS, worthwhile))
 
 
-def prepare(run: Run, plan: Plan) -> None:
+def prepare(run: Run, plan: Plan, routing: Routing | None) -> None:
     """Compile or load the loop and all built-in fluxes, so that a change of flux never waits."""
-    global _loop
-    if _loop is not None:
+    if (routed := routing is not None) in _loops:
         return
-    signature = numba.void(numba.typeof(run), numba.typeof(plan), numba.int64)
+    signature = numba.void(*map(numba.typeof, (run, plan, routing)), numba.int64)
     with ExitStack() as helper, compiler.on_compile(lambda: _compile_fluxes_aside(helper)):
-        loop = compiler.entry_point(advance, signature)
+        loop = compiler.entry_point(advance, signature, routed)
     registry.load_built_in()
-    _loop = loop
+    _loops[routed] = loop
 
 
 def _compile_fluxes_aside(helper: ExitStack) -> None:
@@ -69,15 +69,16 @@ def _compile_fluxes_aside(helper: ExitStack) -> None:
             )
 
 
-def execute(run: Run, plan: Plan, report: Callable[[float], None]) -> None:
+def execute(run: Run, plan: Plan, routing: Routing | None, report: Callable[[float], None]) -> None:
     """Run the loop in threads of its own. This thread reports, and an exception stops them."""
+    loop = _loops[routing is not None]
     steps = plan.times[-1] / plan.dt + len(plan.times)
     work = steps * len(plan.operations) * (len(run.faces) + _CELLS_PER_TURN * len(run.alpha) + 100)
-    if len(plan.workers) == 1 and work < _BRIEF_WORK and not len(run.schedules):
-        _loop(run, plan, 0)  # It is over before an interrupt or a report could matter.
+    if len(plan.workers) == 1 and work < _BRIEF_WORK and not (len(run.schedules) or routing):
+        loop(run, plan, routing, 0)  # It is over before an interrupt or a report could matter.
         return
     workers = [
-        threading.Thread(target=_loop, args=(run, plan, rank), daemon=True)
+        threading.Thread(target=loop, args=(run, plan, routing, rank), daemon=True)
         for rank in range(len(plan.workers))
     ]
     try:

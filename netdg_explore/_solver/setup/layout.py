@@ -1,6 +1,7 @@
 """Laying a network and its mesh out as the flat arrays of `records`."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,7 @@ def lay_out(
     limiter: str | None,
     tvb: float,
     registers: int,
+    trip_changes: Sequence[float] = (),
 ) -> Run:
     network = topology.network
     # Roads that are treated alike lie side by side, so that even short ones make long vector loops.
@@ -64,6 +66,7 @@ def lay_out(
     junctions = topology.junctions.copy()
     junctions["flux"] = [flux.address for flux in topology.fluxes]
     timetable = Timetable()
+    timetable.add(records.TRIPS, 0, [(time, 0) for time in (*trip_changes, math.inf)])
     boundaries = _ends(topology, roads, timetable)
     limits_on_roads = bottlenecks.lay_out(topology, roads, blocks, timetable)
     phases = changing_shares.lay_out(topology, timetable)
@@ -144,6 +147,8 @@ def _ends(topology: Topology, roads: Records, timetable: Timetable) -> Records:
         for index in np.flatnonzero(np.bincount(connected, minlength=len(roads)) == 0).tolist():
             road = network.roads[index]
             end = (road.downstream or Free()) if downstream else (road.upstream or Closed())
+            if topology.routed and not downstream:
+                end = Demand(0)  # The routing sets the arrivals.
             boundaries.append((index, downstream, kinds.get(type(end), records.CAPPED)))
             steps = _boundary_caps(end, road.diagram, downstream)
             roads[cap][index] = timetable.add(target, index, steps)

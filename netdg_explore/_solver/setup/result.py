@@ -1,5 +1,6 @@
 """Labelling the loop's output as a Dataset."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,9 @@ VARIABLES = {
     "distribution_error": ("distribution error", "veh/{time}"),
     "cumulative_distribution_error": ("cumulative distribution error", "veh"),
     "turn_flow": ("turn flow", "veh/{time}"),
+    "started": ("trips that have started", "veh"),
+    "arrived": ("trips that have arrived", "veh"),
+    "trip_time": ("time spent on trips, with the wait to enter", "veh {time}"),
     "time": ("time", "{time}"),
     "position": ("fraction of the road", ""),
     "x": ("distance", "{length}"),
@@ -42,17 +46,19 @@ VARIABLES = {
 }
 
 
+def variable(
+    name: str, dims: tuple[str, ...], values: Any, units: tuple[str, str] | None
+) -> xr.Variable:
+    long_name, unit = VARIABLES[name]
+    attrs = {"long_name": long_name}
+    if units and unit:
+        attrs["units"] = unit.format(length=units[0], time=units[1])
+    return xr.Variable(dims, values, attrs, fastpath=True)
+
+
 def label(topology: Topology, run: Run, plan: Plan, settings: dict[str, Any]) -> xr.Dataset:
     network, totals = topology.network, plan.totals
-    length, time = network.units or ("", "")
-
-    def variable(name: str, dims: tuple[str, ...], values: Any) -> xr.Variable:
-        long_name, units = VARIABLES[name]
-        attrs = {"long_name": long_name}
-        if network.units and units:
-            attrs["units"] = units.format(length=length, time=time)
-        return xr.Variable(dims, values, attrs, fastpath=True)
-
+    named = partial(variable, units=network.units)
     by_road = {
         "vehicles": plan.fields[0].mean(axis=-1) * topology.lengths,
         "queue": totals[records.QUEUE],
@@ -72,22 +78,22 @@ def label(topology: Topology, run: Run, plan: Plan, settings: dict[str, Any]) ->
         errors[:, :, exits] = found
     by_road["distribution_error"], by_road["cumulative_distribution_error"] = errors
     data = {
-        name: variable(name, ("time", "road", "position"), field)
+        name: named(name, ("time", "road", "position"), field)
         for name, field in zip(("density", "flow", "speed"), plan.fields, strict=True)
     }
-    data |= {name: variable(name, ("time", "road"), values) for name, values in by_road.items()}
-    data["turn_flow"] = variable("turn_flow", ("time", "turn"), plan.turns)
+    data |= {name: named(name, ("time", "road"), values) for name, values in by_road.items()}
+    data["turn_flow"] = named("turn_flow", ("time", "turn"), plan.turns)
 
     bins = plan.fields.shape[-1]
     position = (np.arange(bins) + 0.5) / bins
     roads = np.array([road.name for road in network.roads], str)
     junctions = np.array([junction.name for junction in network.junctions], str)
     coords = {
-        "time": variable("time", ("time",), plan.times),
+        "time": named("time", ("time",), plan.times),
         "road": xr.Variable("road", roads, fastpath=True),
-        "position": variable("position", ("position",), position),
-        "x": variable("x", ("road", "position"), np.outer(topology.lengths, position)),
-        "length": variable("length", ("road",), topology.lengths),
+        "position": named("position", ("position",), position),
+        "x": named("x", ("road", "position"), np.outer(topology.lengths, position)),
+        "length": named("length", ("road",), topology.lengths),
         "junction": xr.Variable("turn", junctions[topology.turn_junction], fastpath=True),
         "from_road": xr.Variable("turn", roads[topology.turn_from], fastpath=True),
         "to_road": xr.Variable("turn", roads[topology.turn_to], fastpath=True),

@@ -5,6 +5,7 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._model import Diagram, Greenshields, Junction, Network, Schedule, Tabulated, Triangular
 from ..._model.checks import Floats
@@ -18,8 +19,8 @@ KINDS = {Greenshields: GREENSHIELDS, Triangular: TRIANGULAR, Tabulated: TABULATE
 class Topology:
     """Turns are listed junction by junction, and within one in the order of A's rows."""
 
-    def __init__(self, network: Network, flux: str) -> None:
-        self.network = network
+    def __init__(self, network: Network, flux: str, routed: bool = False) -> None:
+        self.network, self.routed = network, routed
         roads, junctions, index = network.roads, network.junctions, network._road_index
         self.lengths = np.array([road.length for road in roads])
         distinct: dict[Diagram, int] = {}
@@ -34,7 +35,7 @@ class Topology:
         self.share_schedules = {
             k: j.alpha
             for k, j in enumerate(junctions)
-            if isinstance(j.alpha, Schedule) and j.alpha.breaks
+            if isinstance(j.alpha, Schedule) and j.alpha.breaks and not routed
         }
         self.alpha = self.shares(lambda junction: shares_at(junction, 0))
         self.junctions = table = np.zeros(len(junctions), JUNCTION)
@@ -57,7 +58,8 @@ class Topology:
 
         # For each road: the multiple of its supply on offer, and whether it meets Lax–Friedrichs.
         rule = np.array([flux.overfill for flux in self.fluxes], str)[owner]
-        most = self.shares(greatest_shares) if self.share_schedules else self.alpha
+        most: Any = self.shares(greatest_shares) if self.share_schedules else self.alpha
+        most = self.allowed_turns() * 1.0 if routed else most
         offered = np.where(rule == "roads", most > 0, most * (rule == "shares"))
         self.overfill = np.maximum(1, np.bincount(self.turn_to, offered, len(roads)))
         turns = np.array([flux.function is None for flux in self.fluxes], bool)[owner]
@@ -68,6 +70,16 @@ class Topology:
         """A share for each turn, from a matrix for each junction."""
         rows = chain.from_iterable(map(matrix_of, self.network.junctions))
         return np.fromiter(chain.from_iterable(rows), float)
+
+    def allowed_turns(self) -> NDArray[np.bool_]:
+        allowed = np.ones(len(self.alpha), bool)
+        for junction, first in zip(
+            self.network.junctions, self.junctions["first_turn"], strict=True
+        ):
+            for source, target in junction.forbidden:
+                row, column = junction.outgoing.index(target), junction.incoming.index(source)
+                allowed[first + row * len(junction.incoming) + column] = False
+        return allowed
 
     def each_road(self, quantity: str) -> Floats:
         """A property of the diagrams, such as "capacity", for each road."""

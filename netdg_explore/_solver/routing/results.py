@@ -1,0 +1,45 @@
+"""The totals of a routed run, by destination."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..._model.checks import Floats
+from ..records import EXITED, Plan, Records
+from ..setup.result import variable
+from .records import Routing
+
+
+def with_trips(
+    dataset: xr.Dataset, names: list[str], units: Any, routing: Routing, plan: Plan
+) -> xr.Dataset:
+    """A result with its trips, and its distribution error against the α that the routing set."""
+    dataset.variables["distribution_error"].values = routing.errors[0]
+    dataset.variables["cumulative_distribution_error"].values = routing.errors[1]
+    columns, exits = routing.pools.shape[1], routing.exits
+    first_exits = np.searchsorted(exits["destination"], np.arange(columns))
+    arrived = np.add.reduceat(plan.totals[EXITED][:, exits["road"]], first_exits, axis=1)
+    started, since_start = _started(
+        routing.events[routing.events["origin"] >= 0], plan.times, columns
+    )
+    since_arrival = np.add.reduceat(routing.waited, first_exits, axis=1)
+    totals = {"started": started, "arrived": arrived, "trip_time": since_start - since_arrival}
+    variables = {n: variable(n, ("time", "destination"), v, units) for n, v in totals.items()}
+    return dataset.assign(
+        variables | {"destination": xr.Variable("destination", np.array(names, str))}
+    )
+
+
+def _started(events: Records, times: Floats, columns: int) -> tuple[Floats, Floats]:
+    """The trips that have started by each time, and the integral of that."""
+    events = events[np.lexsort((events["origin"], events["destination"]))]  # Each pair's, in turn.
+    same_pair = (np.diff(events["origin"]) == 0) & (np.diff(events["destination"]) == 0)
+    change = events["flow"] - np.r_[0, events["flow"][:-1] * same_pair]
+    # A change c at time s has added c (t − s) trips by time t.
+    sums = np.zeros((3, len(times) + 1, columns))
+    for power, part in enumerate(sums):
+        places = np.searchsorted(times, events["time"]), events["destination"]
+        np.add.at(part, places, change * events["time"] ** power)
+    (flow, first, second), t = sums.cumsum(axis=1)[:, :-1], times[:, None]
+    return np.maximum.accumulate(flow * t - first), (flow * t**2 - 2 * first * t + second) / 2
