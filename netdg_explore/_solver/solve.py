@@ -144,9 +144,10 @@ def solve(
         "total_cells": int(counts.sum()),
         "steps": int(plan.workers["steps"][0]),
     }
-    dataset = result.label(topology, run, plan, settings)
-    if router and guest:
-        dataset = results.with_trips(dataset, router.trips.destinations, network.units, guest, plan)
+    routed = (
+        results.by_destination(router.trips.destinations, guest, plan) if router and guest else None
+    )
+    dataset = result.label(topology, run, plan, settings, routed)
     notices.tell(topology, dataset, run.alpha)
     return dataset
 

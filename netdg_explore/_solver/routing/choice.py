@@ -13,6 +13,7 @@ from .records import UNREACHABLE, Routing
 
 _CRAWL = 0.02  # Of the capacity. Drivers reckon with at least this flow, even in a standing jam.
 _QUEUE = 0.02  # Of a road's vehicles. So many beyond the critical density make a queue.
+_UNNOTICED = 0.01  # Of the free time. A delay so small may be the mesh's doing.
 _TIE = 1e-9
 _AT_ONCE = 1e6
 # These were tuned on pairs of routes, so that all settle, and as soon as they can.
@@ -24,8 +25,9 @@ SCRATCH_ROWS = 5  # And one more for each option.
 
 
 @inline
-def look(run: Run, routing: Routing, elapsed: float) -> None:
-    """Set each road's cost: the time that a driver who joins it now can expect to need."""
+def look(run: Run, routing: Routing, elapsed: float) -> bool:
+    """Set each road's cost, the time that a driver who joins it can expect. Tell if any is new."""
+    changed = False
     for r in range(len(run.roads)):
         routing.surveys[r].limit = routing.surveys[r].most_outflow
     for b in range(len(run.bottlenecks) * (routing.interval < np.inf)):
@@ -35,9 +37,14 @@ def look(run: Run, routing: Routing, elapsed: float) -> None:
         seen = routing.surveys[r]
         if elapsed > 0:
             _observe(run, r, seen, elapsed)
-        seen.cost = _expected_time(run, r, seen, routing.interval)
+        delay = _expected_time(run, r, seen, routing.interval) - seen.free_time
+        noticed = smaller(delay, 2 * (delay - _UNNOTICED * seen.free_time))
+        cost = seen.free_time + larger(seen.red_wait, noticed)
         if seen.limit == 0 and routing.interval < np.inf:
-            seen.cost += routing.closed_cost
+            cost += routing.closed_cost
+        changed |= cost != seen.cost
+        seen.cost = cost
+    return changed
 
 
 @inline
@@ -53,7 +60,7 @@ def _expected_time(run: Run, r: int, seen: Record, interval: float) -> float:
     belief = smaller(1.0, seen.queued / (_QUEUE * larger(1e-9 * run.roads[r].storage, ahead)))
     in_queue = belief * ahead / larger(crawl, seen.outflow)
     at_best = ahead / larger(crawl, seen.limit)
-    return larger(larger(seen.free_time + seen.red_wait, lately), larger(in_queue, at_best))
+    return larger(lately, larger(in_queue, at_best))
 
 
 @inline
@@ -103,8 +110,8 @@ def find_quickest(routing: Routing, first: int, stop: int, rank: int) -> None:
 
 
 @inline
-def reconsider(routing: Routing, source: int, columns: Any, elapsed: float, rank: int) -> None:
-    """Move some of the drivers at a road's end, or at an origin, to the way that looks best."""
+def reconsider(routing: Routing, source: int, columns: Any, elapsed: float, rank: int) -> bool:
+    """Move some drivers at a road's end, or at an origin, to the best way. Tell if any moved."""
     first, stop = routing.first_option[source], routing.first_option[source + 1]
     options, choices = routing.options[first:stop], routing.choices[first:stop]
     scratch = routing.scratch[rank]
@@ -124,7 +131,7 @@ def reconsider(routing: Routing, source: int, columns: Any, elapsed: float, rank
             dislikes[k, d] = per_gap[d] * gap * alarm + per_trend[d] * trend
             may_gain = _leads_closer(routing, r, d, quickest)
             best[d] = smaller(best[d], dislikes[k, d] if may_gain else UNREACHABLE)
-    _switch(routing, options, choices, columns, scratch)
+    return _switch(routing, options, choices, columns, scratch)
 
 
 @inline
@@ -172,7 +179,7 @@ def _leads_closer(routing: Routing, r: int, d: int, quickest: Floats) -> bool:
 @inline
 def _switch(
     routing: Routing, options: Records, choices: Floats, columns: Any, scratch: Floats
-) -> None:
+) -> bool:
     """Each way loses what it is disliked more than the best. Tied ways gain by their capacity."""
     quickest, per_gap, switching, best, room = (
         scratch[0],
@@ -193,8 +200,11 @@ def _switch(
             tied = excess <= _TIE * (1 + per_gap[d] * quickest[d])
             values[k, d] = capacity if tied & _leads_closer(routing, r, d, quickest) else 0.0
             room[d] += values[k, d]
+    moved = 0
     for d in columns:
+        moved += (switching[d] > _TIE) & (room[d] > 0)
         switching[d] = larger(0.0, switching[d]) / larger(1e-300, room[d])
     for k in range(len(options)):
         for d in columns:
             choices[k, d] += switching[d] * values[k, d]
+    return moved > 0

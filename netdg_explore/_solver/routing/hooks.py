@@ -91,7 +91,7 @@ def between_steps(run: Run, plan: Plan, routing: Routing, worker: Record) -> Non
 
     for k in range(worker.first_junction, worker.last_junction):
         if all_due or worker.steps & (routing.paces[k].period - 1) == 0:
-            ledger.settle(run, routing, k, worker.t, routing.scratch[worker.rank, 0])
+            ledger.settle(run, routing, k, worker.t, routing.scratch[worker.rank])
     meet(plan.status, worker, plan.yield_core)
     if looks:
         _choose_ways(run, plan, routing, worker, worker.t - progress.looked)
@@ -108,16 +108,23 @@ def between_steps(run: Run, plan: Plan, routing: Routing, worker: Record) -> Non
 
 @inline
 def _choose_ways(run: Run, plan: Plan, routing: Routing, worker: Record, elapsed: float) -> None:
-    """The threads share out the destinations."""
+    """The threads share out the destinations. In free traffic there is soon nothing to do."""
+    lead = routing.progress[0]
     if worker.rank == 0:
-        choice.look(run, routing, elapsed)
+        changed = choice.look(run, routing, elapsed)
+        for rank in range(worker.threads):
+            changed |= routing.progress[rank].moved
+        # The look after a change is needed too, since the trend has then changed.
+        lead.looks_needed = 2 if changed else lead.looks_needed - 1
     meet(plan.status, worker, plan.yield_core)
-    first, stop = share(routing.pools.shape[1], worker)
-    choice.find_quickest(routing, first, stop, worker.rank)
-    columns = range(np.uint64(first), np.uint64(stop))
-    for source in range(len(routing.first_option) - 1):
-        if routing.first_option[source + 1] - routing.first_option[source] > 1:
-            choice.reconsider(routing, source, columns, elapsed, worker.rank)
+    if lead.looks_needed > 0:
+        first, stop = share(routing.pools.shape[1], worker)
+        choice.find_quickest(routing, first, stop, worker.rank)
+        columns, moved = range(np.uint64(first), np.uint64(stop)), False
+        for source in range(len(routing.first_option) - 1):
+            if routing.first_option[source + 1] - routing.first_option[source] > 1:
+                moved |= choice.reconsider(routing, source, columns, elapsed, worker.rank)
+        routing.progress[worker.rank].moved = moved
     meet(plan.status, worker, plan.yield_core)
 
 

@@ -16,8 +16,8 @@ _REMNANT = 1e-7  # Of the pool. Under FIFO, even so few would stop all the other
 
 
 @inline
-def settle(run: Run, routing: Routing, k: int, t: float, left: Floats) -> None:
-    """Move the vehicles that have crossed junction k. `left` is room for one row."""
+def settle(run: Run, routing: Routing, k: int, t: float, scratch: Floats) -> None:
+    """Move the vehicles that have crossed junction k."""
     junction, turned = run.junctions[k], routing.turned[0, 0]
     for j in range(junction.m):
         road, total = run.outgoing[junction.first_out + j], 0.0
@@ -28,7 +28,7 @@ def settle(run: Run, routing: Routing, k: int, t: float, left: Floats) -> None:
             _open_packet(routing, routing.ledgers[road], total)
     for i in range(junction.n):
         road = run.incoming[junction.first_in + i]
-        _send(routing, road, turned, left)
+        _send(routing, road, turned, scratch)
         if routing.ledgers[road].entry >= 0:
             _depart(routing, road, t - routing.paces[k].settled)
     turned[junction.first_turn : junction.first_turn + junction.n * junction.m] = 0
@@ -48,24 +48,25 @@ def misdirected(run: Run, junction: Record, j: int, turns: Floats) -> float:
 
 
 @inline
-def _send(routing: Routing, road: int, turned: Floats, left: Floats) -> None:
+def _send(routing: Routing, road: int, turned: Floats, scratch: Floats) -> None:
     """Each turn takes the same part of all in the pool who wanted it."""
-    pool, columns = routing.pools[road], range(np.uint64(len(left)))
-    for d in columns:
-        left[d] = pool[d]
+    pool, leaving = routing.pools[road], scratch[0]
+    columns, anyone = range(np.uint64(len(pool))), False
     for o in range(routing.first_option[road], routing.first_option[road + 1]):
-        option = routing.options[o]
+        option, choice = routing.options[o], routing.choices[o]
         if turned[option.turn] > 0 and option.wanting > 0:
-            part, choice = turned[option.turn] / option.wanting, routing.choices[o]
-            for d in columns:
-                left[d] -= part * choice[d] * pool[d]
-            onward = routing.ledgers[option.road]
-            if onward.slots:  # A road that ends trips has only one destination, and no ledger.
+            part, onward = turned[option.turn] / option.wanting, routing.ledgers[option.road]
+            packet = scratch[1]  # A road that ends trips has one destination, and needs no ledger.
+            if onward.slots:
                 packet = routing.packets[routing.order[onward.first + onward.count - 1]]
-                for d in columns:
-                    packet[d] += part * choice[d] * pool[d]
-    for d in columns:
-        pool[d] = larger(0.0, left[d])
+            for d in columns:
+                moved = part * choice[d] * pool[d]
+                leaving[d] = moved + leaving[d] if anyone else moved
+                packet[d] += moved
+            anyone = True
+    if anyone:
+        for d in columns:
+            pool[d] = larger(0.0, pool[d] - leaving[d])
 
 
 @inline

@@ -27,7 +27,7 @@ EVENT = record("origin destination", "time flow")
 # A road that ends trips. `waited` is the integral of `exited` over time, up to the last step.
 EXIT = record("road destination", "exited waited")
 # Each thread keeps a copy of where the routing stands.
-PROGRESS = record("steps event", "t looked next_look", padding=128)
+PROGRESS = record("steps event moved looks_needed", "t looked next_look", padding=128)
 
 
 class Routing(NamedTuple):

@@ -1,22 +1,14 @@
 """The totals of a routed run, by destination."""
 
-from typing import Any
-
 import numpy as np
-import xarray as xr
 
 from ..._model.checks import Floats
 from ..records import EXITED, Plan, Records
-from ..setup.result import variable
+from ..setup.result import Routed
 from .records import Routing
 
 
-def with_trips(
-    dataset: xr.Dataset, names: list[str], units: Any, routing: Routing, plan: Plan
-) -> xr.Dataset:
-    """A result with its trips, and its distribution error against the α that the routing set."""
-    dataset.variables["distribution_error"].values = routing.errors[0]
-    dataset.variables["cumulative_distribution_error"].values = routing.errors[1]
+def by_destination(names: list[str], routing: Routing, plan: Plan) -> Routed:
     columns, exits = routing.pools.shape[1], routing.exits
     first_exits = np.searchsorted(exits["destination"], np.arange(columns))
     arrived = np.add.reduceat(plan.totals[EXITED][:, exits["road"]], first_exits, axis=1)
@@ -25,10 +17,7 @@ def with_trips(
     )
     since_arrival = np.add.reduceat(routing.waited, first_exits, axis=1)
     totals = {"started": started, "arrived": arrived, "trip_time": since_start - since_arrival}
-    variables = {n: variable(n, ("time", "destination"), v, units) for n, v in totals.items()}
-    return dataset.assign(
-        variables | {"destination": xr.Variable("destination", np.array(names, str))}
-    )
+    return Routed(names, totals, routing.errors)
 
 
 def _started(events: Records, times: Floats, columns: int) -> tuple[Floats, Floats]:

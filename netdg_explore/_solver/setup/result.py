@@ -1,7 +1,6 @@
 """Labelling the loop's output as a Dataset."""
 
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -46,19 +45,27 @@ VARIABLES = {
 }
 
 
-def variable(
-    name: str, dims: tuple[str, ...], values: Any, units: tuple[str, str] | None
-) -> xr.Variable:
-    long_name, unit = VARIABLES[name]
-    attrs = {"long_name": long_name}
-    if units and unit:
-        attrs["units"] = unit.format(length=units[0], time=units[1])
-    return xr.Variable(dims, values, attrs, fastpath=True)
+class Routed(NamedTuple):
+    """What a routed run adds to its result."""
+
+    destinations: list[str]
+    totals: dict[str, Floats]  # Each is over frame and destination.
+    errors: Floats  # Against the α that the routing set.
 
 
-def label(topology: Topology, run: Run, plan: Plan, settings: dict[str, Any]) -> xr.Dataset:
+def label(
+    topology: Topology, run: Run, plan: Plan, settings: dict[str, Any], routed: Routed | None
+) -> xr.Dataset:
     network, totals = topology.network, plan.totals
-    named = partial(variable, units=network.units)
+    length, time = network.units or ("", "")
+
+    def variable(name: str, dims: tuple[str, ...], values: Any) -> xr.Variable:
+        long_name, units = VARIABLES[name]
+        attrs = {"long_name": long_name}
+        if network.units and units:
+            attrs["units"] = units.format(length=length, time=time)
+        return xr.Variable(dims, values, attrs, fastpath=True)
+
     by_road = {
         "vehicles": plan.fields[0].mean(axis=-1) * topology.lengths,
         "queue": totals[records.QUEUE],
@@ -70,34 +77,32 @@ def label(topology: Topology, run: Run, plan: Plan, settings: dict[str, Any]) ->
         "queue_time": totals[records.QUEUE_TIME],
         "vehicle_distance": totals[records.DISTANCE],
     }
-    errors, times = (
-        _misdirected(topology, totals),
-        plan.times + slack_at.py_func(plan.times, plan.dt),
-    )
-    for exits, *found in changing_shares.misdirected(topology, run.phases, totals, times):
-        errors[:, :, exits] = found
+    errors = routed.errors if routed else _against_shares(topology, run, plan)
     by_road["distribution_error"], by_road["cumulative_distribution_error"] = errors
     data = {
-        name: named(name, ("time", "road", "position"), field)
+        name: variable(name, ("time", "road", "position"), field)
         for name, field in zip(("density", "flow", "speed"), plan.fields, strict=True)
     }
-    data |= {name: named(name, ("time", "road"), values) for name, values in by_road.items()}
-    data["turn_flow"] = named("turn_flow", ("time", "turn"), plan.turns)
+    data |= {name: variable(name, ("time", "road"), values) for name, values in by_road.items()}
+    data["turn_flow"] = variable("turn_flow", ("time", "turn"), plan.turns)
 
     bins = plan.fields.shape[-1]
     position = (np.arange(bins) + 0.5) / bins
     roads = np.array([road.name for road in network.roads], str)
     junctions = np.array([junction.name for junction in network.junctions], str)
     coords = {
-        "time": named("time", ("time",), plan.times),
+        "time": variable("time", ("time",), plan.times),
         "road": xr.Variable("road", roads, fastpath=True),
-        "position": named("position", ("position",), position),
-        "x": named("x", ("road", "position"), np.outer(topology.lengths, position)),
-        "length": named("length", ("road",), topology.lengths),
+        "position": variable("position", ("position",), position),
+        "x": variable("x", ("road", "position"), np.outer(topology.lengths, position)),
+        "length": variable("length", ("road",), topology.lengths),
         "junction": xr.Variable("turn", junctions[topology.turn_junction], fastpath=True),
         "from_road": xr.Variable("turn", roads[topology.turn_from], fastpath=True),
         "to_road": xr.Variable("turn", roads[topology.turn_to], fastpath=True),
     }
+    if routed:
+        data |= {n: variable(n, ("time", "destination"), v) for n, v in routed.totals.items()}
+        coords["destination"] = xr.Variable("destination", np.array(routed.destinations, str))
     attrs = {
         **settings,
         "version": __version__,
@@ -112,11 +117,19 @@ def _assemble(data: dict[str, Any], coords: dict[str, Any], attrs: dict[str, Any
     if not hasattr(xr.Dataset, "_construct_direct"):
         return xr.Dataset(data, coords, attrs)
     indexes: dict[Any, Any] = {}
-    for name in ("time", "road", "position"):
+    for name in [name for name, coord in coords.items() if coord.dims == (name,)]:
         values = coords[name].values
         indexes[name] = PandasIndex(pd.Index(values, name=name), name, values.dtype, fastpath=True)
         coords |= indexes[name].create_variables({name: coords[name]})
     return xr.Dataset._construct_direct(data | coords, set(coords), attrs=attrs, indexes=indexes)
+
+
+def _against_shares(topology: Topology, run: Run, plan: Plan) -> Floats:
+    errors = _misdirected(topology, plan.totals)
+    times = plan.times + slack_at.py_func(plan.times, plan.dt)
+    for exits, *found in changing_shares.misdirected(topology, run.phases, plan.totals, times):
+        errors[:, :, exits] = found
+    return errors
 
 
 def _misdirected(topology: Topology, totals: Floats) -> Floats:
