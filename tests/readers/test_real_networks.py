@@ -179,7 +179,8 @@ def test_the_layer_lies_within_a_metre_of_the_source(name, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "scale", "flux"),
-    [("Anaheim", 1, "fifo"), ("SiouxFalls", 0.5, "alpha-inside"), ("SiouxFalls", 0.3, "fifo")],
+    [("Anaheim", 1, "fifo"), ("SiouxFalls", 0.5, "alpha-inside")]
+    + [("SiouxFalls", scale, "fifo") for scale in (0.3, 0.5)],
 )
 def test_an_hours_trips_arrive_at_their_own_zones(name, scale, flux):
     network = read(f"tntp/{name}", **UNITS[f"tntp/{name}"], demand_scale=scale, duration=1)

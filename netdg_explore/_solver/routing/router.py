@@ -86,6 +86,7 @@ class Router:
     def lay_out(self, run: Run, plan: Plan) -> Routing:
         trips, threads = self.trips, len(plan.workers)
         roads, columns = len(self.counts), len(trips.destinations)
+        self._let_zones_give_way(run)
         first_option, options = self._options()
         exits = [(road, d, 0, 0) for d, some in enumerate(trips.exits) for road in some]
         progress = np.zeros(threads, records.PROGRESS)
@@ -122,6 +123,24 @@ class Router:
             stale=np.zeros((threads, roads), np.int64),
             progress=progress,
         )
+
+    def _let_zones_give_way(self, run: Run) -> None:
+        """A zone's road is often wide only so as to hold nobody up, which is no right of way.
+
+        By its capacity it would crowd out the traffic that is under way, and lock the town.
+        """
+        network, junctions = self.topology.network, self.topology.junctions
+        in_zones = [
+            network._road_index[r] for roads in (network.zones or {}).values() for r in roads
+        ]
+        joining = np.isin(run.incoming, np.intersect1d(in_zones, self.entries))
+        if joining.any():
+            streets = np.where(joining, np.inf, run.priority)
+            narrowest = np.repeat(
+                np.minimum.reduceat(streets, junctions["first_in"]), junctions["n"]
+            )
+            joining &= np.repeat([j.priority is None for j in network.junctions], junctions["n"])
+            run.priority[joining] = np.minimum(run.priority, narrowest)[joining]
 
     def _options(self) -> tuple[Integers, Records]:
         topology, entries, roads = self.topology, self.trips.entries, len(self.counts)
