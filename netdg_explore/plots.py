@@ -20,6 +20,7 @@ from ._analysis.junction import JunctionState
 from ._analysis.routes import checked_route
 from ._model import Diagram, Network, checks, files
 from ._views import static
+from ._views.atlas import Atlas, Sheet
 from ._views.errors import Errors
 from ._views.focus import Focus, focus_on, main_route
 from ._views.frames import Frames
@@ -27,7 +28,6 @@ from ._views.junction_state import diagram_panels, lab_panels
 from ._views.network_map import Map
 from ._views.profile import Profile
 from ._views.scene import Panel
-from ._views.sheet import Atlas, Sheet
 from ._views.space_time import SpaceTime
 
 __all__ = [

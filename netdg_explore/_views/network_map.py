@@ -7,11 +7,11 @@ import numpy as np
 
 from .._model.signal import wait_for_green
 from . import style
+from .atlas import Sheet, curves
 from .bottlenecks import KINDS, Limit, limits
 from .focus import Focus, colours
 from .frames import Frames, check_quantity
 from .scene import Curves, Dots, Entry, Layer, Panel, Texts, joined
-from .sheet import Sheet, curves
 
 _MOST_DOTS = 150
 _CHOSEN = "#f0b400"

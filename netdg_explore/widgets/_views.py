@@ -9,13 +9,13 @@ import ipywidgets as w
 import xarray as xr
 
 from .._analysis.routes import checked_route
+from .._views.atlas import Atlas, Sheet
 from .._views.errors import Errors
 from .._views.focus import main_route
 from .._views.frames import Frames, check_quantity
 from .._views.network_map import Map
 from .._views.profile import Profile
 from .._views.scene import Panel
-from .._views.sheet import Atlas, Sheet
 from .._views.space_time import SpaceTime
 from ._base import Component, Rows
 from ._canvas import Canvas, key_html

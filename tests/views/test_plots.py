@@ -6,10 +6,10 @@ from PIL import Image
 import netdg_explore as nd
 from netdg_explore import plots
 from netdg_explore._views import style
+from netdg_explore._views.atlas import Atlas, Sheet
 from netdg_explore._views.frames import Frames
 from netdg_explore._views.geometry import road_lines
 from netdg_explore._views.network_map import Map
-from netdg_explore._views.sheet import Atlas, Sheet
 from netdg_explore._views.space_time import trajectories
 
 FORK = nd.gallery.network("jammed-branch")
