@@ -46,10 +46,10 @@ import netdg_explore as nd
 from netdg_explore._solver.engine import compiler
 fork = nd.gallery.network("jammed-branch")
 nd.solve(fork, 1)
-before = len(compiler._compiled), len(compiler._compiled["advance",].signatures)
+before = len(compiler._compiled), len(compiler._compiled["advance", False].signatures)
 for k, flux in enumerate({FLUXES}):
     nd.solve(fork.with_alpha("J", k / 5), 1, flux=flux, cells=k + 1, stepper="ab2", threads=k + 1)
-print(before == (len(compiler._compiled), len(compiler._compiled["advance",].signatures)))
+print(before == (len(compiler._compiled), len(compiler._compiled["advance", False].signatures)))
 """
     assert python(changes) == "True"
 
