@@ -20,5 +20,6 @@ dependencies:
   - xarray>=2025.10
   - pip
   - pip:
+      - anywidget>=0.9.13
       - bqplot>=0.13
       - -e .

@@ -24,8 +24,11 @@ draw(0)
 axes = [bq.Axis(scale=scales["x"]), bq.Axis(scale=scales["y"], side="left")]
 w.VBox([play, slider, bq.Figure(marks=[lines], axes=axes)])
 """
-EXPLORER = "import netdg_explore as nd\ne = nd.explore({})\nplay = e._player._play\ne"
-TOWN = "nd.gallery.network('grid-town', size=35).with_demand_scale(1.3), 1200, degree=0, dx=50"
+EXPLORER = """import netdg_explore as nd
+e = nd.explore({})
+play = e._screen.children[0].children[0]._play
+e"""
+LIMA = "nd.read_gmns({!r}, length_unit='ft', quiet=True, demand_scale=2), 1, flux='fifo'"
 
 # A redraw counts once the first figure's curves differ, and the browser has painted them.
 WATCH = """
@@ -50,6 +53,32 @@ FRAME_RATE = """async () => {
     let frames = 0, began = performance.now();
     for (; performance.now() - began < 6000; frames++) await redraw();
     return 1000 * frames / (performance.now() - began);
+}"""
+# The map clears its canvas once for each drawing. Each gesture moves at every frame of the screen.
+MAP_RATES = """async canvas => {
+    let drawn = 0;
+    const context = canvas.getContext('2d'), clear = context.clearRect;
+    context.clearRect = (...area) => { drawn++; clear.apply(context, area) };
+    const {x, y, width, height} = canvas.getBoundingClientRect();
+    const send = (Kind, name, right, more) => canvas.dispatchEvent(new Kind(name,
+        {clientX: x + width / 2 + right, clientY: y + height / 2, pointerId: 1, ...more}));
+    const rate = async move => {
+        const began = performance.now();
+        drawn = 0;
+        for (let k = 0; performance.now() - began < 4000; k++) {
+            move(k);
+            await new Promise(done => requestAnimationFrame(() => setTimeout(done)));
+        }
+        return 1000 * drawn / (performance.now() - began);
+    };
+    send(PointerEvent, 'pointerdown', 0);
+    const pan = await rate(k => send(PointerEvent, 'pointermove', 5 * (k % 10) + 5));
+    send(PointerEvent, 'pointerup', 0);
+    const zoom = await rate(
+        k => send(WheelEvent, 'wheel', 0, {deltaY: k % 40 < 20 ? -10 : 10, ctrlKey: true}));
+    canvas.parentElement.querySelector('button:last-child').click();
+    document.querySelector('.widget-play button').click();
+    return {pan, zoom, playback: await rate(() => {})};
 }"""
 
 
@@ -78,7 +107,18 @@ def frame_rate(lab, cell):
     return lab.page.evaluate(FRAME_RATE)
 
 
-def in_jupyterlab():
+def map_of_lima(lab, data):
+    if not (folder := data.resolve() / "gmns/Lima").is_dir():
+        print(f"The map's benchmark needs {folder}. See --data.")
+        return
+    lab.open(lab.write(EXPLORER.format(LIMA.format(str(folder)))))
+    lab.run_all()
+    lab.page.wait_for_timeout(3000)
+    for gesture, rate in lab.page.locator(".netdg-canvas canvas").evaluate(MAP_RATES).items():
+        report(f"Map of Lima, {gesture}", rate, "frames/s", at_least=20)
+
+
+def in_jupyterlab(data):
     if not importlib.util.find_spec("playwright"):
         print("The browser benchmarks need the test extra.")
         return
@@ -90,19 +130,19 @@ def in_jupyterlab():
     # Playback ends at t = 2.5: later frames are all alike, so they could not be counted.
     dragged, played = (EXPLORER.format(f"'jammed-branch', {a}") for a in ("time=2", "t_end=2.5"))
     with jupyterlab() as lab:
+        map_of_lima(lab, data)
         rounds = [
             (
                 *(delay(lab, BARE, slider=0), delay(lab, dragged, slider=1)),
-                *(frame_rate(lab, cell) for cell in (BARE, played, EXPLORER.format(TOWN))),
+                *(frame_rate(lab, cell) for cell in (BARE, played)),
             )
             for _ in range(3)
         ]
         first, least = (min(show(lab, cell) for _ in range(2)) for cell in (dragged, BARE))
     report("First explorer on screen, warm cache", first, "s", detail=f"bare slider {least:.1f} s")
-    floor, ours, bare, fork, town = map(median, zip(*rounds, strict=True))
+    floor, ours, bare, fork = map(median, zip(*rounds, strict=True))
     report(
         "α to redraw / bare slider", ours / floor, "×", 2.5, detail=f"{ours:.0f} / {floor:.0f} ms"
     )
-    for name, rate, target in (("paper's network", fork, 0.7), ("map of 5,040 roads", town, 0.4)):
-        detail = f"{rate:.1f} / {bare:.1f} frames a second"
-        report(f"Playback, {name} / bare", rate / bare, "×", at_least=target, detail=detail)
+    detail = f"{fork:.1f} / {bare:.1f} frames a second"
+    report("Playback, paper's network / bare", fork / bare, "×", at_least=0.7, detail=detail)

@@ -34,7 +34,7 @@ parts = {
     "cities": lambda: networks.cities(arguments.data),
     "closures": lambda: networks.with_closures(arguments.data),
     "start-up": start_up.waits,
-    "explorer": explorer.in_jupyterlab,
+    "explorer": lambda: explorer.in_jupyterlab(arguments.data),
 }
 if unknown := set(arguments.parts) - set(parts):
     parser.error(f"unknown part {unknown.pop()!r}; choose from {', '.join(parts)}")

@@ -20,4 +20,5 @@ dependencies:
   - xarray>=2025.10
   - pip
   - pip:
+      - anywidget>=0.9.13
       - bqplot>=0.13

@@ -19,16 +19,17 @@ from PIL import Image
 from ._analysis.junction import JunctionState
 from ._analysis.routes import checked_route
 from ._model import Diagram, Network, checks, files
-from ._views import static
-from ._views.atlas import Atlas, Sheet
+from ._views import static, style
 from ._views.errors import Errors
 from ._views.focus import Focus, focus_on, main_route
 from ._views.frames import Frames
 from ._views.junction_state import diagram_panels, lab_panels
 from ._views.network_map import Map
 from ._views.profile import Profile
+from ._views.queues import Queues, TravelTimes
 from ._views.scene import Panel
 from ._views.space_time import SpaceTime
+from ._views.still_map import StillMap
 
 __all__ = [
     "animate",
@@ -36,9 +37,11 @@ __all__ = [
     "distribution_error",
     "junction_lab",
     "network_map",
+    "queues",
     "roads",
     "snapshots",
     "space_time",
+    "travel_time",
 ]
 
 _Route = str | Sequence[str] | None
@@ -90,16 +93,50 @@ def distribution_error(
     return static.figure([errors.at(None)], (9, 2.9))
 
 
+def queues(
+    dataset: xr.Dataset,
+    compare: xr.Dataset | None = None,
+    *,
+    junction: str | None = None,
+    road: str | None = None,
+) -> Figure:
+    """The queue, the counts and the delay on the roads to a junction. `compare` is drawn dashed.
+
+    `road` serves for one that meets no junction.
+    """
+    frames, other = Frames(dataset), None if compare is None else Frames(compare)
+    focus = focus_on(frames.network, junction, road) if road else _focus(frames, junction)
+    return static.figure([Queues(frames, focus, other).at(None)], (9, 2.9))
+
+
+def travel_time(
+    dataset: xr.Dataset,
+    route: _Route = None,
+    *,
+    baseline: xr.Dataset | None = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """How long a route takes, by the time of setting out. The default is the main route."""
+    frames, before = Frames(dataset), None if baseline is None else Frames(baseline)
+    return _single(TravelTimes(frames, _route(frames, route), before).at(None)[0], (6.4, 3.4), ax)
+
+
 def network_map(
     dataset: xr.Dataset,
     time: float | None = None,
     *,
     quantity: str = "density",
+    baseline: xr.Dataset | None = None,
+    route: _Route = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """The whole network, coloured along each road."""
+    """The whole network, coloured along each road, with a `route` picked out.
+
+    `quantity` may also be "delay", in the whole run, or its "change" from a `baseline`.
+    """
     frames = Frames(dataset)
-    panel = _map_view(frames, quantity=quantity)(frames.nearest(time))
+    view = _map_view(frames, quantity=quantity, baseline=baseline, route=route)
+    panel = view(frames.nearest(time))
     return _single(panel, _map_size(panel), ax)
 
 
@@ -108,9 +145,7 @@ def space_time(
 ) -> Figure:
     """A road or a route against time, with vehicle trajectories. The default is the main route."""
     frames = Frames(dataset)
-    if route is None:
-        route = main_route(frames.network, _focus(frames, None).road)
-    view = SpaceTime(frames, checked_route(frames.network, route), quantity)
+    view = SpaceTime(frames, _route(frames, route), quantity)
     return _single(view.at(None), (7.5, 3.8), ax)
 
 
@@ -172,18 +207,28 @@ def _road_view(
     return _timed(frames, Profile(frames, _focus(frames, junction), quantity, names).at)
 
 
-def _map_view(frames: Frames, *, quantity: str = "density") -> Callable[[int], Panel]:
-    atlas = Atlas(frames.network)
-    width, height = np.ptp(atlas.points.real), np.ptp(atlas.points.imag)
-    aspect = float(np.clip(width / (height or 1e-9), 1, 2.2))
-    sheet = Sheet(atlas, len(frames["position"]), aspect, pixels=int(min(450, 680 / aspect)))
-    return _timed(frames, Map(frames, sheet, None, quantity).at)
+def _route(frames: Frames, route: _Route) -> list[str]:
+    if route is None:
+        return main_route(frames.network, _focus(frames, None).road)
+    return checked_route(frames.network, route)
+
+
+def _map_view(
+    frames: Frames,
+    *,
+    quantity: str = "density",
+    baseline: xr.Dataset | None = None,
+    route: _Route = None,
+) -> Callable[[int], Panel]:
+    shown = Map(frames, quantity, None if baseline is None else Frames(baseline))
+    view = StillMap(shown, () if route is None else checked_route(frames.network, route)).at
+    return _timed(frames, view) if quantity in style.QUANTITIES else view
 
 
 def _map_size(panel: Panel) -> tuple[float, float]:
     aspect = float(np.ptp(panel.x_range) / np.ptp(panel.y_range))
     height = min(5, 7.5 / aspect)
-    return 1.1 + height * aspect, height
+    return 1.4 + height * aspect, height
 
 
 def _timed(frames: Frames, panel_at: Callable[[int], Panel]) -> Callable[[int], Panel]:

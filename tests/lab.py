@@ -1,5 +1,6 @@
 """Real JupyterLab under headless Chromium, for the browser tests and the benchmarks."""
 
+import io
 import os
 import re
 import secrets
@@ -14,6 +15,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import nbformat
+import numpy as np
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 AS_ROOT = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
@@ -204,3 +207,25 @@ def nudge(within, label, key="ArrowLeft"):
 
 def choose(within, label, option):
     labelled(within, label).locator("select").select_option(label=option)
+
+
+def patch_of(page, colour, where=".netdg-canvas", nth=0):
+    """The places on the page, as rows of x and y, at which an element is painted in a colour."""
+    box = page.locator(f"{where}:visible").nth(nth).bounding_box()
+    shot = np.asarray(Image.open(io.BytesIO(page.screenshot(clip=box))).convert("RGB"))
+    found = np.argwhere((shot == list(bytes.fromhex(colour[1:]))).all(axis=-1))
+    return found[:, ::-1] + np.array([box["x"], box["y"]]) + 0.5
+
+
+def until(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not (met := condition()) and time.monotonic() < deadline:
+        pass
+    return met
+
+
+def place_of(page, colour, **which):
+    """Wait for a patch of a colour, and give its middle."""
+    assert until(lambda: len(patch_of(page, colour, **which)) > 60), f"{colour} is not painted."
+    patch = patch_of(page, colour, **which)
+    return (patch.min(axis=0) + patch.max(axis=0)) / 2

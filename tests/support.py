@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+import ipywidgets as w
 import numpy as np
 import pytest
 from scipy.optimize import newton
@@ -65,3 +66,7 @@ def control(widget, description):
     return next(
         c for c in widgets_in(widget, object) if getattr(c, "description", "") == description
     )
+
+
+def text(widget):
+    return " ".join(html.value for html in widgets_in(widget, w.HTML))

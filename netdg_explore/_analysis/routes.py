@@ -71,6 +71,12 @@ def travel_time(dataset: xr.Dataset, route: str | Sequence[str]) -> xr.DataArray
     taken as straight lines, so use enough frames. NaN means that the run ends first.
     """
     network, dataset = Network.from_dataset(dataset), single_run(dataset)
+    values = route_times(network, dataset, route)
+    attrs = {"long_name": "travel time"} | ({"units": network.units[1]} if network.units else {})
+    return xr.DataArray(values, {"time": dataset.time.variable}, "time", "travel_time", attrs)
+
+
+def route_times(network: Network, dataset: xr.Dataset, route: str | Sequence[str]) -> Floats:
     names, times = checked_route(network, route), dataset.time.values
     if (np.diff(times) <= 0).any():
         raise ValueError("travel_time needs each time once, in order. Use sortby('time').")
@@ -79,9 +85,7 @@ def travel_time(dataset: xr.Dataset, route: str | Sequence[str]) -> xr.DataArray
         if name not in dataset.indexes["road"]:
             raise ValueError(f"This selection lacks road {name!r}. Pass the whole result.")
         clock = _leaving(network, network.road(name), dataset.sel(road=name), clock)
-    attrs = {"long_name": "travel time"} | ({"units": network.units[1]} if network.units else {})
-    values = np.where(clock <= times[-1] * (1 + 1e-12), clock - times, np.nan)
-    return xr.DataArray(values, {"time": dataset.time.variable}, "time", "travel_time", attrs)
+    return np.where(clock <= times[-1] * (1 + 1e-12), clock - times, np.nan)
 
 
 def _leaving(network: Network, road: Road, result: xr.Dataset, entering: Floats) -> Floats:

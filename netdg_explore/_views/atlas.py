@@ -1,21 +1,15 @@
-"""A network's roads cut into pieces for drawing and picking. Points are complex numbers."""
+"""A network's roads as lines, and as pieces that each take a colour. Points are complex numbers."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._model import Network
 from .._model.checks import Floats
-from . import style
-from .focus import Focus, focus_on
 from .geometry import road_lines
-from .scene import Curves
 
-_COVERED = 0.07  # Roads are thinned so that they cover at most this share of the map.
-_PIECE = 3  # Pixels, like the other sizes here.
-_MOST_PIECES = 5000
-_PICKING_REACH = 12
+_PIECES_ACROSS = 250  # In the width of the whole map.
+_MOST_PIECES = 16_000
 
 
 class Atlas:
@@ -25,6 +19,7 @@ class Atlas:
         self.shape = self._shape_of(network)
         lines, ends = road_lines(network)
         self.points = np.concatenate(lines)
+        self.size = max(np.ptp(self.points.real), np.ptp(self.points.imag)) or 1.0
         self.road = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
         steps = np.where(np.diff(self.road, prepend=-1), 0, abs(np.diff(self.points, prepend=0)))
         self.extent = np.bincount(self.road, steps)
@@ -57,99 +52,28 @@ class Atlas:
         return np.exp(1j * np.angle(self.place(road, ahead) - self.place(road, behind)))
 
 
-class Sheet:
-    """The roads in a window that is `pixels` high, cut into pieces that each take a colour."""
+class Pieces:
+    """Each road cut into runs of the result's bins. Piece k has the points from `first[k]` on."""
 
-    def __init__(
-        self,
-        atlas: Atlas,
-        bins: int,
-        aspect: float,
-        pixels: int,
-        zoom: float = 1,
-        centre: complex = 0,
-    ) -> None:
-        self.atlas, self.made_for = atlas, (atlas, bins, aspect, pixels, zoom, centre)
-        x, y = atlas.points.real, atlas.points.imag
-        height = 1.1 * (max(np.ptp(y), np.ptp(x) / aspect) or 1) / zoom
-        if zoom == 1:
-            centre = complex(x.min() + x.max(), y.min() + y.max()) / 2
-        self.pixel, half = height / pixels, complex(aspect * height, height) / 2
-        self.low, self.high = centre - half, centre + half
+    def __init__(self, atlas: Atlas, bins: int) -> None:
+        self.atlas, self.bins = atlas, bins
+        size = max(atlas.size / _PIECES_ACROSS, atlas.extent.sum() / _MOST_PIECES)
+        counts = np.clip(np.rint(atlas.extent / size), 1, bins).astype(int)
+        self.road = np.repeat(np.arange(len(counts)), counts)
+        self.first_of_road = counts.cumsum() - counts
+        k, count = np.arange(counts.sum()) - self.first_of_road[self.road], counts[self.road]
+        self._first_bin, self._stop_bin = k * bins // count, (k + 1) * bins // count
 
-        middles = atlas.place(np.arange(len(atlas.extent)), 0.5) - centre
-        reach = atlas.extent / 2
-        near = (abs(middles.real) < half.real + reach) & (abs(middles.imag) < half.imag + reach)
-        self.roads = roads = np.flatnonzero(near)
-        drawn = atlas.extent[roads].sum() / self.pixel
-        self.width = float(np.clip(_COVERED * aspect * pixels**2 / (drawn or 1), 1.4, 6))
-        piece = max(_PIECE, drawn / _MOST_PIECES) * self.pixel
-        counts = np.clip(np.rint(atlas.extent[roads] / piece), 1, bins).astype(int)
-        self.piece_road = np.repeat(roads, counts)
-        k = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
-        count = np.repeat(counts, counts)
-        self.first_bin, self.stop_bin = k * bins // count, (k + 1) * bins // count
-        self._trace(self.first_bin / bins, self.stop_bin / bins)
+        starts, stops = (2 * self.road + b / bins for b in (self._first_bin, self._stop_bin))
+        bends = atlas.parameter[abs(atlas.parameter % 2 - 0.5) < 0.5 - 1e-9]
+        pieces = np.arange(len(starts))
+        piece = np.concatenate([pieces, np.searchsorted(starts, bends, "right") - 1, pieces])
+        order = np.argsort(piece, kind="stable")
+        self.piece, self.parameter = piece[order], np.concatenate([starts, bends, stops])[order]
+        self.first = np.searchsorted(self.piece, np.arange(len(starts) + 1))
 
-    def _trace(self, start: Floats, stop: Floats) -> None:
-        """List each piece's start, visible bends, end and a closing NaN."""
-        atlas, road, pieces = self.atlas, self.piece_road, np.arange(len(start))
-        coarse = (atlas.parameter % 2 * atlas.extent[atlas.road] / (2 * self.pixel)).astype(int)
-        bends = (np.diff(coarse, prepend=0) > 0) & (atlas.parameter % 2 < 1 - 1e-9)
-        bends = atlas.parameter[bends & np.isin(atlas.road, self.roads)]
-        owner = np.searchsorted(2 * road + start, bends, "right") - 1
-        piece = np.concatenate([pieces, owner, pieces, pieces])
-        along = np.concatenate([start, bends % 2, stop, stop])
-        role = np.repeat(range(4), [len(start), len(bends), len(start), len(start)])
-        order = np.lexsort((role, piece))
-        self.piece, self.role = piece[order], role[order]
-        self.path = self.place(road[self.piece], along[order])
-        self.path[self.role == 3] = complex(np.nan, np.nan)
-
-    def place(self, road: Any, along: Any) -> Any:
-        """A point as drawn, where each side of a two-way road keeps to its right."""
-        aside = self.atlas.two_way[road] * (0.75 * self.width + 0.3) * self.pixel
-        return self.atlas.place(road, along) - 1j * aside * self.atlas.heading(road, along)
-
-    def coloured(self, levels: Any, palette: list[str]) -> Curves:
-        """The pieces as a few long curves of one colour each, which browsers draw fastest."""
-        goes_on = np.r_[(np.diff(levels) == 0) & (np.diff(self.piece_road) == 0), False]
-        dropped = (self.role >= 2) & goes_on[self.piece]
-        path, level = self.path[~dropped], levels[self.piece[~dropped]]
-        # Rows must be equally long, so a common colour fills several, which overlap by a point.
-        size = max(32, len(path) // 24)
-        rows, paint, padding = [], [], np.full(size + 1, complex(np.nan, np.nan))
-        for value in np.unique(level):
-            points = np.append(path[level == value], padding)
-            for start in range(0, len(points) - size - 2, size):
-                rows.append(points[start : start + size + 1])
-                paint.append(palette[value])
-        return curves(np.array(rows), paint, self.width)
-
-    @cached_property
-    def arrows(self) -> Curves:
-        """A chevron on each road that has room, or a barb on its outer side if it is two-way."""
-        roads = self.roads[self.atlas.extent[self.roads] > 24 * self.pixel]
-        tip, size = self.place(roads, 0.55), (3 + self.width) * self.pixel
-        back = -self.atlas.heading(roads, np.full(len(roads), 0.55)) * size
-        left = np.where(self.atlas.two_way[roads], tip, tip + back * (1 - 0.8j))
-        path = np.column_stack([left, tip, tip + back * (1 + 0.8j), tip * np.nan]).ravel()
-        return curves(path, [style.GREY], min(1.5, 0.6 * self.width))
-
-    def pick(self, network: Network, point: complex) -> Focus | None:
-        """The junction or else the road at a point, if there is one."""
-        start, step = self.path[:-1], np.diff(self.path)
-        with np.errstate(invalid="ignore", divide="ignore"):
-            along = ((point - start) / step).real.clip(0, 1)
-        distance = np.nan_to_num(abs(start + along * step - point), nan=np.inf)
-        if not distance.size or distance.min() > _PICKING_REACH * self.pixel:
-            return None
-        road = self.piece_road[self.piece[distance.argmin()]]
-        to_nodes = abs(self.atlas.nodes - point)
-        if to_nodes.size and to_nodes.min() < min(8 * self.pixel, self.atlas.extent[road] / 4):
-            return focus_on(network, network.junctions[to_nodes.argmin()].name)
-        return focus_on(network, road=network.roads[road].name)
-
-
-def curves(points: Any, paint: list[str], width: float) -> Curves:
-    return Curves(points.real, points.imag, paint, width)
+    def means(self, field: Floats) -> Floats:
+        """The mean over each piece of a field whose last two axes are road and position."""
+        flat = field.reshape(*field.shape[:-2], -1)
+        sums = np.add.reduceat(flat, self.road * self.bins + self._first_bin, axis=-1)
+        return sums / (self._stop_bin - self._first_bin)

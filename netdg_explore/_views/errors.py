@@ -9,16 +9,16 @@ from .._model.checks import Floats
 from . import style
 from .focus import Focus, colours
 from .frames import Frames
-from .scene import Curves, Entry, Layer, Panel, Range, cursor
+from .scene import Curves, Entry, Layer, Panel, Range, Traces
 
 _ROUND_OFF = 1e-9
 
 
-class Errors:
+class Errors(Traces):
     """Solid curves are of `frames`, and dashed ones of `other`."""
 
     def __init__(self, frames: Frames, focus: Focus, other: Frames | None = None) -> None:
-        network, self._times = frames.network, frames.times
+        network = frames.network
         exits = network.junction(focus.junction).outgoing if focus.junction else (focus.road,)
         palette = colours(network, focus.roads(network))
         paint = [palette[name] for name in exits]
@@ -39,12 +39,12 @@ class Errors:
                 title, frames.span, y_range, layers, frames.label("time", "time"), label, key
             )
 
-        key = [Entry(style.road_label(name), palette[name]) for name in exits]
+        key = [Entry(style.road_label(network.road(name)), palette[name]) for name in exits]
         if other:
             key += [Entry(frames.flux), Entry(other.flux, dash="dashed")]
         key.append(Entry("wanted share" + " so far" * bool(in_force), dash="dotted"))
         key += [Entry("(pale: in force)", colour="")] * bool(in_force)
-        self._panels = [
+        panels = [
             panel(
                 "distribution error",
                 frames.label("Eⱼ", "distribution_error"),
@@ -63,13 +63,8 @@ class Errors:
         ]
         if in_force:
             band = Curves(*in_force, paint, width=6, opacity=0.3)
-            self._panels[-1] = self._panels[-1].with_layers(in_force=band)
-
-    def at(self, frame: int | None) -> list[Panel]:
-        if frame is None:
-            return self._panels
-        time = self._times[frame]
-        return [panel.with_layers(cursor=cursor(time, panel.y_range)) for panel in self._panels]
+            panels[-1] = panels[-1].with_layers(in_force=band)
+        super().__init__(frames.times, panels)
 
 
 def _traces(frames: Frames, exits: tuple[str, ...]) -> tuple[Floats, Floats, Floats, Floats]:

@@ -14,6 +14,10 @@ class Focus(NamedTuple):
     junction: str | None  # None for a road that meets no junction.
     road: str
 
+    def splits(self, network: Network) -> bool:
+        """Whether there is a junction with a choice of exits."""
+        return bool(self.junction and len(network.junction(self.junction).outgoing) > 1)
+
     def roads(self, network: Network) -> list[str]:
         """The junction's roads, incoming first, and each once."""
         if self.junction is None:

@@ -10,8 +10,11 @@ from .._analysis.summary import single_run
 from .._model import Network, checks
 from .._model.checks import Floats
 from . import style
+from .scene import Ramp
 
+MANY_ROADS = 40  # More make a town, which is best seen on a map.
 _FEW_JUNCTIONS = 12
+_EMPTY = 2e-3  # Of the critical density.
 
 
 class Frames:
@@ -51,13 +54,29 @@ class Frames:
             return len(self.times) - 1
         return int(abs(self.times - checks.number(time, "time")).argmin())
 
+    def unit(self, variable: str) -> str:
+        return self.dataset.variables[variable].attrs.get("units", "")
+
     def label(self, text: str, variable: str) -> str:
-        units = self.dataset.variables[variable].attrs.get("units")
-        return f"{text} ({units})" if units else text
+        return f"{text} ({self.unit(variable)})" if self.unit(variable) else text
 
     def title(self, frame: int) -> str:
-        unit = self.network.units[1] if self.network.units else ""
-        return f"{self.flux}, t = {self.times[frame]:.4g} {unit}".strip()
+        return f"{self.flux}, t = {style.time_text(self.times[frame], self.time_unit)}"
+
+    @property
+    def time_unit(self) -> str:
+        return self.network.units[1] if self.network.units else ""
+
+    @property
+    def is_town(self) -> bool:
+        return len(self.network.roads) > MANY_ROADS
+
+    @property
+    def opening_time(self) -> float:
+        """The first time or, in a town that starts empty, the time by which it has filled."""
+        present = self["vehicles"].sum(axis=1)
+        filled = (present >= 0.9 * present.max()).argmax()
+        return float(self.times[filled if self.is_town and present[0] == 0 else 0])
 
     @property
     def span(self) -> tuple[float, float]:
@@ -83,6 +102,36 @@ class Frames:
             )
             / 2
         )
+
+    def is_empty(self, density: Any, rows: Any) -> Any:
+        return density < _EMPTY * self.diagrams["critical_density"][rows]
+
+    def ramp(self, quantity: str) -> Ramp:
+        """The key to `severity`. Where the roads differ, its numbers are those of a typical one."""
+        fields = {"density": ("critical_density", "rho_max"), "flow": ("capacity",)}
+        values = [self.diagrams[field] for field in fields.get(quantity, ("v_max",))]
+        typical = np.argsort(values[0], kind="stable")[len(values[0]) // 2]
+        first, last, text = values[0][typical], values[-1][typical], style.figure_text
+        labels = {
+            "density": ("0", f"{text(first)} critical", f"{text(last)} jam"),
+            "flow": ("0", text(last / 2), f"{text(last)} capacity"),
+            "speed": (f"{text(last)} free", text(last / 2), "0"),
+        }
+        differ = any(np.ptp(some) for some in values)
+        return Ramp(
+            self.label(quantity, quantity) + " on a typical road" * differ, labels[quantity]
+        )
+
+    def lost_so_far(self, rows: Any = slice(None), frame: Any = slice(None)) -> Floats:
+        """The delay plus the wait to enter, as `time_lost` in `compare`."""
+        spent, distance, waited = (
+            self[name][frame, rows] for name in ("vehicle_time", "vehicle_distance", "queue_time")
+        )
+        return (spent - distance / self.diagrams["v_max"][rows]).clip(min=0) + waited
+
+    @cached_property
+    def time_lost(self) -> Floats:
+        return self.lost_so_far(frame=-1)
 
     def first_junction(self) -> str | None:
         """The junction to show first. In a town, that is the busiest with a choice of exits."""

@@ -83,7 +83,10 @@ def _demand_and_supply(state: JunctionState, flux: str) -> Panel:
         x_label=_label(state, "density", 0),
         y_label=_label(state, "flow", 1),
         key=[
-            *(Entry(style.road_label(name), colour) for name, colour in palette.items()),
+            *(
+                Entry(style.road_label(state.network.road(name)), colour)
+                for name, colour in palette.items()
+            ),
             Entry("demand"),
             Entry("supply", dash="dashed"),
             Entry(f"threshold under {style.flux_label(flux)}", dash="dotted"),
@@ -106,7 +109,8 @@ def _regions(state: JunctionState) -> Panel:
     if len(exits) == 1:
         corners[:] = jam
     x_label, y_label = (
-        _label(state, f"density on {style.road_label(exits[j], 14)}", 0) for j in pair
+        _label(state, f"density on {style.road_label(state.network.road(exits[j]), 14)}", 0)
+        for j in pair
     )
     here = state.densities[n:][pair]
     return Panel(

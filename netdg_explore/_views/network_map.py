@@ -1,118 +1,115 @@
-"""The network map, coloured along each road."""
+"""What a map shows, in the network's own coordinates. The browser and Matplotlib both draw it."""
 
-import math
-from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from .._model.signal import wait_for_green
 from . import style
-from .atlas import Sheet, curves
-from .bottlenecks import KINDS, Limit, limits
-from .focus import Focus, colours
-from .frames import Frames, check_quantity
-from .scene import Curves, Dots, Entry, Layer, Panel, Texts, joined
+from .atlas import Atlas, Pieces
+from .bottlenecks import KINDS, limits
+from .focus import colours
+from .frames import MANY_ROADS, Frames
+from .map_colours import colouring
+from .scene import Entry
 
-_MOST_DOTS = 150
-_CHOSEN = "#f0b400"
-_SIGNS = {True: style.CLOSED, False: style.NARROWED}
-_EMPTY = 1e-3
-_EMPTY_COLOUR = "#a9aeb6"
+WEIGHTS = np.array([0.7, 1, 1.4, 1.9])  # Widths, against that of a typical road.
+SIGNS = {True: style.CLOSED, False: style.NARROWED}
+_DOTS_ACROSS = 70  # How many fit in the map's width, in a jam.
 
 
 class Map:
-    def __init__(self, frames: Frames, sheet: Sheet, focus: Focus | None, quantity: str) -> None:
-        self._frames, self._sheet, self._quantity = frames, sheet, check_quantity(quantity)
-        network, atlas = frames.network, sheet.atlas
-        selected = np.array(frames.rows([focus.road] if focus else []), int)
-        here = [network._junction_index[focus.junction]] if focus and focus.junction else []
-        centre, reach = (sheet.low + sheet.high) / 2, abs(sheet.high - sheet.low) / 2
-        dots = atlas.nodes[abs(atlas.nodes - centre) < reach]
-        dots = dots if len(dots) <= _MOST_DOTS else dots[:0]
-        self._signals = [
-            (network._road_index[road], road, junction.signal)
-            for junction in network.junctions
-            if junction.signal
-            for road in junction.signal.green
+    def __init__(
+        self,
+        frames: Frames,
+        quantity: str,
+        baseline: Frames | None = None,
+        pieces: Pieces | None = None,
+    ) -> None:
+        """`pieces`, from an earlier map, are used again if they still fit."""
+        network, bins = frames.network, len(frames["position"])
+        if not (pieces and pieces.bins == bins and pieces.atlas.fits(network)):
+            pieces = Pieces(Atlas(network), bins)
+        self.frames, self.pieces, self.atlas = frames, pieces, pieces.atlas
+        self.widest = 4.5 if frames.is_town else 7  # Pixels, for a typical road.
+        self.colouring = colouring(frames, pieces, quantity, baseline)
+        whole_run = quantity not in style.QUANTITIES
+        # Each sign is a spell of a bottleneck, and the frames in which it shows.
+        self.signs = [
+            (limit, whole_run | (limit.start <= frames.times) & (frames.times < limit.end))
+            for limit in limits(network)
         ]
-        self._limits = limits(network)
-        outline = sheet.place(selected[:, None], np.linspace(0, 1, 25))
-        halo = curves(outline, [style.GREY], sheet.width + 8)
-        self._panel = Panel(
-            title=frames.flux,
-            x_range=(sheet.low.real, sheet.high.real),
-            y_range=(sheet.low.imag, sheet.high.imag),
-            ramp=(quantity, *style.RAMP_LABELS[quantity]),
-            key=[
-                Entry(KINDS[closed], colour, disc=True)
-                for closed, colour in _SIGNS.items()
-                if any(limit.closed == closed for limit in self._limits)
-            ],
-            layers={
-                "selected": replace(halo, opacity=0.3),
-                "traffic": Curves([], []),
-                "arrows": sheet.arrows,
-                "nodes": Dots(dots.real, dots.imag, size=int(6 + 1.3 * sheet.width**2)),
-                "junction": Dots(atlas.nodes[here].real, atlas.nodes[here].imag, [_CHOSEN], 110),
-                "signals": Curves([], []),
-                **self._signs([]),
-                "names": _names(frames, sheet, focus),
-            },
-        )
+        signals = [(road, j.signal) for j in network.junctions if j.signal for road in j.incoming]
+        signals = [] if whole_run else signals
+        self.signal_roads = np.array(frames.rows(road for road, _ in signals), int)
+        waits = [wait_for_green(signal, road, frames.times) for road, signal in signals]
+        self.red = np.reshape(waits, (len(signals), len(frames.times))).T > 0
+        self.per_dot = 0.0 if whole_run else self._vehicles_per_dot()
 
-    def at(self, frame: int) -> Panel:
-        frames, sheet = self._frames, self._sheet
-        sums = np.pad(frames[self._quantity][frame].cumsum(axis=1), ((0, 0), (1, 0)))
-        road, first, stop = sheet.piece_road, sheet.first_bin, sheet.stop_bin
-        means = (sums[road, stop] - sums[road, first]) / (stop - first)
-        severity = frames.severity(self._quantity, means, road)
-        levels = 1 + (severity * style.LEVELS).astype(int).clip(0, style.LEVELS - 1)
-        if self._quantity != "speed":
-            levels[severity < _EMPTY] = 0
-        traffic = sheet.coloured(levels, [_EMPTY_COLOUR, *style.RAMP])
-        now = [limit for limit in self._limits if limit.start <= frames.times[frame] < limit.end]
-        signals = self._stop_lines(frame)
-        return self._panel.with_layers(traffic=traffic, signals=signals, **self._signs(now))
+    @property
+    def key(self) -> list[Entry]:
+        key = [
+            Entry(KINDS[closed], colour, disc=True)
+            for closed, colour in SIGNS.items()
+            if any(limit.closed == closed for limit, _ in self.signs)
+        ]
+        if self.colouring.ramp.stops == style.RAMP_STOPS and not self.colouring.levels.all():
+            key.append(Entry("empty", style.EMPTY))
+        if self.per_dot:
+            key.append(Entry(f"a dot is {self.per_dot:g} veh", colour=""))
+        return key
 
-    def _signs(self, now: list[Limit]) -> dict[str, Layer]:
-        """A disc at each bottleneck in force, as a no-entry sign or else a warning."""
-        if not self._limits:
-            return {}
-        sheet, roads = self._sheet, np.array([limit.road for limit in now], int)
-        # One at a road's very end would hide the junction, and not tell which road it is on.
-        margin = np.minimum(0.5, 16 * sheet.pixel / np.maximum(sheet.atlas.extent[roads], 1e-300))
-        places = sheet.place(roads, np.clip([limit.along for limit in now], margin, 1 - margin))
-        paint = [_SIGNS[limit.closed] for limit in now] or [style.CLOSED]
-        upright = np.array([1 if limit.closed else 1j for limit in now])[:, None]
-        bars = (
-            places[:, None] + upright * np.array([-4.5, 4.5, complex(np.nan, np.nan)]) * sheet.pixel
-        )
-        return {
-            "signs": Dots(places.real, places.imag, paint, 230),
-            "bars": curves(bars.ravel(), ["#ffffff"], 3),
-        }
+    @cached_property
+    def weights(self) -> Any:
+        """Each road's place in WEIGHTS, by its capacity."""
+        capacity, network = self.frames.diagrams["capacity"], self.frames.network
+        ratio = np.sqrt(capacity / np.median(capacity))
+        weights = abs(ratio[:, None] - WEIGHTS).argmin(axis=1)
+        inner = self.frames.rows(network._junction_before.keys() & network._junction_after.keys())
+        if len(inner) > MANY_ROADS:  # A town's connectors are wide only so as not to jam.
+            weights[capacity > capacity[inner].max()] = 0
+            weights[
+                self.frames.rows(r for zone in (network.zones or {}).values() for r in zone)
+            ] = 0
+        return weights
 
-    def _stop_lines(self, frame: int) -> Curves:
-        """A bar across each road that has red."""
-        sheet, bars = self._sheet, []
-        for road, name, signal in self._signals:
-            if wait_for_green(signal, name, self._frames.times[frame]):
-                along = max(0.5, 1 - 14 * sheet.pixel / (sheet.atlas.extent[road] or math.inf))
-                across = 1j * sheet.atlas.heading(road, along) * (sheet.width + 2) * sheet.pixel
-                bars.append(sheet.place(road, along) + np.array([-across, across]))
-        x, y = joined([bar.real for bar in bars]), joined([bar.imag for bar in bars])
-        return Curves(x, y, [style.STOP], width=3)
+    @property
+    def named(self) -> dict[str, str]:
+        """In a small network every road is labelled, in the colour of its curves."""
+        names = list(self.frames.network._road_index)
+        return colours(self.frames.network, names) if len(names) <= len(style.ROAD_COLOURS) else {}
 
+    @cached_property
+    def metric(self) -> float:
+        """The length that one unit of the coordinates stands for, or 0 if the map has no scale."""
+        ratios = self.atlas.extent / self.frames["length"]
+        low, usual, high = np.percentile(ratios, [30, 50, 70])
+        return 1 / usual if self.frames.network.units and 0 < high < 1.5 * low else 0.0
 
-def _names(frames: Frames, sheet: Sheet, focus: Focus | None) -> Texts:
-    """The name of every road in a small network, and else of the selected one, to its right."""
-    network = frames.network
-    if len(network.roads) <= len(style.ROAD_COLOURS):
-        paint = colours(network, list(network._road_index))
-    else:
-        paint = {focus.road: colours(network, focus.roads(network))[focus.road]} if focus else {}
-    rows, texts = np.array(frames.rows(paint), int), [style.road_label(name) for name in paint]
-    beside = -1j * sheet.atlas.heading(rows, np.full(len(rows), 0.5))
-    clearance = 19 + abs(beside.real) * 3.5 * np.array([len(text) for text in texts])
-    places = sheet.place(rows, 0.5) + beside * clearance * sheet.pixel
-    return Texts(places.real, places.imag, texts, list(paint.values()) or [style.GREY])
+    def _vehicles_per_dot(self) -> float:
+        frames = self.frames
+        if frames.is_town or len(frames.times) < 2:
+            return 0.0
+        storage = frames.diagrams["rho_max"] * frames["length"]
+        apart = storage.sum() / (self.atlas.extent.sum() or 1) * self.atlas.size / _DOTS_ACROSS
+        # If half a dot's vehicles passed between two frames, the dots would seem to run backwards.
+        forwards = 2.2 * np.diff(frames["entered"], axis=0).max()
+        return style.round_step(max(apart, forwards))
+
+    def dots(self) -> tuple[Any, Any]:
+        """Every dot's frame, and its parameter in the atlas. Each keeps its place in the order."""
+        frames = self.frames
+        if not self.per_dot:
+            return np.empty(0, int), np.empty(0)
+        _, roads, bins = frames["density"].shape
+        in_bins = frames["density"].clip(min=0) * (frames["length"] / bins)[:, None] / self.per_dot
+        # With all roads of all frames end to end, one search places every dot.
+        behind = np.r_[0, in_bins.cumsum()]
+        entered, on_road = frames["entered"].ravel() / self.per_dot, in_bins.sum(axis=2).ravel()
+        first = (entered + 0.5) % 1
+        counts = np.ceil(on_road - first).clip(min=0).astype(int)
+        row = np.repeat(np.arange(len(counts)), counts)
+        depth = first[row] + np.arange(len(row)) - (counts.cumsum() - counts)[row]
+        place = np.interp(behind[row * bins] + depth, behind, np.arange(len(behind)) / bins)
+        return row // roads, 2 * (row % roads) + (place - row).clip(0, 1)

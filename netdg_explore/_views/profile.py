@@ -11,6 +11,7 @@ from .frames import Frames, check_quantity
 from .scene import Curves, Entry, Panel, joined
 
 _MOST_POINTS = 1000
+_FEW_ROADS = 3  # Among more, the selected road is drawn over the rest.
 _TOP = {"density": "rho_max", "flow": "capacity", "speed": "v_max"}
 _REFERENCE = {"density": "critical", "flow": "capacity", "speed": "speed at capacity"}
 
@@ -31,6 +32,8 @@ class Profile:
             starts, crossings = np.array(before + [0] * len(junction.outgoing)), np.zeros(1)
             x_label = f"distance from junction {style.shortened(junction.name)}"
         self._rows = frames.rows(names)
+        crowded = len(names) > _FEW_ROADS and not route
+        self._on_top = [k for k, name in enumerate(names) if crowded and name == focus.road]
         ends = starts + frames["length"][self._rows]
         # The first and last bins are drawn out to the ends of their road.
         position = frames["position"]
@@ -81,7 +84,12 @@ class Profile:
         for name, colour in self._colours.items():
             vehicles = frames["vehicles"][frame, frames.network._road_index[name]]
             count = f": {style.count_text(vehicles, self._most)}" if counts else ""
-            key.append(Entry(style.road_label(name) + count, colour))
+            key.append(Entry(style.road_label(frames.network.road(name)) + count, colour))
         key.append(Entry(_REFERENCE[self._quantity], dash="dashed"))
-        curves = Curves(self._x, values, self._curve_colours, width=2.5)
-        return replace(self._panel, key=key).with_layers(roads=curves)
+        panel, top, paint = replace(self._panel, key=key), self._on_top, self._curve_colours
+        if not top:
+            return panel.with_layers(roads=Curves(self._x, values, paint, width=2.5))
+        return panel.with_layers(
+            roads=Curves(self._x, values, paint, width=1.5),
+            selected=Curves(self._x[top], values[top], [paint[top[0]]], width=4),
+        )

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from .._model.checks import Floats
-from .style import GREY
+from .style import GREY, RAMP_STOPS
 
 Dash = Literal["solid", "dashed", "dotted"]
 Range = tuple[float, float]
@@ -41,6 +41,7 @@ class Texts:
     texts: Sequence[str]
     colours: Sequence[str] = (GREY,)
     align: Literal["start", "middle", "end"] = "middle"
+    halo: bool = False  # A white outline, for text on strong colours.
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +63,14 @@ class Entry(NamedTuple):
     disc: bool = False
 
 
+class Ramp(NamedTuple):
+    """The key to a scale of colours, with labels for its start, middle and end."""
+
+    title: str
+    labels: Sequence[str]
+    stops: Sequence[str] = RAMP_STOPS
+
+
 @dataclass(frozen=True)
 class Panel:
     title: str
@@ -71,7 +80,7 @@ class Panel:
     x_label: str = ""  # A panel without labels is a map: no axes, and equal scales.
     y_label: str = ""
     key: list[Entry] = field(default_factory=list)
-    ramp: tuple[str, ...] = ()  # The quantity, then the labels along the colour ramp.
+    ramp: Ramp | None = None
 
     def with_layers(self, **layers: Layer) -> "Panel":
         return replace(self, layers=self.layers | layers)
@@ -86,3 +95,16 @@ def joined(parts: Sequence[Any]) -> Floats:
 
 def cursor(time: float, y_range: Range) -> Curves:
     return Curves([time, time], y_range, width=1.5)
+
+
+class Traces:
+    """Panels against time, with a cursor at the frame on show."""
+
+    def __init__(self, times: Floats, panels: list[Panel]) -> None:
+        self._times, self._panels = times, panels
+
+    def at(self, frame: int | None) -> list[Panel]:
+        if frame is None:
+            return self._panels
+        time = self._times[frame]
+        return [panel.with_layers(cursor=cursor(time, panel.y_range)) for panel in self._panels]

@@ -33,9 +33,11 @@ class SpaceTime:
         before, part = place.astype(int), (place % 1)[:, None]
         severity = severity[before] * (1 - part) + severity[np.ceil(place).astype(int)] * part
         pixels = _SHADES[(severity.T.clip(0, 1) * 255).round().astype(int)]
+        empty = frames.is_empty(frames["density"][:, rows[leg], bins], rows[leg])
+        pixels[empty[place.round().astype(int)].T] = list(bytes.fromhex(style.EMPTY[1:]))
 
         paths = trajectories(frames, route)
-        named = np.flatnonzero(lengths > 0.07 * edges[-1])
+        named = np.flatnonzero(lengths > 0.09 * edges[-1])
         margin = frames.span[0] + 0.01 * (frames.span[1] - frames.span[0])
         barriers = _barriers(frames, rows, edges)
         self._panel = Panel(
@@ -44,8 +46,9 @@ class SpaceTime:
             y_range=(0, float(edges[-1])),
             x_label=frames.label("time", "time"),
             y_label=frames.label("distance along the route", "x"),
-            ramp=(quantity, *style.RAMP_LABELS[quantity]),
-            key=[Entry(name, line.colours[0]) for name, line in barriers.items()],
+            ramp=frames.ramp(quantity),
+            key=[Entry(name, line.colours[0]) for name, line in barriers.items()]
+            + [Entry("empty", style.EMPTY)] * bool(empty.any()),
             layers={
                 "field": Raster(pixels),
                 "junctions": Curves(
@@ -64,10 +67,11 @@ class SpaceTime:
                 **barriers,
                 "names": Texts(
                     np.full(len(named), margin),
-                    edges[1:][named] - 0.04 * edges[-1],
-                    [style.road_label(route[k]) for k in named.tolist()],
+                    (edges[:-1] + edges[1:])[named] / 2,
+                    [style.road_label(frames.network.road(route[k])) for k in named.tolist()],
                     [_PATH_COLOUR],
                     "start",
+                    halo=True,
                 ),
             },
         )
@@ -125,7 +129,9 @@ def trajectories(frames: Frames, route: Sequence[str], count: int = _VEHICLES) -
         behind = np.pad(density.cumsum(axis=1), ((0, 0), (1, 0))) * edges[1]
         for frame in range(len(times)):
             depth = entered[leg, frame] - numbers
-            on_road = (depth >= 0) & (depth <= behind[frame, -1])
+            on_road = (
+                (depth >= 0) & (depth <= behind[frame, -1]) & (behind[frame, -1] > 1e-6 * total)
+            )
             distance = lengths[:leg].sum() + np.interp(depth[on_road], behind[frame], edges)
             paths[on_road, frame] = distance
         if leg + 1 < len(rows):

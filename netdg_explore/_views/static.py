@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
 
 from . import style
 from .scene import Curves, Dots, Entry, Layer, Panel, Raster
@@ -110,10 +111,11 @@ def draw(panel: Panel, axes: Axes, with_ramp: bool = True) -> None:
         axes.set_aspect("equal")
         axes.set_axis_off()
     if panel.ramp and with_ramp:
-        shades = ScalarMappable(cmap=ListedColormap(style.ramp(256) / 255))
+        shades = ScalarMappable(cmap=ListedColormap(style.ramp(256, panel.ramp.stops) / 255))
         bar = axes.figure.colorbar(shades, ax=axes, shrink=0.7, aspect=28)
-        bar.ax.set_title(panel.ramp[0], fontsize=9, loc="left", y=1.03)
-        bar.set_ticks([0, 0.5, 1], labels=panel.ramp[1:])
+        bar.set_ticks([0, 0.5, 1], labels=panel.ramp.labels, fontsize=8)
+        bar.set_label(panel.ramp.title, fontsize=8, parse_math=False)
+        bar.ax.yaxis.set_label_position("left")
         bar.outline.set_visible(False)
 
 
@@ -128,6 +130,8 @@ def _draw_layer(layer: Layer, panel: Panel, axes: Axes, order: int) -> None:
         for k, (x, y) in enumerate(zip(xs, ys, strict=True)):
             colour = layer.colours[k % len(layer.colours)]
             look: Any = {"linewidth": layer.width * _POINTS_PER_PIXEL, "linestyle": layer.dash}
+            if not panel.x_label:
+                look["solid_capstyle"] = "round"
             axes.plot(x, y, color=colour, alpha=layer.opacity, zorder=order, **look)
             if layer.fill:
                 axes.fill(x, y, color=colour, alpha=layer.fill, linewidth=0, zorder=order)
@@ -138,7 +142,6 @@ def _draw_layer(layer: Layer, panel: Panel, axes: Axes, order: int) -> None:
     else:
         for k, (x, y, text) in enumerate(zip(layer.x, layer.y, layer.texts, strict=True)):
             colour = layer.colours[k % len(layer.colours)]
-            align = _ALIGN[layer.align]
-            axes.text(
-                x, y, text, color=colour, ha=align, va="center", zorder=order, parse_math=False
-            )
+            look = {"ha": _ALIGN[layer.align], "va": "center", "parse_math": False}
+            look["path_effects"] = [withStroke(linewidth=2.5, foreground="white")] * layer.halo
+            axes.text(x, y, text, color=colour, zorder=order, **look)

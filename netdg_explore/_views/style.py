@@ -1,11 +1,18 @@
 """Colours and words shared by all views. The colours read on both white and near-black."""
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from .._model import Road
+
 GREY = "#868b94"
+EMPTY = "#b4b8bf"
+CHOSEN = "#f0b400"
 STOP = "#d55e00"
+GO = "#1fa35c"
 CLOSED = "#d81e2c"
 NARROWED = "#f28500"
 # After Okabe and Ito's palette for colour-blind readers. The first three stand in for the
@@ -16,14 +23,12 @@ ROAD_COLOURS = (
 )
 # Lightness falls all the way, so the order survives any colour blindness and grey print.
 RAMP_STOPS = ("#9bdcc6", "#62b7e0", "#7b85e0", "#b04fb0", "#c81840")
+CHANGE_STOPS = ("#0b66c3", "#6ab0e8", EMPTY, "#f0955a", "#c81840")
 LEVELS = 16
+SECONDS = {"s": 1, "min": 60, "h": 3600}
 
 QUANTITIES = ("density", "flow", "speed")
-RAMP_LABELS = {
-    "density": ("0", "critical", "jam"),
-    "flow": ("0", "half", "capacity"),
-    "speed": ("free", "half", "stopped"),
-}
+MAP_QUANTITIES = (*QUANTITIES, "delay", "change")
 _FLUX_LABELS = {
     "alpha-inside": "α-inside",
     "alpha-outside": "α-outside",
@@ -36,25 +41,62 @@ def flux_label(name: str) -> str:
     return _FLUX_LABELS.get(name, name)
 
 
-def ramp(count: int) -> Any:
-    """`count` RGB colours from calm to congested."""
-    stops = np.array([list(bytes.fromhex(stop[1:])) for stop in RAMP_STOPS])
-    at, known = np.linspace(0, 1, count), np.linspace(0, 1, len(stops))
-    return np.column_stack([np.interp(at, known, rgb) for rgb in stops.T]).round().astype(np.uint8)
+def ramp(count: int, stops: Sequence[str] = RAMP_STOPS) -> Any:
+    """`count` RGB colours, by default from calm to congested."""
+    known = np.array([list(bytes.fromhex(stop[1:])) for stop in stops])
+    at, places = np.linspace(0, 1, count), np.linspace(0, 1, len(stops))
+    return np.column_stack([np.interp(at, places, rgb) for rgb in known.T]).round().astype(np.uint8)
 
 
-RAMP = ["#" + bytes(colour).hex() for colour in ramp(LEVELS)]
+def hex_colours(colours: Any) -> list[str]:
+    return ["#" + bytes(colour).hex() for colour in colours]
+
+
+RAMP = hex_colours(ramp(LEVELS))
 
 
 def shortened(name: str, most: int = 24) -> str:
     return name if len(name) <= most else name[: most - 1] + "…"
 
 
-def road_label(name: str, most: int = 24) -> str:
-    return f"road {name}" if len(name) <= 2 else shortened(name, most)
+def road_label(road: Road, most: int = 24) -> str:
+    """A road's short name. Labels repeat, so the end of its name goes with one."""
+    if road.label:
+        name = road.name if len(road.name) <= 9 else "…" + road.name[-8:]
+        return f"{shortened(road.label, most - 4)} ({name})"
+    return f"road {road.name}" if len(road.name) <= 2 else shortened(road.name, most)
+
+
+def full_name(road: Road) -> str:
+    return f"{road.label} ({road.name})" if road.label else road.name
 
 
 def count_text(value: float, largest: float) -> str:
     """A number of vehicles, to as many decimals as suit the largest one beside it."""
-    decimals = 4 if largest < 3 else 1 if largest < 1000 else 0
-    return f"{value:z,.{decimals}f}"
+    decimals = 4 if largest < 3 else 1 if largest < 100 else 0
+    return _trimmed(f"{value:z,.{decimals}f}")
+
+
+def figure_text(value: float, sign: str = "") -> str:
+    """Three significant digits, or all that lie before the point."""
+    decimals = min(4, max(0, 2 - math.floor(math.log10(abs(value) or 1))))
+    return _trimmed(f"{value:{sign}z,.{decimals}f}").replace("-", "−")
+
+
+def _trimmed(number: str) -> str:
+    return number.rstrip("0").rstrip(".") if "." in number else number
+
+
+def time_text(time: float, unit: str) -> str:
+    """A time as people say it: 0.75 h is "45 min", and 1.5 h is "1 h 30 min"."""
+    if unit not in ("h", "min"):
+        return f"{time:,.4g} {unit}".strip() if time < 1e4 else f"{time:,.0f} {unit}".strip()
+    minutes, seconds = divmod(round(time * SECONDS[unit]), 60)
+    parts = zip((*divmod(minutes, 60), seconds), ("h", "min", "s"), strict=True)
+    return " ".join(f"{count} {name}" for count, name in parts if count) or "0 min"
+
+
+def round_step(least: float) -> float:
+    """The first of 1, 2, 5, 10, 20 and so on that is no less than `least`."""
+    unit = 10.0 ** math.floor(math.log10(least))
+    return unit * next(k for k in (1, 2, 5, 10) if k * unit >= least * (1 - 1e-9))

@@ -4,13 +4,15 @@ Views draw a Dataset, and follow a shared `Clock` and `Selection`. Controls edit
 Each makes its own of these when it is given none.
 """
 
-from ._controls import AlphaSliders, FluxControls, SchemeControls, SignalControls, TrafficControls
+from ._controls import AlphaSliders, FluxControls, SchemeControls, TrafficControls
 from ._diagram import DiagramPlot
 from ._explorer import Explorer, explore
 from ._lab import JunctionLab
+from ._map import NetworkMap
 from ._navigation import PlayControls, SelectionControls
+from ._signal_controls import SignalControls
 from ._state import Clock, Selection, Setup
-from ._views import ErrorTrace, NetworkMap, RoadPlot, SpaceTimePlot
+from ._views import ErrorTrace, RoadPlot, SpaceTimePlot
 
 __all__ = [
     "AlphaSliders",

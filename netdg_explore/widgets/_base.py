@@ -5,16 +5,23 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib.resources import files
-from typing import Any
+from typing import Any, Self
 
 import ipywidgets as w
 
 from .._start_up import without_collection
 from .._views.scene import Panel
+from ._state import describe
 
 Rows = list[list[Panel]]
 _LABEL_LETTERS = 10
-_CSS = f"<style>{files(__package__).joinpath('style.css').read_text('utf-8')}</style>"
+
+
+def asset(name: str) -> str:
+    return files(__package__).joinpath(name).read_text("utf-8")
+
+
+_CSS = f"<style>{asset('style.css')}</style>"
 
 
 class Component(w.VBox):
@@ -44,6 +51,20 @@ class Component(w.VBox):
     def _hold(self, *children: w.Widget) -> None:
         """Set the contents. Every component brings the style sheet, wherever it is placed."""
         self.children = (*children, self._style)
+
+    def _join(self, shares_errors: bool = True) -> Self:
+        """Become part of a screen, whose style sheet and error line serve all its parts.
+
+        A sheet that came and went with a part would restyle the whole page.
+        """
+        spare = (self._style, self._error) if shares_errors else (self._style,)
+        self.children = tuple(child for child in self.children if child not in spare)
+        return self
+
+    def _button(self, label: str, tooltip: str, action: Callable[[], None]) -> w.Button:
+        button = w.Button(description=label, tooltip=tooltip)
+        button.on_click(lambda _: self._attempt(action))
+        return button
 
     def _follow(self, source: Any, name: str, action: Callable[[], None]) -> None:
         """Redraw on a change of shared state."""
@@ -97,10 +118,6 @@ class Component(w.VBox):
 
                 bundle["image/png"] = static.picture(rows)
         return bundle
-
-
-def describe(error: BaseException) -> str:
-    return str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
 
 
 def show(widget: w.DOMWidget, visible: bool) -> None:

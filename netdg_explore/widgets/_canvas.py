@@ -2,8 +2,8 @@
 
 import html
 import io
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 import bqplot as bq
@@ -11,10 +11,9 @@ import ipywidgets as w
 import numpy as np
 
 from .._views import style
-from .._views.scene import Curves, Dots, Entry, Layer, Panel, Raster, Texts
+from .._views.scene import Curves, Dots, Entry, Layer, Panel, Ramp, Raster, Texts
 
 _MARGINS = {"top": 24, "bottom": 38, "left": 58, "right": 12}
-_MAP_MARGINS = {"top": 0, "bottom": 0, "left": 0, "right": 0}  # Margins would skew the scales.
 _MARKS = {Curves: bq.Lines, Dots: bq.Scatter, Texts: bq.Label}
 
 
@@ -25,12 +24,10 @@ class Canvas(bq.Figure):
         """A canvas `beside` another shares its time cursor, so that one message moves both."""
         scales = {name: bq.LinearScale(allow_padding=False) for name in "xy"}
         look = {"grid_lines": "none", "num_ticks": 5, "tick_format": "~g"}
-        axes = []
-        if panel.x_label:
-            axes = [
-                bq.Axis(scale=scales["x"], label_offset="32px", **look),
-                bq.Axis(scale=scales["y"], side="left", label_offset="46px", **look),
-            ]
+        axes = [
+            bq.Axis(scale=scales["x"], label_offset="32px", **look),
+            bq.Axis(scale=scales["y"], side="left", label_offset="46px", **look),
+        ]
         self._scales, self._drawn = scales, dict[str, Layer]()
         self._marks: dict[str, bq.Mark] = {}
         self._cursor: list[bq.Mark] = beside._cursor if beside else []
@@ -43,15 +40,15 @@ class Canvas(bq.Figure):
             self._cursor = [self._marks["cursor"]]
         super().__init__(
             axes=axes,
-            fig_margin=_MARGINS if axes else _MAP_MARGINS,
+            fig_margin=_MARGINS,
             padding_y=0,
             display_toolbar=False,
             title_style={
                 "font-size": "13px",
                 "font-weight": "600",
-                "transform": f"translateY({-8 if axes else 3}px)",
+                "transform": "translateY(-8px)",
             },
-            layout=w.Layout(width="100%", height=f"{height}px", min_width="0"),
+            layout=w.Layout(width="100%", height=f"var(--netdg-height, {height}px)", min_width="0"),
         )
         self.draw(panel)
 
@@ -61,9 +58,8 @@ class Canvas(bq.Figure):
             self._scales.values(), (panel.x_range, panel.y_range), strict=True
         ):
             _assign(scale, min=float(low), max=float(high))
-        if self.axes:
-            _assign(self.axes[0], label=panel.x_label, tick_values=_ticks(*panel.x_range))
-            _assign(self.axes[1], label=panel.y_label, tick_values=_ticks(*panel.y_range))
+        _assign(self.axes[0], label=panel.x_label, tick_values=_ticks(*panel.x_range))
+        _assign(self.axes[1], label=panel.y_label, tick_values=_ticks(*panel.y_range))
         if list(panel.layers) != list(self._drawn):
             self._match_marks(panel)
         for name, mark in self._marks.items():
@@ -85,24 +81,24 @@ class Canvas(bq.Figure):
             mark.close()
 
 
-def key_html(panel: Panel) -> str:
-    """A panel's key and colour ramp, to go beside the figure where they cover nothing."""
-    parts = [_entry_html(entry) for entry in panel.key]
-    if panel.ramp:
-        quantity, first, *later = panel.ramp
-        halves = [style.RAMP_STOPS[a : b + 1] for a, b in pairwise((0, 2, 4))]
-        ramp = "".join(
-            f'<i class="ramp" style="background:linear-gradient(90deg,{",".join(half)})"></i>{text}'
-            for half, text in zip(halves, later, strict=True)
+def key_html(key: Sequence[Entry], ramp: Ramp | None = None) -> str:
+    """A key and a colour ramp, to go beside a figure where they cover nothing."""
+    parts = [_entry_html(entry) for entry in key]
+    if ramp:
+        first, middle, last = map(html.escape, ramp.labels)
+        low, high = (
+            f'<i class="ramp" style="background:linear-gradient(90deg,{",".join(half)})"></i>'
+            for half in (ramp.stops[:3], ramp.stops[2:])
         )
-        parts.append(f"<span>{quantity}: {first}{ramp}</span>")
+        scale = f"<span>{first}{low}{middle}{high}{last}</span>"
+        parts.insert(0, f"<span>{html.escape(ramp.title)}</span>{scale}")
     return "".join(parts)
 
 
 def _entry_html(entry: Entry) -> str:
     text = html.escape(entry.text)
     if not entry.colour:
-        return text
+        return f"<span>{text}</span>"
     if entry.disc:
         return f'<span><b style="color:{entry.colour}">●</b> {text}</span>'
     line = f"{2 + (entry.dash == 'solid')}px {entry.dash} {entry.colour}"
@@ -110,8 +106,7 @@ def _entry_html(entry: Entry) -> str:
 
 
 def _ticks(low: float, high: float) -> np.ndarray:
-    unit = 10.0 ** np.floor(np.log10((high - low) / 5))
-    step = unit * next(k for k in (1, 2, 5, 10, 20) if (high - low) / (k * unit) < 5.6)
+    step = style.round_step((high - low) / 5.6)
     return np.arange(np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9) + 1) * step + 0.0
 
 

@@ -1,30 +1,29 @@
-"""Controls that edit a `Setup`: shares, fluxes, traffic, signals and the scheme."""
+"""Controls that edit a `Setup`: shares, fluxes, traffic and the scheme."""
 
 import inspect
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import ipywidgets as w
 import numpy as np
 
-from .._model import Demand, Junction, Piecewise, Road, Schedule, Signal
+from .._model import Demand, Junction, Piecewise, Road, Schedule
 from .._model.piecewise import scaled, steps_of
 from .._model.road import initial_density, starts_from_function
-from .._model.signal import has_several_greens
 from .._solver.registry import flux_names
 from .._solver.scheme.steppers import STEPPERS
-from .._solver.solve import LIMITERS, ROUTINGS, solve
+from .._solver.solve import LIMITERS, solve
+from .._views import style
 from .._views.focus import colours
-from ._base import Component, describe, label_slider, set_range, show
-from ._state import Selection, Setup, Source
+from ._base import Component, label_slider, set_range, show
+from ._state import Selection, Setup, Source, describe
 
 _DEFAULTS = {
     name: argument.default for name, argument in inspect.signature(solve).parameters.items()
 }
 
 
-class _Control(Component):
+class Control(Component):
     """Edits `setup`, for the junction and road of `selection`."""
 
     def __init__(self, source: Setup | Source, *, selection: Selection | None = None) -> None:
@@ -33,7 +32,7 @@ class _Control(Component):
         self.selection = selection or Selection(self.setup.network)
         self._sliders: list[w.Widget] = []
         self._hold(*self._build(), self._error)
-        self._follow(self.setup, "revision", self._refresh)
+        self._follow(self.setup, "_edits", self._refresh)
         self._follow(self.selection, "focus", self._refresh)
         self._follow(self.setup, "live", self._pace)
         self._follow(self.setup, "error", lambda: self._show_error(self.setup.error))
@@ -76,6 +75,15 @@ class _Control(Component):
         incoming = self._junction.incoming if self._junction else ()
         return incoming.index(self.selection.road) if self.selection.road in incoming else 0
 
+    def _list_incoming(self, dropdown: w.Dropdown) -> None:
+        assert self._junction is not None
+        roads = map(self.setup.network.road, self._junction.incoming)
+        if (
+            options := tuple((style.full_name(road), road.name) for road in roads)
+        ) != dropdown.options:
+            dropdown.options = options
+        dropdown.index = self._source
+
     def _change_junction(self, **changes: Any) -> None:
         network = self.setup.network.with_junction(self.selection.junction or "", **changes)
         self.setup._change(network=network)
@@ -87,7 +95,7 @@ class _Control(Component):
         self.setup._change(options=self.setup.options | options)
 
 
-class AlphaSliders(_Control):
+class AlphaSliders(Control):
     """The shares of one incoming road. As one moves, the others make up the rest in proportion."""
 
     def _build(self) -> list[w.Widget]:
@@ -114,9 +122,7 @@ class AlphaSliders(_Control):
         for j, slider in enumerate(self._sliders):
             show(slider, j < len(exits))
         if junction and exits:
-            if self._from.options != junction.incoming:
-                self._from.options = junction.incoming
-            self._from.index = self._source
+            self._list_incoming(self._from)
             palette = colours(network, self.selection.focus.roads(network))
             # Shares are shown on the sliders' steps, rounded so that they still sum to 1.
             percent = np.array(junction.alpha)[:, self._source] * 100
@@ -124,6 +130,7 @@ class AlphaSliders(_Control):
             shown[np.argsort(shown - percent)[: round(100 - shown.sum())]] += 1
             for slider, name, share in zip(self._sliders, exits, shown / 100, strict=False):
                 label_slider(slider, "α →", name, palette[name], max(map(len, exits)))
+                slider.tooltip = f"The share that turns into {style.full_name(network.road(name))}"
                 slider.value = share
 
     def _move(self, j: int, share: float) -> None:
@@ -135,21 +142,20 @@ class AlphaSliders(_Control):
         self._change_junction(alpha=alpha)
 
 
-class FluxControls(_Control):
-    """The run's junction flux and, where there are several junctions, the selected one's own.
-
-    On a network with trips, it also offers the routing.
-    """
+class FluxControls(Control):
+    """The run's junction flux and, where there are several junctions, the selected one's own."""
 
     def _build(self) -> list[w.Widget]:
-        self._run = w.Dropdown(description="flux", options=flux_names())
+        self._run = w.Dropdown(
+            description="flux", options=flux_names(), tooltip="The rule at junctions"
+        )
         own = [("as above", ""), *((name, name) for name in flux_names())]
-        self._own = w.Dropdown(description="flux here", options=own)
+        self._own = w.Dropdown(
+            description="flux here", options=own, tooltip="At this junction alone"
+        )
         self._on_input(self._run, lambda flux: self._set_options(flux=flux))
         self._on_input(self._own, lambda flux: self._change_junction(flux=flux or None))
-        self._routing = w.Dropdown(description="routing", options=ROUTINGS)
-        self._on_input(self._routing, lambda routing: self._set_options(routing=routing))
-        return [self._run, self._own, self._routing]
+        return [self._run, self._own]
 
     def _sync(self) -> None:
         junction = self._junction
@@ -158,12 +164,10 @@ class FluxControls(_Control):
             self._run.options = flux_names()
             self._own.options = [self._own.options[0], *((name, name) for name in flux_names())]
         self._run.value, self._own.value = self._option("flux"), own
-        self._routing.value = self._option("routing")
-        show(self._routing, bool(self.setup.network.trips))
         show(self._own, bool(own or (junction and len(self.setup.network.junctions) > 1)))
 
 
-class TrafficControls(_Control):
+class TrafficControls(Control):
     """The selected road's initial density and arrivals, and a factor on all demand.
 
     A slider sets a profile's peak and keeps its shape.
@@ -218,66 +222,7 @@ def _profile(road: Road) -> tuple[tuple[float, ...], tuple[float, ...]]:
     return ((), initial) if isinstance(initial, tuple) else steps_of(initial)
 
 
-class SignalControls(_Control):
-    """The selected junction's cycle and offset, and the green of its selected incoming road."""
-
-    def _build(self) -> list[w.Widget]:
-        self._original = self.setup.network
-        self._note = w.HTML("This junction has no signal.", _dom_classes=["netdg-note"])
-        self._cycle = self._slider("cycle", self._set_cycle)
-        self._offset = self._slider("offset", lambda offset: self._change_signal(offset=offset))
-        self._for = w.Dropdown(description="green for")
-        self._on_input(self._for, lambda road: setattr(self.selection, "road", road))
-        self._start = self._slider("from", lambda start: self._set_green(0, start))
-        self._end = self._slider("until", lambda end: self._set_green(1, end))
-        return [self._note, self._cycle, self._offset, self._for, self._start, self._end]
-
-    def _sync(self) -> None:
-        junction = self._junction
-        signal = junction.signal if junction else None
-        show(self._note, signal is None)
-        for control in (self._for, *self._sliders):
-            show(control, signal is not None)
-        if junction and signal:
-            if self._for.options != junction.incoming:
-                self._for.options = junction.incoming
-            self._for.index = self._source
-            first = self._original.junction(junction.name).signal or signal
-            set_range(self._cycle, max(2 * first.cycle, signal.cycle), signal.cycle)
-            in_cycle = 0 <= signal.offset <= signal.cycle
-            set_range(
-                self._offset,
-                signal.cycle,
-                signal.offset if in_cycle else signal.offset % signal.cycle,
-            )
-            several = has_several_greens(signal, self._for.value)
-            for side, slider in enumerate((self._start, self._end)):
-                show(slider, not several)
-                if not several:
-                    set_range(slider, signal.cycle, signal.green[self._for.value][side])
-
-    @property
-    def _signal(self) -> Signal:
-        assert self._junction is not None
-        assert self._junction.signal is not None
-        return self._junction.signal
-
-    def _change_signal(self, **changes: Any) -> None:
-        self._change_junction(signal=replace(self._signal, **changes))
-
-    def _set_cycle(self, cycle: float) -> None:
-        """The greens keep their shares of the cycle."""
-        old = self._signal
-        green = {road: np.divide(window, old.cycle) * cycle for road, window in old.green.items()}
-        self._change_signal(cycle=cycle, green=green)
-
-    def _set_green(self, side: int, time: float) -> None:
-        window = list(self._signal.green[self._for.value])
-        window[side] = time
-        self._change_signal(green={**self._signal.green, self._for.value: window})
-
-
-class SchemeControls(_Control):
+class SchemeControls(Control):
     """The degree, the number of cells on each road, the stepper and the limiter."""
 
     _CELLS = (1, 2, 5, 10, 20, 40, 75, 150, 300, 600, 1200)

@@ -122,7 +122,7 @@ class JunctionLab(Component):
     def _draw(self) -> None:
         for canvas, key, panel in zip(self._canvases, self._keys, self._picture()[0], strict=True):
             canvas.draw(panel)
-            key.value = key_html(panel)
+            key.value = key_html(panel.key)
         table = self.table
         largest = max(diagram.capacity for diagram in self._state.diagrams)
         head = "".join(f"<th>{html.escape(name)}</th>" for name in ["flux", *table.columns])

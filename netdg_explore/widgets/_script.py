@@ -7,23 +7,26 @@ from typing import Any
 from .. import _model
 from .._model import Network
 from .._model.road import starts_from_function
-from .._views.focus import Focus, main_route
-from ._state import Setup
+from .._views.focus import main_route
+from ._outlook import Outlook
+from ._scenario import Scenario, Settings, differences
 
 _MOST_ROADS_TO_SPELL_OUT = 500
 
 
-def solving(
-    name: str | None, original: Network, setup: Setup, t_end: float, compare: str | None
-) -> str:
-    """Code that leaves the result in `ds`, and the compared one in `other`."""
-    lines = [*_origin(name, original), *_edits(original, setup.network)]
-    if setup.demand_scale != 1:
-        lines.append(f"model = model.with_demand_scale({setup.demand_scale!r})")
-    options = {"t_end": t_end, "flux": "alpha-inside"} | setup.options
-    lines.append(f"ds = nd.solve(model, {_arguments(options)})")
-    if compare:
-        lines.append(f"other = nd.solve(model, {_arguments(options | {'flux': compare})})")
+def solving(name: str | None, scenario: Scenario) -> str:
+    """Code that leaves the results in `ds`, `other` (the compared flux) and `baseline`."""
+    network, now = scenario.opening.network, scenario.results.settings
+    lines = list(_origin(name, network))
+    if scenario.baseline:
+        before = scenario.baseline.settings
+        lines += [*_edits(network, before.network), _run("baseline", before, scenario.t_end)]
+        network = before.network
+    lines += [*_edits(network, now.network), _run("ds", now, scenario.t_end)]
+    if now.compare:
+        lines.append(_run("other", now, scenario.t_end, flux=now.compare))
+    if scenario.baseline:
+        lines.append('print(nd.compare(baseline, ds).loc["network"])')
     body = "\n".join(lines)
     used = [kind for kind in _model.__all__ if re.search(rf"\b{kind}\(", body)]
     used = [kind for kind in used if kind not in ("Diagram", "End")]
@@ -32,25 +35,42 @@ def solving(
     return f"{infinity}import netdg_explore as nd\n{imports}\n{body}\n"
 
 
-def drawing(
-    network: Network, view: str, quantity: str, time: float, focus: Focus, comparing: bool
-) -> str:
-    """Code that draws `ds`, and `other` when comparing, as the view does."""
-    place: dict[str, Any] = (
-        {"junction": focus.junction} if focus.junction else {"route": focus.road}
-    )
-    if view == "roads" and comparing:
-        options = _arguments({"times": [time], **place, "quantity": quantity})
-        return f"nd.plots.snapshots([ds, other], {options})\n"
-    function, place = "roads", {"time": time, **place}
-    if view == "map":
-        function, place = "network_map", {"time": time}
-    elif view != "roads":
-        function, place = "space_time", {"route": main_route(network, focus.road)}
-    options = _arguments({**place, "quantity": quantity})
-    return "".join(
-        f"nd.plots.{function}({ds}, {options})\n" for ds in ["ds", "other"][: 1 + comparing]
-    )
+def _run(target: str, settings: Settings, t_end: float | None, **changes: Any) -> str:
+    options = {"t_end": t_end, "flux": "alpha-inside"} | settings.options | changes
+    scaled = f".with_demand_scale({settings.demand_scale!r})" * (settings.demand_scale != 1)
+    return f"{target} = nd.solve(model{scaled}, {_arguments(options)})"
+
+
+def drawing(scenario: Scenario, outlook: Outlook) -> str:
+    """A line for each figure on show."""
+    frames, comparing = scenario.results.frames, scenario.results.other is not None
+    focus, route = outlook.selection.focus, outlook.selection.route
+    time, lines = float(frames.times[frames.nearest(outlook.clock.time)]), []
+    for name in (name for row in outlook.rows(comparing) for name in row):
+        kind, quantity = name.removeprefix("other-"), outlook.quantity_of(name)
+        results, options = "ds" if kind == name else "other", dict[str, Any]()
+        if kind == "roads":
+            function, options = "roads", {"time": time, "junction": focus.junction}
+            options |= {"route": None if focus.junction else focus.road, "quantity": quantity}
+        elif kind == "map":
+            function = "network_map"
+            options = {"time": time, "quantity": quantity, "route": route or None}
+            results += ", baseline=baseline" * (quantity == "change")
+        elif kind == "space-time":
+            function = "space_time"
+            options = {
+                "route": route or main_route(frames.network, focus.road),
+                "quantity": quantity,
+            }
+        elif kind == "travel-time":
+            function, options = "travel_time", {"route": route}
+            results += ", baseline=baseline" * bool(scenario.baseline)
+        else:
+            function = "distribution_error" if focus.splits(frames.network) else "queues"
+            options = {"junction": focus.junction, "road": None if focus.junction else focus.road}
+            results += ", other" * comparing
+        lines.append(f"nd.plots.{function}({results}, {_arguments(options)})\n")
+    return "".join(lines)
 
 
 def _arguments(options: dict[str, Any]) -> str:
@@ -86,14 +106,6 @@ def _origin(name: str | None, network: Network) -> Iterator[str]:
 
 
 def _edits(original: Network, edited: Network) -> Iterator[str]:
-    for kind in ("road", "junction"):
-        for old, new in zip(
-            getattr(original, f"{kind}s"), getattr(edited, f"{kind}s"), strict=True
-        ):
-            if old is not new and old != new:
-                changes = ", ".join(
-                    f"{field}={_plain(getattr(new, field))!r}"
-                    for field in old.__dataclass_fields__
-                    if getattr(old, field) != getattr(new, field)
-                )
-                yield f"model = model.with_{kind}({old.name!r}, {changes})"
+    for kind, new, fields in differences(original, edited):
+        changes = ", ".join(f"{field}={_plain(getattr(new, field))!r}" for field in fields)
+        yield f"model = model.with_{kind}({new.name!r}, {changes})"

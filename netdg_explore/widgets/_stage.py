@@ -1,4 +1,4 @@
-"""The explorer's main area: which views are on show, and where."""
+"""The explorer's main area, which holds the views that are on show."""
 
 import html
 from collections.abc import Callable
@@ -6,75 +6,79 @@ from typing import Any
 
 import ipywidgets as w
 
-from .._views.frames import Frames
 from ._base import Component, Rows
-from ._state import Clock, Selection
-from ._views import ErrorTrace, NetworkMap, RoadPlot, SpaceTimePlot
+from ._export import BrowserButton
+from ._map import NetworkMap
+from ._outlook import Outlook
+from ._scenario import Scenario
+from ._views import Content, ErrorTrace, RoadPlot, SpaceTimePlot, TravelTimePlot, View
 
-MODES = ("roads", "map", "space-time", "code")
-HEIGHT = 500
-
-# For (mode, comparing): the grid's columns, then each row's views with their figures' heights.
-_GRIDS: dict[tuple[str, bool], tuple[str, list[dict[str, int]]]] = {
-    ("roads", False): ("3fr 2fr", [{"roads": 245, "map": 222}, {"errors": 195}]),
-    ("roads", True): ("1fr 1fr", [{"roads": 240, "other_roads": 240}, {"errors": 195}]),
-    ("map", False): ("3fr 2fr", [{"map": 415, "roads": 320}]),
-    ("map", True): ("1fr 1fr", [{"map": 400, "other_map": 400}]),
-    ("space-time", False): ("1fr", [{"space_time": 470}]),
-    ("space-time", True): ("1fr 1fr", [{"space_time": 470, "other_space_time": 470}]),
+_KINDS: dict[str, Any] = {
+    "roads": RoadPlot,
+    "map": NetworkMap,
+    "space-time": SpaceTimePlot,
+    "traces": ErrorTrace,
+    "travel-time": TravelTimePlot,
 }
-_KINDS = {"roads": RoadPlot, "map": NetworkMap, "space_time": SpaceTimePlot}
 
 
 class Stage(Component):
-    """All views are built at the start. Those that are off stage draw nothing."""
+    """A view is built when it is first wanted, and then kept. style.css places them."""
 
-    def __init__(
-        self, frames: Frames, clock: Clock, selection: Selection, code: Callable[[], str]
-    ) -> None:
+    def __init__(self, scenario: Scenario, outlook: Outlook, code: Callable[[], str]) -> None:
         super().__init__()
-        shared: dict[str, Any] = {"clock": clock, "selection": selection}
-        self.views: dict[str, Any] = {"errors": ErrorTrace(frames, **shared)}
-        for name, kind in _KINDS.items():
-            self.views |= {prefix + name: kind(frames, **shared) for prefix in ("", "other_")}
-        for view in self.views.values():  # A sheet that comes or goes restyles the whole page.
-            view.children = tuple(child for child in view.children if child is not view._style)
-        self.views["errors"].add_class("netdg-wide")
-        self._code, self._listing = code, w.HTML(_dom_classes=["netdg-code"])
-        self._listing.layout.max_height = f"{HEIGHT}px"
+        self._scenario, self._outlook, self._code = scenario, outlook, code
+        self._views: dict[str, View] = {}
+        self._rows: list[list[str]] = []
+        self._listing = w.HTML(_dom_classes=["netdg-code"])
+        self._copy = BrowserButton(description="copy", hint="Copy the script", text="")
+        self._copy.add_class("netdg-copy")
         self._grid = w.GridBox()
         self._hold(self._grid)
         self.add_class("netdg-stage")
-        self.layout.flex, self.layout.min_width = "1 1 0", "0"
-        self._rows: list[dict[str, int]] = []
-        self._follow(clock, "time", self._list_code)
-        self._follow(selection, "focus", self._list_code)
+        self._follow(scenario, "revision", self._present)
+        self._follow(scenario, "baseline", self._present)
+        self._follow(outlook, "view", self._present)
+        self._follow(outlook, "quantity", self._present)
+        self._follow(outlook.selection, "route", self._present)
+        self._follow(outlook.selection, "focus", self._list_code)
+        self._follow(outlook.clock, "time", self._list_code)
+        self._present()
 
-    def present(self, mode: str, quantity: str, frames: Frames, other: Frames | None) -> None:
-        columns, self._rows = _GRIDS.get((mode, other is not None), ("1fr", []))
-        heights = {name: height for row in self._rows for name, height in row.items()}
-        self.views["errors"]._other = other
-        for name, view in self.views.items():
-            view._active, view._quantity = name in heights, quantity
-            if isinstance(view, NetworkMap) and view._active:
-                view._aspect = 1.2 if mode == "roads" else 0.8 if other else 0.95
-                view._titled = other is not None
-            if view._active:
-                view._resize(heights[name])
-            view.dataset = other if other and name.startswith("other_") else frames
-        self._grid.layout.grid_template_columns = " ".join(
-            f"minmax(0, {c})" for c in columns.split()
-        )
-        self._grid.children = tuple(self.views[name] for name in heights) or (self._listing,)
-        self._grid._dom_classes = ("netdg-tall-keys",) if mode == "map" else ()
+    def _present(self) -> None:
+        outlook, comparing = self._outlook, self._scenario.results.other is not None
+        self._rows = [] if outlook.view == "code" else outlook.rows(comparing)
+        names = [name for row in self._rows for name in row]
+        for name in names:
+            if name not in self._views:
+                self._views[name] = self._new_view(name)
+        for name, view in self._views.items():
+            view._present(self._content(name) if name in names else None)
+        self._grid.children = [self._views[name] for name in names] or [self._listing, self._copy]
+        states = {"pair": comparing, "route": outlook.selection.route}
+        self._grid._dom_classes = [
+            f"netdg-{word}" for word in (f"shows-{outlook.view}", *filter(states.get, states))
+        ]
         self._list_code()
+
+    def _new_view(self, name: str) -> View:
+        outlook, kind = self._outlook, name.removeprefix("other-")
+        view = _KINDS[kind](
+            self._content(name).frames, clock=outlook.clock, selection=outlook.selection
+        )
+        view._join(shares_errors=False)
+        return view.add_class(f"netdg-{kind}")
+
+    def _content(self, name: str) -> Content:
+        (_, frames, other, *_), baseline = self._scenario.results, self._scenario.baseline
+        if other and name.startswith("other-"):
+            frames, other = other, frames
+        return Content(frames, self._outlook.quantity_of(name), other, baseline and baseline.frames)
 
     def _list_code(self) -> None:
         if not self._rows:
-            self._listing.value = f"<pre>{html.escape(self._code())}</pre>"
+            self._copy.text = self._code()
+            self._listing.value = f"<pre>{html.escape(self._copy.text)}</pre>"
 
     def _picture(self) -> Rows:
-        return [
-            [panel for name in row for panel in self.views[name]._picture()[0]]
-            for row in self._rows
-        ]
+        return [[p for name in row for p in self._views[name]._picture()[0]] for row in self._rows]

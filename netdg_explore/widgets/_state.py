@@ -1,11 +1,12 @@
 """What components share. These are traitlets objects, so `observe` works on them."""
 
-from collections.abc import Callable
 from typing import Any
+from uuid import uuid4
 
 import traitlets
 import xarray as xr
 
+from .._analysis.routes import checked_route
 from .._model import Network
 from .._views.focus import Focus, focus_on
 from .._views.frames import Frames
@@ -21,6 +22,10 @@ def network_of(source: Source) -> Network:
     return source if isinstance(source, Network) else Frames.of(source).network
 
 
+def describe(error: BaseException) -> str:
+    return str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
+
+
 class Clock(traitlets.HasTraits):
     """The time that views show, each by its nearest frame."""
 
@@ -31,10 +36,11 @@ class Clock(traitlets.HasTraits):
 class Selection(traitlets.HasTraits):
     """A junction and one of its roads. Setting either moves the other if it must.
 
-    Both change together, as the trait `focus`.
+    Both change together, as the trait `focus`. `route` lists roads to watch, or is empty.
     """
 
     focus = traitlets.Instance(Focus)
+    route = traitlets.Any(())
 
     def __init__(
         self, source: Source, junction: str | None = None, road: str | None = None
@@ -42,8 +48,12 @@ class Selection(traitlets.HasTraits):
         if not isinstance(source, Network):
             source = Frames.of(source)
             junction = junction or (None if road else source.first_junction())
-        self._network = network_of(source)
+        self._network, self._identity = network_of(source), uuid4().hex
         super().__init__(focus=focus_on(self._network, junction, road))
+
+    @traitlets.validate("route")
+    def _check_route(self, proposal: Any) -> tuple[str, ...]:
+        return tuple(checked_route(self._network, proposal.value)) if proposal.value else ()
 
     @property
     def junction(self) -> str | None:
@@ -72,6 +82,7 @@ class Setup(traitlets.HasTraits):
     revision = traitlets.Int(0)
     error = traitlets.Unicode("")
     live = traitlets.Bool(True, help="Whether sliders act while they move, or on release.")
+    _edits = traitlets.Int(0, help="Counts what controls must show, also before it is solved.")
 
     def __init__(self, source: Source, **options: Any) -> None:
         super().__init__()
@@ -81,7 +92,6 @@ class Setup(traitlets.HasTraits):
                 saved | ({"limiter": None} if saved.get("limiter") == "none" else {}) | options
             )
         self.network, self.options, self.demand_scale = network_of(source), options, 1.0
-        self._accept: Callable[[], None] = lambda: None
 
     @property
     def scaled_network(self) -> Network:
@@ -90,13 +100,7 @@ class Setup(traitlets.HasTraits):
         return self.network if scale == 1 else self.network.with_demand_scale(scale)
 
     def _change(self, **fields: Any) -> None:
-        """Set fields, unless `_accept` raises: then they are put back."""
-        before = {name: getattr(self, name) for name in fields}
         vars(self).update(fields)
-        try:
-            self._accept()
-        except BaseException:
-            vars(self).update(before)
-            raise
         self.error = ""
+        self._edits += 1
         self.revision += 1

@@ -1,6 +1,5 @@
 """The widgets in real JupyterLab, worked with the mouse and the keyboard."""
 
-import io
 import os
 import shutil
 import subprocess
@@ -14,10 +13,10 @@ from lab import (
     free_port,
     labelled,
     nudge,
+    place_of,
     private_jupyter,
     server,
 )
-from PIL import Image
 from playwright.sync_api import expect
 from support import ROOT
 
@@ -98,32 +97,6 @@ def test_the_folded_controls(lab):
     page.get_by_role("button", name="reset").click()
 
 
-def test_the_map_selects_and_zooms(lab):
-    lab.run(IMPORT + "e = nd.explore('grid-town', time=500)\ne")
-    page, area = lab.page, lab.page.locator(".netdg-map .plotarea_events")
-    redraws(page, lambda: nudge(page, "time (s)"))
-
-    def click(x, y):
-        (left, right), (low, high) = lab.python(
-            "(lambda p: [p.x_range, p.y_range])(e._picture()[0][0])"
-        )
-        box = area.bounding_box()
-        assert box["width"] / box["height"] == pytest.approx(
-            (right - left) / (high - low), rel=0.01
-        )
-        page.mouse.click(
-            box["x"] + box["width"] * (x - left) / (right - left),
-            box["y"] + box["height"] * (high - y) / (high - low),
-        )
-
-    click(400, 600)
-    expect(labelled(page, "junction").locator("select")).to_have_value("2,3")
-    click(700, 190)
-    expect(labelled(page, "road").locator("select")).to_have_value("3,1 east")
-    choose(page, "α from", "4,0 north")
-    redraws(page, lambda: nudge(page, "zoom", "ArrowRight"))
-
-
 def test_a_fast_drag_queues_no_stale_solves(lab):
     slowed = """
 import time
@@ -166,6 +139,51 @@ def test_every_view_fits_on_one_screen(lab, theme):
             )
             assert box["height"] < room["height"] - 40
             assert page.locator(".netdg").first.evaluate("e => e.scrollWidth <= e.clientWidth + 1")
+
+
+@pytest.mark.parametrize("width", [900, 1920])
+def test_the_explorer_fits_its_width(lab, width, request):
+    page = lab.page
+    request.addfinalizer(lambda: page.set_viewport_size({"width": 1366, "height": 768}))
+    page.set_viewport_size({"width": width, "height": 1080})
+    lab.run(IMPORT + "e = nd.explore('crossing', time=200)\ne")
+    parts = page.locator(
+        ".netdg :is(.bqplot.figure, .netdg-canvas, select, .widget-button):visible"
+    )
+    expect(page.locator(".netdg .bqplot.figure:visible")).to_have_count(4)
+    page.wait_for_timeout(1000)
+    room, boxes = (
+        page.locator(".netdg-explorer").bounding_box(),
+        [p.bounding_box() for p in parts.all()],
+    )
+    low = np.array([[box["x"], box["y"]] for box in boxes])
+    high = low + [[box["width"], box["height"]] for box in boxes]
+    overlaps = (np.minimum(high[:, None], high) - np.maximum(low[:, None], low) > 1).all(axis=2)
+    assert overlaps.sum() == len(boxes)
+    assert high[:, 0].max() == pytest.approx(room["x"] + room["width"], abs=5)
+    assert all(
+        figure.bounding_box()["width"] > 200 for figure in page.locator(".bqplot.figure").all()
+    )
+    assert page.locator(".netdg .widget-button:visible:not([title])").count() == 0
+
+
+def test_running_a_cell_again_frees_the_old_explorer_until_it_is_shown(lab):
+    count = "len(__import__('ipywidgets').widgets.widget._instances)"
+    lab.run(IMPORT + "kept = []", "kept.append(nd.explore('jammed-branch', time=1))\nkept[-1]")
+    page = lab.page
+    redraws(page, page.locator(".widget-play button").first.click)
+    widgets = lab.python(count)
+    page.evaluate("jupyterapp.shell.currentWidget.content.activeCellIndex = 1")
+    for _ in range(2):
+        lab.command("notebook:run-cell")
+    assert lab.python(f"[len(kept), {count}, kept[0].clock.playing]") == [3, widgets, False]
+    lab.run("kept[0].alpha, kept[0].time = 0.5, 1\nkept[0]")
+    redraws(page, lambda: nudge(page, "α → 2"))
+    expect(labelled(page, "α → 3")).to_contain_text("0.51")
+    redraws(page, page.locator(".widget-play button").first.click)
+    lab.run("import ipywidgets\nipywidgets.VBox([kept[1]])")
+    redraws(page, lambda: nudge(page, "α → 2"))
+    assert not lab.python("kept[0].clock.playing")
 
 
 def test_markup_in_a_name_shows_as_text(lab):
@@ -232,9 +250,15 @@ def test_the_page_under_voila(session, tmp_path):
         page.goto(f"http://127.0.0.1:{port}")
         redraws(page, lambda: nudge(page, "time", "ArrowRight"))
         redraws(page, lambda: nudge(page, "α → 2"))
-        choose(page, "network", "on-ramp")
+        choose(page, "scenario", "A motorway on-ramp")
+        expect(page.get_by_text("Who waits")).to_be_visible()
         expect(page.get_by_text("distance from junction merge")).to_be_visible()
         expect(page.locator(".netdg-side")).to_have_css("padding-right", "8px")
+        page.get_by_role("button", name="map", exact=True).click()
+        page.get_by_text("what if").click()
+        page.get_by_role("button", name="close", exact=True).click()
+        page.mouse.move(*place_of(page, style.CLOSED))
+        expect(page.locator(".netdg-tip")).to_contain_text("veh/m")
         page.close()
 
 
@@ -252,30 +276,3 @@ def test_binders_workspace_opens_the_tour(session, tmp_path):
         page.goto(f"http://127.0.0.1:{port}/lab?token={env['JUPYTER_TOKEN']}")
         expect(page.get_by_role("heading", name="A five-minute tour")).to_be_visible()
         page.close()
-
-
-def wait_until_painted(page, colour, present=True):
-    """Wait until the first figure has a patch of a colour, or has none."""
-    for _ in range(100):
-        # The figure itself may be replaced at any moment, so the page is what is captured.
-        box = page.locator(".bqplot.figure:visible").first.bounding_box()
-        shot = Image.open(io.BytesIO(page.screenshot(clip=box)))
-        pixels = (np.asarray(shot.convert("RGB")) == list(bytes.fromhex(colour[1:]))).all(axis=-1)
-        if (pixels.sum() > 60) == present:
-            return
-        page.wait_for_timeout(200)
-    pytest.fail(f"{colour} is {'not' if present else 'still'} painted")
-
-
-def test_bottlenecks_are_painted_while_they_act(lab):
-    lab.run(IMPORT + "e = nd.explore('incident', time=300)\ne.view = 'map'\ne")
-    wait_until_painted(lab.page, style.CLOSED)
-    wait_until_painted(lab.page, style.NARROWED, present=False)
-    lab.python("setattr(e, 'time', 450)")
-    wait_until_painted(lab.page, style.NARROWED)
-    wait_until_painted(lab.page, style.CLOSED, present=False)
-    lab.python("setattr(e, 'time', 900)")
-    wait_until_painted(lab.page, style.NARROWED, present=False)
-    lab.page.get_by_role("button", name="space–time").click()
-    expect(lab.page.locator(".bqplot.figure:visible image")).to_be_visible()
-    wait_until_painted(lab.page, style.NARROWED)

@@ -1,8 +1,7 @@
 """After any change, each view must paint what a new explorer with those settings paints."""
 
-import time
-
 import pytest
+from lab import until
 from playwright.sync_api import expect
 
 DRAWN = ["roads", "map", "space-time"]
@@ -21,13 +20,9 @@ for view, explorer in used.items():
     boxes[view].children = [explorer]
 
 
-def zoom(explorer):
-    return explorer._stage.views["map"]._zoom_slider
-
-
 def settings():
     return {
-        view: repr([e.setup.revision, e.time, e.quantity, e.selection.focus, zoom(e).value])
+        view: repr([e.setup.revision, e.time, e.quantity, e.selection.focus])
         for view, e in used.items()
     }
 
@@ -37,7 +32,6 @@ def open_new():
     network, options = e.setup.scaled_network, e.setup.options
     new = nd.explore(network, 240, compare=e.compare, time=e.time, **options)
     new.selection.focus, new.quantity = e.selection.focus, e.quantity
-    zoom(new).value = zoom(e).value
     boxes["new"].children = [new]
 
 
@@ -84,7 +78,6 @@ CHANGES = [
     ("limiter", "bounds"),
     ("show", "flow"),
     ("α from", "1,2 east"),
-    ("zoom", "ArrowRight"),
     ("junction", "1,1"),
     ("road", "2,1 south"),
     ("compare", "fifo"),
@@ -92,14 +85,7 @@ CHANGES = [
     ("reset", ""),
 ]
 # The rest reach the views by the same way as one of these, and need --every-control, as in CI.
-USUAL = {"time (s)", "α → 2,2 west", "flux", "show", "zoom", "road", "compare"}
-
-
-def until(condition, seconds=30):
-    deadline = time.monotonic() + seconds
-    while not (met := condition()) and time.monotonic() < deadline:
-        pass
-    return met
+USUAL = {"time (s)", "α → 2,2 west", "flux", "show", "road", "compare"}
 
 
 def on_top(page, name):
@@ -160,13 +146,12 @@ def test_every_control_repaints_every_view(lab, painted, request):
     for label, action in CHANGES:
         if label not in USUAL and not request.config.getoption("every_control"):
             continue
-        visible_in = ["roads", "map"] if label == "zoom" else DRAWN
-        reached, before = visible_in if label == "zoom" else views, lab.python("settings()")
+        before = lab.python("settings()")
         page.evaluate(WORK, [label, action])
 
-        def has_arrived(reached=reached, before=before):
+        def has_arrived(before=before):
             now = lab.python("settings()")
-            return all(now[view] != before[view] for view in reached)
+            return all(now[view] != before[view] for view in views)
 
         assert until(has_arrived), f"{label} does not reach the kernel."
-        compare_with_a_new_explorer(label, visible_in)
+        compare_with_a_new_explorer(label, DRAWN)

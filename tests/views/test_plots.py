@@ -6,7 +6,6 @@ from PIL import Image
 import netdg_explore as nd
 from netdg_explore import plots
 from netdg_explore._views import style
-from netdg_explore._views.atlas import Atlas, Sheet
 from netdg_explore._views.frames import Frames
 from netdg_explore._views.geometry import road_lines
 from netdg_explore._views.network_map import Map
@@ -65,13 +64,54 @@ def test_trajectories_match_the_exact_paths_at_a_green_light():
 
 
 def test_the_map_colours_each_stretch_by_its_density(ds):
-    frames = Frames(ds)
-    traffic = Map(frames, Sheet(Atlas(FORK), 30, 1, 400), None, "density").at(0).layers["traffic"]
-    jam = np.array(traffic.colours) == style.RAMP[-1]
-    assert (np.nanmin(traffic.x[jam]), np.nanmax(traffic.x[jam])) == pytest.approx((0.5, 1.4))
-    assert np.nanmin(traffic.y[jam]) == 0
-    drawn = np.nansum(np.hypot(np.diff(traffic.x), np.diff(traffic.y)))
-    assert drawn == pytest.approx(3)
+    lines = plots.network_map(ds, 0).axes[0].lines
+    roads = [line.get_xydata() for line in lines if line.get_color() in (style.EMPTY, *style.RAMP)]
+    x, y = np.vstack([line.get_xydata() for line in lines if line.get_color() == style.RAMP[-1]]).T
+    assert (np.nanmin(x), np.nanmax(x), np.nanmin(y)) == pytest.approx((0.5, 1.4, 0))
+    assert sum(np.nansum(np.hypot(*np.diff(xy.T))) for xy in roads) == pytest.approx(3)
+
+
+@pytest.mark.parametrize("quantity", style.QUANTITIES)
+def test_only_an_empty_road_is_grey(ds, quantity):
+    shown = Map(Frames(ds), quantity)
+    np.testing.assert_array_equal(shown.colouring.levels[0] == 0, ds.density[0].values.ravel() == 0)
+
+
+def test_dots_move_at_the_speed_of_the_traffic():
+    road = nd.Road("a", 1000, diagram=nd.Triangular(20, 0.5, 0.15), upstream=nd.Demand(0.4))
+    shown = Map(Frames(nd.solve(nd.Network([road]), 200)), "density")
+    frames, along = shown.dots()
+    before, after = (1000 * along[frames == frame] for frame in (90, 91))
+    np.testing.assert_allclose(np.diff(before), shown.per_dot / (0.4 / 20))
+    assert abs(after - (before[0] + 2 * 20)).min() < 1e-6
+
+
+def test_the_change_is_red_where_a_closure_costs_time():
+    before = nd.solve(network := nd.gallery.network("on-ramp"), 900)
+    after = nd.solve(network.with_closure("ramp", 100, 400), 900)
+    shown = Map(Frames(after), "change", Frames(before))
+    levels, palette, *_ = shown.colouring
+    paint = dict(zip(network._road_index, levels[0, shown.pieces.first_of_road], strict=True))
+    lost = nd.compare(before, after).time_lost.change
+    assert lost["ramp"] > 0 > lost["motorway"]
+    red, blue = (bytes.fromhex(palette[paint[road]][1:]) for road in ("ramp", "motorway"))
+    assert (red[0] > red[2], blue[2] > blue[0]) == (True, True)
+    with pytest.raises(ValueError, match="needs a baseline"):
+        plots.network_map(after, quantity="change")
+
+
+def test_the_queue_at_a_red_light_is_that_of_the_shock():
+    queue, _, delay = plots.queues(nd.solve(nd.gallery.network("signalised-corridor"), 300)).axes
+    # Arrivals of 0.2 at a density of 0.016 meet a jam of 0.15 for 30 s, in each minute.
+    assert queue.lines[0].get_ydata()[20] == pytest.approx(0.15 * 30 * 0.2 / 0.134, rel=0.03)
+    per_cycle = np.diff(delay.lines[0].get_ydata()[[40, 60]])
+    assert per_cycle == pytest.approx(0.2 * 30**2 / (2 * (1 - 0.2 / 0.5)), rel=0.03)
+
+
+def test_times_and_counts_read_as_people_say_them():
+    times = [style.time_text(time, "h") for time in (0, 0.01, 0.75, 1.5)]
+    assert times == ["0 min", "36 s", "45 min", "1 h 30 min"]
+    assert [style.count_text(n, 2.5) for n in (2.04, 0.7498, 0)] == ["2.04", "0.7498", "0"]
 
 
 def bare(network, keep=0):

@@ -1,5 +1,7 @@
 """Each component by itself, and several on one clock and selection."""
 
+from dataclasses import replace
+
 import bqplot as bq
 import ipywidgets as w
 import numpy as np
@@ -8,6 +10,7 @@ from support import control, widgets_in
 
 import netdg_explore as nd
 from netdg_explore import widgets
+from netdg_explore.widgets._map import MapCanvas
 
 COMPONENTS = [
     name for name in widgets.__all__
@@ -26,7 +29,7 @@ def test_each_works_alone_and_closes(name, ds):
     before = set(registry)
     component = getattr(widgets, name)(*([] if name == "DiagramPlot" else [ds]))
     has_picture = "image/png" in component._repr_mimebundle_()
-    assert has_picture == bool(widgets_in(component, bq.Figure))
+    assert has_picture == bool(widgets_in(component, bq.Figure | MapCanvas))
     component.close()
     assert set(registry) <= before
 
@@ -51,22 +54,33 @@ def test_the_split_trace_shows_wanted_and_realised_shares(ds):
     np.testing.assert_allclose(realised.y[:, -1], [11 / 16, 5 / 16], atol=2e-3)
 
 
-def test_a_click_on_the_map_selects_for_other_views():
-    town = nd.solve(nd.gallery.network("grid-town", size=3), 100, cells=4)
-    selection = widgets.Selection(town)
-    view, plot = (
-        kind(town, selection=selection) for kind in (widgets.NetworkMap, widgets.RoadPlot)
-    )
+def test_a_green_takes_its_time_from_those_that_it_runs_into():
+    green = {"west": (0, 30), "south": (33, 57)}
+    network = nd.gallery.network("crossing").with_junction("crossing", signal=nd.Signal(60, green))
+    controls = widgets.SignalControls(network)
 
-    def click(x, y):
-        view._clicks.set_state({"x": [*view._clicks.x, x], "y": [*view._clicks.y, y]})
-        return selection.focus
+    def moved(label, value):
+        control(controls, label).value = value
+        return dict(controls.setup.network.junctions[0].signal.green)
 
-    assert click(300, 394) == ("2,2", "1,2 east")
-    assert click(300, 406).road == "2,2 west"
-    assert click(600, 200).junction == "3,1"
-    assert click(300, 300).junction == "3,1"
-    assert "junction 3,1" in widgets_in(plot, bq.Figure)[0].axes[0].label
+    assert moved("until", 32) == {"west": (0, 32), "south": (33, 57)}
+    assert moved("until", 40) == {"west": (0, 40), "south": (40, 57)}
+    assert moved("from", 55) == {"west": (55, 40), "south": (40, 55)}
+    controls.selection.road = "south"
+    assert moved("from", 20) == {"west": (55, 20), "south": (20, 55)}
+    controls = widgets.SignalControls(network)
+    assert moved("until", 58) == green
+    assert "no more time to give" in controls.setup.error
+
+
+def test_a_new_signal_is_set_in_seconds_whatever_the_unit():
+    controls = widgets.SignalControls(replace(nd.gallery.network("crossing"), units=("km", "h")))
+    control(controls, "add a signal").click()
+    control(controls, "cycle").value = 90
+    signal = controls.setup.network.junctions[0].signal
+    np.testing.assert_allclose(list(signal.green.values()), np.divide([[0, 45], [45, 90]], 3600))
+    control(controls, "remove the signal").click()
+    assert controls.setup.network.junctions[0].signal is None
 
 
 def test_controls_edit_a_setup_that_code_can_follow(ds):

@@ -5,29 +5,17 @@ import ipywidgets as w
 import numpy as np
 import pytest
 import xarray as xr
-from support import control, ring, wave, widgets_in
+from support import control, ring, text, wave, widgets_in
 
 import netdg_explore as nd
-from netdg_explore.widgets import _explorer
+from netdg_explore.widgets import _scenario
 
 FORK = nd.gallery.network("jammed-branch")
-
-
-@pytest.fixture
-def explore():
-    opened = []
-    yield lambda *args, **options: opened.append(nd.explore(*args, **options)) or opened[-1]
-    for explorer in opened:
-        explorer.close()
 
 
 def curves(explorer):
     plot = widgets_in(explorer, nd.widgets.RoadPlot)[0]
     return widgets_in(plot, bq.Lines)[-1].y[:, 1:-1]
-
-
-def text(widget):
-    return " ".join(html.value for html in widgets_in(widget, w.HTML))
 
 
 def test_a_slider_solves_again_and_redraws(explore):
@@ -60,7 +48,8 @@ def test_shares_always_sum_to_one(explore):
         slider = control(explorer, f"α → 2,2 {rng.choice(['east', 'north', 'west', 'south'])}")
         slider.value = share
         assert slider.value == share
-        assert sum(s.value for s in explorer._controls[1]._sliders) == pytest.approx(1)
+        sliders = widgets_in(widgets_in(explorer, nd.widgets.AlphaSliders)[0], w.FloatSlider)
+        assert sum(s.value for s in sliders) == pytest.approx(1)
         np.testing.assert_allclose(explorer.alpha.sum(axis=0), 1, atol=1e-12)
     assert explorer.alpha[:, 0].tolist() == [0.6, 0.2, 0, 0.2]
 
@@ -152,9 +141,10 @@ def test_changes_make_no_widgets_and_close_frees_them_all():
     before = set(registry)
     explorer = nd.explore("crossing", cells=5, times=11)
     explorer._repr_mimebundle_()
-    made = set(registry)
-    for k in range(100):
-        explorer.alpha = [[k / 100, 0.5], [1 - k / 100, 0.5]]
+    for k in range(112):
+        if k == 12:  # Each view is built when it is first shown.
+            made = set(registry)
+        explorer.alpha = [[k / 112, 0.5], [1 - k / 112, 0.5]]
         explorer.view = ["roads", "map", "space-time", "code"][k % 4]
         explorer.compare = [None, "fifo", "max-flow"][k % 3]
         explorer.selection.road = ["west", "north"][k % 2]
@@ -164,13 +154,13 @@ def test_changes_make_no_widgets_and_close_frees_them_all():
 
 
 def test_a_slow_network_solves_on_release_with_a_busy_sign(explore, monkeypatch):
-    monkeypatch.setattr(_explorer, "_SLOW_SECONDS", 0)
+    monkeypatch.setattr(_scenario, "_SLOW_SECONDS", 0)
     explorer, signs = explore("jammed-branch"), []
     assert not control(explorer, "α → 2").continuous_update
-    explorer._busy.observe(lambda change: signs.append(change.new), "value")
+    explorer.setup.observe(lambda change: signs.append(change.new), "busy")
     explorer.alpha = 0.5
     assert (signs[0], signs[-1]) == ("solving…", "")
-    monkeypatch.setattr(_explorer, "_SLOW_SECONDS", 1e9)
+    monkeypatch.setattr(_scenario, "_SLOW_SECONDS", 1e9)
     explorer.alpha = 0.6
     assert control(explorer, "α → 2").continuous_update
 

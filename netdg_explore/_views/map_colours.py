@@ -1,0 +1,63 @@
+"""What colour each piece of the map has in each frame, and the key to those colours."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._model import checks
+from . import style
+from .atlas import Pieces
+from .frames import Frames
+from .scene import Ramp
+
+_BOLD_FROM = {"density": 0.56, "flow": 2, "speed": 0.5, "delay": 0.4}  # Of the ramp.
+_NEGLIGIBLE = 1e-6  # Of the time spent in the network: round-off, and not delay.
+
+
+class Colouring(NamedTuple):
+    levels: Any  # By frame and piece. A total for the whole run has one frame.
+    palette: list[str]  # Later levels are drawn over earlier ones.
+    bold_from: int  # The first level that is drawn wide, so that it shows at any zoom.
+    ramp: Ramp
+
+
+def colouring(frames: Frames, pieces: Pieces, quantity: str, baseline: Frames | None) -> Colouring:
+    checks.choice(quantity, style.MAP_QUANTITIES, "quantity")
+    if quantity == "change":
+        return _by_change(frames, pieces, baseline)
+    if quantity == "delay":
+        lost = frames.time_lost[None, pieces.road]
+        top = _top(frames, lost)
+        severity = np.sqrt(lost / top)  # A few roads have most of it, and the rest must show too.
+        empty = frames["vehicle_time"][-1:, pieces.road] + lost <= 0
+        labels = [style.figure_text(top * part**2) for part in (0, 0.5, 1)]
+        ramp = Ramp(frames.label("delay", "vehicle_time") + " in the whole run", labels)
+    else:
+        density = pieces.means(frames["density"])
+        values = density if quantity == "density" else pieces.means(frames[quantity])
+        severity = frames.severity(quantity, values, pieces.road)
+        empty, ramp = frames.is_empty(density, pieces.road), frames.ramp(quantity)
+    levels = 1 + (severity * style.LEVELS).clip(0, style.LEVELS - 1).astype(np.uint8)
+    levels[empty] = 0
+    bold_from = 1 + round(_BOLD_FROM[quantity] * style.LEVELS)
+    return Colouring(levels, [style.EMPTY, *style.RAMP], bold_from, ramp)
+
+
+def _by_change(frames: Frames, pieces: Pieces, baseline: Frames | None) -> Colouring:
+    if baseline is None:
+        raise ValueError("To show the change, the map needs a baseline. Pin or give one first.")
+    if list(baseline.network._road_index) != list(frames.network._road_index):
+        raise ValueError("The baseline must have the same roads. Use compare() for other networks.")
+    change = (frames.time_lost - baseline.time_lost)[None, pieces.road]
+    top, steps = _top(frames, change), style.LEVELS // 2
+    size = np.rint(np.sqrt(abs(change) / top) * steps)
+    levels = (2 * size - (size > 0) * (change < 0)).astype(np.uint8)  # Gains and losses in turn.
+    shades = style.hex_colours(style.ramp(2 * steps + 1, style.CHANGE_STOPS))
+    palette = [shades[steps + (k + 1) // 2 * (-1) ** k] for k in range(2 * steps + 1)]
+    labels = [style.figure_text(-top, "+"), "0", style.figure_text(top, "+")]
+    title = frames.label("change in delay", "vehicle_time")
+    return Colouring(levels, palette, steps - 1, Ramp(title, labels, style.CHANGE_STOPS))
+
+
+def _top(frames: Frames, values: Any) -> float:
+    return max(abs(values).max(), _NEGLIGIBLE * frames["vehicle_time"][-1].sum()) or 1.0

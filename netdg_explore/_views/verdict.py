@@ -1,0 +1,97 @@
+"""A run in a few words and figures, and how it differs from a baseline."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from . import style
+from .frames import Frames
+
+_UNCHANGED = 5e-4  # A smaller change, against the whole, is not worth a verdict.
+_WORST_LISTED = 6
+_MEANINGS = {
+    "delay": "The time lost on the roads, and in waiting to enter them",
+    "trip time": "All the time spent, over all the vehicles that set out",
+    "arrived": "The vehicles that have left the network",
+}
+
+
+class Figure(NamedTuple):
+    name: str
+    value: str
+    change: str  # Empty without a baseline.
+    trend: str  # "better", "worse" or "same".
+    meaning: str
+
+
+def verdict(frames: Frames, baseline: Frames | None) -> list[Figure]:
+    now, before = _totals(frames), _totals(baseline or frames)
+    wholes = now | {"delay": frames["vehicle_time"][-1].sum()}
+    figures = []
+    for name, meaning in _MEANINGS.items():
+        change, trend, told = now[name] - before[name], "same", "no change" * bool(baseline)
+        if abs(change) > _UNCHANGED * wholes[name]:
+            trend = "better" if (change > 0) == (name == "arrived") else "worse"
+            told = _text(frames, name, change, "+")
+        figures.append(Figure(name, _text(frames, name, now[name]), told, trend, meaning))
+    return figures
+
+
+def _text(frames: Frames, name: str, value: float, sign: str = "") -> str:
+    unit = frames.time_unit
+    if name == "arrived":
+        unit = ""
+    elif name == "trip time":
+        value, unit = (60 * value, "min") if unit == "h" else (value, unit)
+    elif unit in style.SECONDS:
+        value, unit = value * style.SECONDS[unit] / 3600, "veh h"
+    else:
+        unit = frames.unit("vehicle_time")
+    return f"{style.figure_text(value, sign)} {unit}".strip()
+
+
+def _totals(frames: Frames) -> dict[str, float]:
+    """Those who are stuck count towards the trip time, so shutting traffic out is never a gain."""
+    network = frames.network
+    arrived = frames["exited"][
+        -1, frames.rows(network._road_index.keys() - network._junction_after)
+    ]
+    set_out = arrived.sum() + frames["vehicles"][-1].sum() + frames["queue"][-1].sum()
+    spent = frames["vehicle_time"][-1].sum() + frames["queue_time"][-1].sum()
+    return {
+        "delay": frames.time_lost.sum(),
+        "trip time": spent / (set_out or 1),
+        "arrived": arrived.sum(),
+    }
+
+
+def worst_roads(frames: Frames, baseline: Frames | None) -> list[tuple[str, str]]:
+    """A line and the name for each road that loses most, or most beyond the baseline."""
+    lost = frames.time_lost - (baseline.time_lost if baseline else 0)
+    noticed = _UNCHANGED * frames["vehicle_time"][-1].max()
+    worst = [r for r in np.argsort(-lost, kind="stable")[:_WORST_LISTED] if lost[r] > noticed]
+    roads, sign = frames.network.roads, "+" * bool(baseline)
+    return [
+        (f"{_text(frames, 'delay', lost[r], sign)} · {style.full_name(roads[r])}", roads[r].name)
+        for r in worst
+    ]
+
+
+def road_facts(frames: Frames, row: int, frame: int) -> list[tuple[str, str]]:
+    """A road's means at a frame, each with its unit."""
+    density, flow = (frames[name][frame, row].mean() for name in ("density", "flow"))
+    free = frames.diagrams["v_max"][row]
+    facts = {
+        "density": ("density", density),
+        "flow": ("flow", flow),
+        "speed": ("speed", free if frames.is_empty(density, row) else flow / density),
+        "capacity": ("flow", frames.diagrams["capacity"][row]),
+        "length": ("length", frames["length"][row]),
+    }
+    if frames["queue"][:, row].any():
+        facts["waiting"] = ("queue", frames["queue"][frame, row])
+    lines = [
+        (name, f"{style.figure_text(value)} {frames.unit(variable)}".strip())
+        for name, (variable, value) in facts.items()
+    ]
+    return [*lines, ("delay in all", _text(frames, "delay", frames.time_lost[row]))]

@@ -1,0 +1,347 @@
+// The map. The kernel sends every frame at once, so panning, zooming and playing need it no more.
+
+import { Painter } from "./painter.js";
+import { clamp, Sheet } from "./sheet.js";
+
+const MOST_ZOOM = 4000;
+
+/** A typed copy of a buffer from the kernel, which need not be aligned. */
+function array(Type, { buffer, byteOffset, byteLength }) {
+  return new Type(buffer.slice(byteOffset, byteOffset + byteLength));
+}
+
+function element(parent, tag, className, text = "") {
+  const child = Object.assign(document.createElement(tag), { className, textContent: text });
+  parent.append(child);
+  return child;
+}
+
+function readShape(sent) {
+  const shape = { ...sent, twoWay: array(Uint8Array, sent.twoWay) };
+  for (const name of ["x", "y", "heading", "along", "extent", "nodeX", "nodeY"]) {
+    shape[name] = array(Float32Array, sent[name]);
+  }
+  for (const name of ["first", "road", "firstPiece"]) shape[name] = array(Uint32Array, sent[name]);
+  return shape;
+}
+
+function readLook(sent) {
+  const look = { ...sent, dots: array(Float32Array, sent.dots) };
+  for (const name of ["levels", "weights", "red"]) look[name] = array(Uint8Array, sent[name]);
+  for (const name of ["firstDot", "signalRoads"]) look[name] = array(Uint32Array, sent[name]);
+  return look;
+}
+
+/** One map on the page: its elements, its camera, and what the user does to them. */
+class MapView {
+  pointers = new Map();
+  hovered = -1;
+  pageScroll = { time: -Infinity };
+
+  constructor(model, host, signal) {
+    Object.assign(this, { model, host, signal });
+    host.classList.add("netdg-canvas");
+    this.canvas = element(host, "canvas", "");
+    this.title = element(host, "div", "netdg-map-title");
+    this.tip = element(host, "div", "netdg-tip");
+    this.tip.hidden = true;
+    const buttons = element(host, "div", "netdg-map-buttons");
+    const centre = () => ({ x: this.sheet.width / 2, y: this.sheet.height / 2 });
+    for (const [text, title, action] of [
+      ["+", "Zoom in", () => this.zoom(2, centre())],
+      ["−", "Zoom out", () => this.zoom(0.5, centre())],
+      ["fit", "Show the whole network", () => this.move({ x: 0, y: 0, zoom: 1 })],
+    ]) {
+      Object.assign(element(buttons, "button", "", text), { title, onclick: action });
+    }
+    this.followKernel();
+    this.followPage();
+    this.followPointer();
+  }
+
+  listen(model, name, action) {
+    model.on(`change:${name}`, action);
+    this.signal.addEventListener("abort", () => model.off(`change:${name}`, action));
+  }
+
+  followKernel() {
+    const { model } = this;
+    const read = () => {
+      if (model.get("shape") !== this.sentShape) this.shape = readShape(model.get("shape"));
+      [this.sentShape, this.look] = [model.get("shape"), readLook(model.get("look"))];
+      this.redraw();
+    };
+    read();
+    this.followPlayer();
+    this.listen(model, "shape", read);
+    this.listen(model, "look", read);
+    this.listen(model, "frame", () => this.redraw(false));
+    this.listen(model, "player", () => this.followPlayer());
+    this.listen(model, "facts", () => this.tell());
+    this.listen(model, "marked", () => this.reveal());
+  }
+
+  /** The play button counts the frames in the browser, and the map reads them from there. */
+  async followPlayer() {
+    const id = this.model.get("player");
+    this.player = id ? await this.model.widget_manager.get_model(id) : null;
+    const tick = () => {
+      this.ticked = performance.now();
+      this.redraw(false);
+    };
+    const stayOnPause = () => {
+      const { player, frame } = this;
+      if (
+        player &&
+        !player.get("playing") &&
+        !player.hasChanged("value") &&
+        frame > player.get("value")
+      ) {
+        player.set("value", frame);
+        player.save_changes();
+      }
+      tick();
+    };
+    if (this.player) {
+      this.listen(this.player, "value", tick);
+      this.listen(this.player, "playing", stayOnPause);
+    }
+    tick();
+  }
+
+  /** The frame to show. A player that takes long strides is somewhere between two of them. */
+  get wantedFrame() {
+    const { player } = this;
+    if (!player) return this.model.get("frame");
+    const part = Math.min(0.999, (performance.now() - this.ticked) / player.get("interval"));
+    return (
+      player.get("value") + (player.get("playing") ? Math.floor(part * player.get("step")) : 0)
+    );
+  }
+
+  followPage() {
+    const { signal } = this;
+    const [resizes, themes] = [ResizeObserver, MutationObserver].map(
+      (Kind) => new Kind(() => this.redraw()),
+    );
+    resizes.observe(this.host);
+    themes.observe(document.body, { attributeFilter: ["data-jp-theme-name"] });
+    signal.addEventListener("abort", () =>
+      [resizes, themes].map((observer) => observer.disconnect()),
+    );
+    window.addEventListener(
+      "netdg-camera",
+      ({ detail }) => detail === this.shared && this.redraw(),
+      { signal },
+    );
+    // The wheel turns that no map took have scrolled the page.
+    const noteScroll = ({ defaultPrevented, target, clientX, clientY, timeStamp }) => {
+      const outside = target === this.canvas ? this.pageScroll : { x: clientX, y: clientY };
+      if (!defaultPrevented) this.pageScroll = { ...outside, time: timeStamp };
+    };
+    window.addEventListener("wheel", noteScroll, { signal, passive: true });
+  }
+
+  /** What the maps of one selection have in common, so that they move together. */
+  get shared() {
+    window.netdgMaps ??= {};
+    window.netdgMaps[this.model.get("group")] ??= { camera: { x: 0, y: 0, zoom: 1 } };
+    return window.netdgMaps[this.model.get("group")];
+  }
+
+  move({ x, y, zoom }) {
+    const { wide, high } = this.shape;
+    this.shared.camera = {
+      x: clamp(x, -wide / 2, wide / 2),
+      y: clamp(y, -high / 2, high / 2),
+      zoom,
+    };
+    window.dispatchEvent(new CustomEvent("netdg-camera", { detail: this.shared }));
+  }
+
+  /** Pixels for each unit of the coordinates. The camera may have moved since the last drawing. */
+  get scale() {
+    return this.fittedScale * this.shared.camera.zoom;
+  }
+
+  pan(dx, dy) {
+    const { x, y, zoom } = this.shared.camera;
+    this.move({ x: x - dx / this.scale, y: y + dy / this.scale, zoom });
+  }
+
+  zoom(factor, fixed) {
+    const { x, y, zoom } = this.shared.camera;
+    const wanted = clamp(zoom * factor, 1, MOST_ZOOM);
+    const shift = (1 - zoom / wanted) / this.scale;
+    const [right, down] = [fixed.x - this.sheet.width / 2, fixed.y - this.sheet.height / 2];
+    this.move({ x: x + right * shift, y: y - down * shift, zoom: wanted });
+  }
+
+  /** Go to a road that was selected elsewhere, if it is out of sight or too small to see. */
+  reveal() {
+    const { road, route } = this.model.get("marked");
+    const { sheet, shape, clicked } = this;
+    const isNew = road !== this.revealed;
+    [this.clicked, this.revealed] = [null, road];
+    if (sheet && isNew && clicked !== road && !route.length) {
+      const at = sheet.place(road, 0.5);
+      const tiny = sheet.lengthOf(road) < 8 && shape.extent.length > 200;
+      if (tiny || !sheet.shows(at)) {
+        const closer = tiny ? Math.min(12, 40 / sheet.lengthOf(road)) : 1;
+        const [x, y] = [(at.x - sheet.left) / sheet.scale, (sheet.top - at.y) / sheet.scale];
+        this.move({ x, y, zoom: Math.min(MOST_ZOOM, this.shared.camera.zoom * closer) });
+      }
+    }
+    this.redraw(false);
+  }
+
+  followPointer() {
+    const on = (name, action) =>
+      this.canvas.addEventListener(
+        name,
+        (event) => this.sheet && action(event, { x: event.offsetX, y: event.offsetY }),
+        {
+          passive: false,
+        },
+      );
+    on("wheel", (event, point) => this.wheel(event, point));
+    on("pointerdown", (event, point) => {
+      if (event.button) return;
+      this.canvas.setPointerCapture(event.pointerId);
+      this.pointers.set(event.pointerId, point);
+      this.travelled = this.pointers.size > 1 ? Infinity : 0;
+    });
+    on("mousedown", (event) => event.shiftKey && event.stopPropagation()); // Else it selects cells.
+    on("pointermove", (event, point) =>
+      this.pointers.has(event.pointerId) ? this.drag(event, point) : this.hover(point),
+    );
+    on(
+      "pointerup",
+      (event, point) =>
+        this.pointers.delete(event.pointerId) && this.travelled < 5 && this.click(event, point),
+    );
+    on("pointercancel", (event) => this.pointers.delete(event.pointerId));
+    on("pointerleave", () => this.hover(null));
+  }
+
+  /** The page keeps the wheel if it was scrolling already, or if the map can go no further out. */
+  wheel(event, point) {
+    const { x, y, time } = this.pageScroll;
+    const passing =
+      event.timeStamp - time < 300 || Math.hypot(event.clientX - x, event.clientY - y) < 3;
+    const spent =
+      this.shared.camera.zoom === 1 && event.deltaY >= 0 && !(event.timeStamp - this.zoomed < 300);
+    if (!event.ctrlKey && (passing || spent)) return;
+    event.preventDefault();
+    if (this.shared.camera.zoom > 1) this.zoomed = event.timeStamp;
+    const pixels = event.deltaY * (event.deltaMode ? 30 : event.ctrlKey ? 5 : 1); // A pinch sets ctrlKey.
+    this.zoom(2 ** clamp(-pixels / 240, -1, 1), point);
+    this.hover(null);
+  }
+
+  drag({ pointerId }, point) {
+    const before = this.pointers.get(pointerId);
+    const [, other] = [...this.pointers].find(([id]) => id !== pointerId) ?? [];
+    const distance = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
+    this.pointers.set(pointerId, point);
+    this.travelled += distance(point, before);
+    if (other) this.zoom(distance(point, other) / (distance(before, other) || 1), other);
+    else this.pan(point.x - before.x, point.y - before.y);
+    if (this.travelled >= 5) this.hover(null);
+  }
+
+  click({ shiftKey }, point) {
+    const road = this.sheet.roadAt(point);
+    if (road < 0) return;
+    this.clicked = road;
+    this.model.send({
+      road,
+      node: shiftKey ? -1 : this.sheet.nodeAt(point, road),
+      shift: shiftKey,
+    });
+  }
+
+  hover(point) {
+    const road = point ? this.sheet.roadAt(point) : -1;
+    this.point = point;
+    if (road !== this.hovered) {
+      this.hovered = road;
+      this.canvas.style.cursor = road < 0 ? "" : "pointer";
+      this.model.set("hovered", road);
+      this.model.save_changes();
+      this.redraw(false);
+    }
+    this.tell();
+  }
+
+  /** The tooltip. Its values come from the kernel, where they are exact. */
+  tell() {
+    const { tip, hovered, point } = this;
+    const { road, name, lines } = this.model.get("facts");
+    tip.hidden = hovered < 0 || road !== hovered;
+    if (tip.hidden) return;
+    tip.replaceChildren();
+    element(tip, "b", "", name);
+    for (const text of lines.flat()) element(tip, "span", "", text);
+    const left =
+      point.x + 16 + tip.offsetWidth < this.sheet.width
+        ? point.x + 16
+        : point.x - 16 - tip.offsetWidth;
+    tip.style.left = `${Math.max(0, left)}px`;
+    tip.style.top = `${clamp(point.y + 12, 0, this.sheet.height - tip.offsetHeight)}px`;
+  }
+
+  redraw(moved = true) {
+    [this.stale, this.dirty] = [this.stale || moved, true];
+    this.request ??= requestAnimationFrame(() => this.animate());
+  }
+
+  animate() {
+    const frame = Math.min(this.wantedFrame, this.look.firstDot.length - 2);
+    const seen =
+      !this.signal.aborted && this.host.clientWidth > 100 && this.host.clientHeight > 100;
+    const wanted = this.dirty || frame !== this.frame;
+    [this.frame, this.dirty] = [frame, false];
+    this.request =
+      seen && this.player?.get("playing") ? requestAnimationFrame(() => this.animate()) : null;
+    if (seen && wanted) this.draw();
+  }
+
+  draw() {
+    const { canvas, model, look } = this;
+    const [width, height, ratio] = [
+      this.host.clientWidth,
+      this.host.clientHeight,
+      window.devicePixelRatio,
+    ];
+    if (this.stale) {
+      const { camera } = this.shared;
+      const [wide, high] = [Math.round(width * ratio), Math.round(height * ratio)];
+      if (canvas.width !== wide || canvas.height !== high)
+        Object.assign(canvas, { width: wide, height: high });
+      this.sheet = new Sheet(this.shape, look, camera, width, height);
+      [this.fittedScale, this.stale] = [this.sheet.scale / camera.zoom, false];
+      this.revealed ??= model.get("marked").road;
+      canvas.style.touchAction = camera.zoom > 1 ? "none" : "pan-y";
+      if (this.title.textContent !== look.title) this.title.textContent = look.title;
+    }
+    const [context, style] = [canvas.getContext("2d"), getComputedStyle(this.host)];
+    const theme = Object.fromEntries(
+      ["ink", "faint", "paper", "empty"].map((name) => [
+        name,
+        style.getPropertyValue(`--netdg-${name}`),
+      ]),
+    );
+    context.setTransform(ratio, 0, 0, ratio, 0, 0);
+    context.clearRect(0, 0, width, height);
+    new Painter(context, this.sheet, this.frame, theme).paint(model.get("marked"), this.hovered);
+  }
+}
+
+export default {
+  render({ model, el }) {
+    const life = new AbortController();
+    new MapView(model, el, life.signal);
+    return () => life.abort();
+  },
+};

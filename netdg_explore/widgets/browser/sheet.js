@@ -1,0 +1,107 @@
+// Where the roads lie on the screen. Sizes are in pixels, as in _views/still_map.py.
+
+const COVERED = 0.11; // Roads are thinned so that they cover at most this share of the map.
+const REACH = 12;
+
+export const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+
+/** The roads as they lie on the screen, for one camera and one size of canvas. */
+export class Sheet {
+  constructor(shape, look, camera, width, height) {
+    Object.assign(this, { shape, look, width, height });
+    const margin = look.named.length ? 24 : 14;
+    const fit = Math.min((width - 2 * margin) / shape.wide, (height - 2 * margin) / shape.high);
+    this.scale = fit * camera.zoom;
+    this.left = width / 2 - camera.x * this.scale;
+    this.top = height / 2 + camera.y * this.scale;
+    const room = (COVERED * width * height * camera.zoom ** 0.7) / (shape.length * fit);
+    this.classWidths = look.widths.map((weight) =>
+      Math.max(1, weight * Math.min(room, look.widest)),
+    );
+    this.x = new Float32Array(shape.x.length);
+    this.y = new Float32Array(shape.x.length);
+    this.visible = [];
+    for (let piece = 0; piece < shape.road.length; piece++) this.#project(piece);
+  }
+
+  #project(piece) {
+    const { shape, x, y } = this;
+    const road = shape.road[piece];
+    const aside = shape.twoWay[road] * (this.widthOf(road) / 2 + 0.5); // Each side keeps right.
+    let beyond = 15; // A bit for each edge that all points lie beyond.
+    for (let k = shape.first[piece]; k < shape.first[piece + 1]; k++) {
+      x[k] = this.left + shape.x[k] * this.scale + aside * Math.sin(shape.heading[k]);
+      y[k] = this.top - shape.y[k] * this.scale + aside * Math.cos(shape.heading[k]);
+      beyond &=
+        (x[k] < -9) |
+        ((y[k] < -9) << 1) |
+        ((x[k] > this.width + 9) << 2) |
+        ((y[k] > this.height + 9) << 3);
+    }
+    if (!beyond) this.visible.push(piece);
+  }
+
+  widthOf(road) {
+    return this.classWidths[this.look.weights[road]];
+  }
+
+  lengthOf(road) {
+    return this.shape.extent[road] * this.scale;
+  }
+
+  pointsOf(road) {
+    const { first, firstPiece } = this.shape;
+    return [first[firstPiece[road]], first[firstPiece[road + 1]]];
+  }
+
+  /** The point at a fraction of a road, and the direction of travel there. */
+  place(road, along) {
+    const { x, y, shape } = this;
+    const [first, stop] = this.pointsOf(road);
+    let k = first + 1;
+    while (k < stop - 1 && shape.along[k] < along) k++;
+    const part = (along - shape.along[k - 1]) / (shape.along[k] - shape.along[k - 1] || 1);
+    const [dx, dy] = [x[k] - x[k - 1], y[k] - y[k - 1]];
+    return { x: x[k - 1] + part * dx, y: y[k - 1] + part * dy, angle: Math.atan2(dy, dx) };
+  }
+
+  /** A mark at a road's very end would hide the junction, and not tell which road it is on. */
+  placeInside(road, along) {
+    const margin = Math.min(0.5, 16 / this.lengthOf(road));
+    return this.place(road, clamp(along, margin, 1 - margin));
+  }
+
+  node(index) {
+    const { nodeX, nodeY } = this.shape;
+    return { x: this.left + nodeX[index] * this.scale, y: this.top - nodeY[index] * this.scale };
+  }
+
+  shows({ x, y }) {
+    return x > 0 && y > 0 && x < this.width && y < this.height;
+  }
+
+  /** The road at a point, or -1. */
+  roadAt(point) {
+    const { x, y, shape } = this;
+    let [best, least] = [-1, REACH];
+    for (const piece of this.visible) {
+      for (let k = shape.first[piece] + 1; k < shape.first[piece + 1]; k++) {
+        const [dx, dy] = [x[k] - x[k - 1], y[k] - y[k - 1]];
+        const [px, py] = [point.x - x[k - 1], point.y - y[k - 1]];
+        const part = clamp((px * dx + py * dy) / (dx * dx + dy * dy || 1), 0, 1);
+        const distance = Math.hypot(px - part * dx, py - part * dy);
+        if (distance < least) [best, least] = [shape.road[piece], distance];
+      }
+    }
+    return best;
+  }
+
+  /** The junction at a point on a road, or -1. It counts only where the road leaves room. */
+  nodeAt(point, road) {
+    const reach = this.lengthOf(road) > 32 ? 8 : 0;
+    return this.shape.nodeX.findIndex((_, index) => {
+      const { x, y } = this.node(index);
+      return Math.hypot(x - point.x, y - point.y) < reach;
+    });
+  }
+}

@@ -1,0 +1,144 @@
+"""Edits, the baseline and the verdict, without a browser."""
+
+import asyncio
+import re
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import ipywidgets as w
+import numpy as np
+import pytest
+import xarray as xr
+from support import ROOT, control, text, widgets_in
+
+import netdg_explore as nd
+from netdg_explore.widgets import _scenario
+
+STREET = nd.Triangular(20, 0.5, 0.15)
+ROAD = nd.Network(
+    [nd.Road("a", 1000, diagram=STREET, upstream=nd.Demand(nd.Piecewise([2400], [0.3, 0])))],
+    units=("m", "s"),
+)
+
+
+@pytest.fixture(scope="module")
+def town():
+    return nd.read_gmns(ROOT / "notebooks/river-town", duration=0.5, quiet=True)
+
+
+def headline(explorer):
+    found = re.findall(r">([a-z ]+) <b>([^<]*)</b> <i class=.(\w+).>([^<]*)", text(explorer))
+    return {name: tuple(rest) for name, *rest in found}
+
+
+def test_the_verdict_on_a_closure_is_that_of_queueing_theory(explore):
+    explorer = explore(ROAD, 3600)
+    assert headline(explorer)["trip time"] == ("50 s", "same", "")
+    control(explorer, "during").value = (10, 20)
+    control(explorer, "close").click()
+    # 180 vehicles queue in 600 s, and clear in 900 s more: 135,000 s among 720 vehicles.
+    assert headline(explorer) == {
+        "delay": ("37.5 veh h", "worse", "+37.5 veh h"),
+        "trip time": ("237 s", "worse", "+187 s"),
+        "arrived": ("720", "same", "no change"),
+    }
+    assert 600 < explorer.time < 1200
+    control(explorer, "% left").value = 40  # Now 60 queue, and clear in 300 s.
+    assert headline(explorer)["delay"][2] == "+7.5 veh h"
+    control(explorer, "reopen").click()
+    assert headline(explorer)["delay"][1:] == ("same", "no change")
+    assert explorer.setup.network == ROAD
+
+
+def test_shutting_traffic_out_is_never_a_gain(explore):
+    explorer = explore(ROAD, 1800)
+    control(explorer, "during").value = (0, 60)
+    control(explorer, "close").click()
+    assert [trend for _, trend, _ in headline(explorer).values()] == ["worse"] * 3
+
+
+def test_undo_takes_back_one_gesture_and_skips_what_was_refused(explore, monkeypatch):
+    monkeypatch.setattr(_scenario, "_ONE_GESTURE_SECONDS", 1e9)
+    explorer = explore("jammed-branch", cells=10)
+    first = explorer.dataset
+    for share in (0.7, 0.6, 0.5):
+        control(explorer, "α → 2").value = share
+    control(explorer, "flux").value = "fifo"
+    with pytest.raises(ValueError, match="unknown"):
+        explorer.flux = "psychic"
+    control(explorer, "undo").click()
+    assert (explorer.dataset.flux, control(explorer, "α → 2").value) == ("alpha-inside", 0.5)
+    explorer.undo()
+    xr.testing.assert_identical(explorer.dataset, first)
+    assert control(explorer, "undo").disabled
+
+
+def test_the_script_reproduces_the_baseline_and_every_figure(explore, town, monkeypatch):
+    explorer = explore(town, 0.6, flux="fifo", cells=3, times=13)
+    control(explorer, "demand ×").value = 0.8
+    control(explorer, "add a signal").click()
+    control(explorer, "narrow").click()
+    control(explorer, "routing").value = "reactive"
+    explorer.selection.road = "A2-B2"
+    control(explorer, "route from here").click()
+    explorer.selection.road, explorer.quantity = "old bridge", "change"
+    assert explorer.selection.route == ("A2-B2", "B2-C2", "old bridge")
+    drawn = []
+    monkeypatch.setattr(nd.plots, "_single", lambda panel, *_: drawn.append(panel))
+    exec(explorer.code, scope := {})
+    xr.testing.assert_equal(scope["ds"], explorer.dataset)
+    xr.testing.assert_equal(scope["baseline"], explorer.baseline)
+    shown = [panel for row in explorer._screen._picture() for panel in row]
+    assert len(drawn) == 3
+    for ours, theirs in zip(shown, drawn, strict=True):
+        for name, layer in theirs.layers.items():
+            np.testing.assert_equal(vars(layer), vars(ours.layers[name]))
+    control(explorer, "unpin baseline").click()
+    assert explorer.quantity == "delay"
+
+
+def test_the_worst_roads_are_those_of_the_summary(explore, town):
+    explorer = explore(town, 0.5, flux="fifo")
+    table = nd.summary(explorer.dataset)[:-1]
+    worst = widgets_in(explorer, w.Select)[-1]
+    lost = (table.delay + table.queue_time).nlargest(len(worst.options))
+    assert [name for _, name in worst.options] == lost.index.tolist() != []
+    assert explorer.time > 0
+    worst.index = 1
+    assert explorer.selection.road == lost.index[1]
+
+
+def test_a_slow_solve_leaves_the_controls_free_and_the_newest_edit_wins(explore, monkeypatch):
+    explorer, gate, begun = explore("jammed-branch", cells=10), threading.Event(), []
+
+    def held_up(network, *args, **options):
+        begun.append(network.junctions[0].alpha[0][0])
+        assert gate.wait(30)
+        return nd.solve(network, *args, **options)
+
+    async def until_idle():
+        gate.set()
+        while explorer.setup.busy:
+            await asyncio.sleep(0.01)
+
+    async def as_in_a_kernel():
+        for share in (0.1, 0.2, 0.3):
+            control(explorer, "α → 2").value = share
+        assert (control(explorer, "α → 3").value, explorer.setup.revision) == (0.7, 0)
+        assert "solving" in text(explorer)
+        await until_idle()
+        assert (begun, explorer.setup.revision) == ([0.1, 0.3], 1)
+        gate.clear()
+        control(explorer, "stepper").value = "euler"
+        control(explorer, "limiter").value = 0
+        await until_idle()
+
+    monkeypatch.setattr(_scenario, "solve", held_up)
+    with ThreadPoolExecutor(1) as apart:  # Playwright may hold this thread's event loop.
+        apart.submit(asyncio.run, as_in_a_kernel()).result()
+    assert "limiter" in explorer.setup.error
+    assert (control(explorer, "limiter").value, control(explorer, "stepper").value) == (
+        "minmod",
+        "auto",
+    )
+    assert explorer.alpha[0, 0] == 0.3
