@@ -239,6 +239,8 @@ def _single(panel: Panel, size: tuple[float, float], ax: Axes | None) -> Any:
     if ax is None:
         return static.figure([[panel]], size)
     static.draw(panel, ax)
-    if panel.key:
+    if panel.key and not panel.x_label:  # A map has room below, and its colour bar beside it.
+        static.legend(ax, panel.key, "upper center", bbox_to_anchor=(0.5, 0))
+    elif panel.key:
         static.legend(ax, panel.key, "center left", bbox_to_anchor=(1, 0.5), ncols=1)
     return ax.figure

@@ -41,6 +41,7 @@ class Texts:
     texts: Sequence[str]
     colours: Sequence[str] = (GREY,)
     align: Literal["start", "middle", "end"] = "middle"
+    tilts: Sequence[float] = (0,)  # In degrees. Only maps have them.
     halo: bool = False  # A white outline, for text on strong colours.
 
 

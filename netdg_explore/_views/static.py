@@ -113,7 +113,9 @@ def draw(panel: Panel, axes: Axes, with_ramp: bool = True) -> None:
     if panel.ramp and with_ramp:
         shades = ScalarMappable(cmap=ListedColormap(style.ramp(256, panel.ramp.stops) / 255))
         bar = axes.figure.colorbar(shades, ax=axes, shrink=0.7, aspect=28)
-        bar.set_ticks([0, 0.5, 1], labels=panel.ramp.labels, fontsize=8)
+        bar.set_ticks(
+            [0, 0.5, 1], labels=[t.replace(" ", "\n") for t in panel.ramp.labels], fontsize=8
+        )
         bar.set_label(panel.ramp.title, fontsize=8, parse_math=False)
         bar.ax.yaxis.set_label_position("left")
         bar.outline.set_visible(False)
@@ -143,5 +145,6 @@ def _draw_layer(layer: Layer, panel: Panel, axes: Axes, order: int) -> None:
         for k, (x, y, text) in enumerate(zip(layer.x, layer.y, layer.texts, strict=True)):
             colour = layer.colours[k % len(layer.colours)]
             look = {"ha": _ALIGN[layer.align], "va": "center", "parse_math": False}
+            look["rotation"] = layer.tilts[k % len(layer.tilts)]
             look["path_effects"] = [withStroke(linewidth=2.5, foreground="white")] * layer.halo
             axes.text(x, y, text, color=colour, zorder=order, **look)

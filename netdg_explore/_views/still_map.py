@@ -11,15 +11,17 @@ from .scene import Curves, Dots, Layer, Panel, Texts
 
 _COVERED = 0.11  # Roads are thinned so that they cover at most this share of the map.
 _MOST_NODES = 150
+_MOST_NAMES_TRIED = 60
 _GAP = complex(np.nan, np.nan)
 
 
 class StillMap:
-    def __init__(self, shown: Map, route: Sequence[str] = ()) -> None:
+    def __init__(self, shown: Map, route: Sequence[str] = (), size: float = 1) -> None:
+        """`size` is that of the picture, against a whole figure."""
         self._map, self._atlas, points = shown, shown.atlas, shown.atlas.points
         wide, high = np.ptp(points.real), np.ptp(points.imag)
         aspect = float(np.clip(wide / (high or 1e-9), 1, 2.2))
-        pixels, height = min(450, 680 / aspect), 1.15 * (max(high, wide / aspect) or 1)
+        pixels, height = size * min(450, 680 / aspect), 1.15 * (max(high, wide / aspect) or 1)
         centre = complex(points.real.min() + wide / 2, points.imag.min() + high / 2)
         half = complex(aspect * height, height) / 2
         self._low, self._high, self._pixel = centre - half, centre + half, height / pixels
@@ -43,7 +45,7 @@ class StillMap:
             "dots": Dots(dots.real, dots.imag, ["#ffffff"], 14),
             **self._signals(frame),
             **self._signs(frame),
-            "names": self._names(),
+            "names": self._names() if shown.named else self._street_names(),
             **self._scale_bar(),
         }
         x, y = (self._low.real, self._high.real), (self._low.imag, self._high.imag)
@@ -120,6 +122,21 @@ class StillMap:
         clearance = 17 + abs(beside.real) * 3.5 * np.array([len(text) for text in texts])
         places = self._place(2 * rows + 0.5) + beside * clearance * self._pixel
         return Texts(places.real, places.imag, texts, list(named.values()))
+
+    def _street_names(self) -> Texts:
+        """Labels along the longest roads that have room, each once and none near another."""
+        roads, atlas = self._map.frames.network.roads, self._atlas
+        found: dict[str, tuple[complex, float]] = {}
+        for row in np.argsort(-atlas.extent)[:_MOST_NAMES_TRIED]:
+            text, heading = style.shortened(roads[row].label or ""), atlas.heading(row, 0.5)
+            place = self._place(2 * row + np.array(0.5)) - 11j * heading * self._pixel
+            room = (30 + 3 * len(text)) * self._pixel
+            clear = all(abs(place - other) > room for other, _ in found.values())
+            if text and text not in found and atlas.extent[row] > room and clear:
+                found[text] = place, (np.angle(heading, deg=True) + 90) % 180 - 90
+        places = np.array([place for place, _ in found.values()], complex)
+        tilts = [tilt for _, tilt in found.values()]
+        return Texts(places.real, places.imag, list(found), tilts=tilts, halo=True)
 
     def _scale_bar(self) -> dict[str, Layer]:
         metric, units = self._map.metric, self._map.frames.network.units

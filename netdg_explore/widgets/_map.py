@@ -124,8 +124,8 @@ class NetworkMap(View):
         else:
             selection.focus = focus_on(network, road=name)
 
-    def _picture(self) -> Rows:
-        panel = StillMap(self._map, self.selection.route).at(self._frame)
+    def _picture(self, size: float = 0.8) -> Rows:
+        panel = StillMap(self._map, self.selection.route, size).at(self._frame)
         return [[replace(panel, title=panel.title if self._content.other else "")]]
 
 

@@ -81,4 +81,9 @@ class Stage(Component):
             self._listing.value = f"<pre>{html.escape(self._copy.text)}</pre>"
 
     def _picture(self) -> Rows:
-        return [[p for name in row for p in self._views[name]._picture()[0]] for row in self._rows]
+        def panels(view: View) -> Rows:
+            if isinstance(view, NetworkMap) and len(self._rows) > 1:
+                return view._picture(size=0.45)
+            return view._picture()
+
+        return [[p for name in row for p in panels(self._views[name])[0]] for row in self._rows]

@@ -108,6 +108,17 @@ def test_the_queue_at_a_red_light_is_that_of_the_shock():
     assert per_cycle == pytest.approx(0.2 * 30**2 / (2 * (1 - 0.2 / 0.5)), rel=0.03)
 
 
+def test_a_towns_streets_are_named_once_along_their_length():
+    town = nd.gallery.network("grid-town", size=2)
+    for road in ("1,1 north", "1,2 north"):
+        town = town.with_road(road, label="$High St")
+    texts = plots.network_map(nd.solve(town, 1, cells=2)).axes[0].texts
+    assert [(t.get_text(), t.get_rotation() % 180) for t in texts] == [
+        ("$High St", 90),
+        ("100 m", 0),
+    ]
+
+
 def test_times_and_counts_read_as_people_say_them():
     times = [style.time_text(time, "h") for time in (0, 0.01, 0.75, 1.5)]
     assert times == ["0 min", "36 s", "45 min", "1 h 30 min"]

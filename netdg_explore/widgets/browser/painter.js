@@ -193,6 +193,7 @@ export class Painter {
   scaleBar() {
     const { metric, unit } = this.look;
     if (!metric) return;
+    this.context.font = FONT;
     const least = (45 * metric) / this.sheet.scale;
     const power = 10 ** Math.floor(Math.log10(least));
     const length = power * [1, 2, 5, 10].find((step) => step * power >= least);
