@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from support import FLUXES, ring
+from support import FLUXES, ring, text
 
 import netdg_explore as nd
 from netdg_explore._solver import registry
@@ -109,9 +109,9 @@ def test_the_gallery_does_not_lock(name):
 
 def test_the_explorer_shows_notices_and_takes_them_back():
     explorer = nd.explore(RAMP, 10)
-    assert "no effect under" in explorer._notice.value
+    assert "no effect under" in text(explorer)
     explorer.flux = "fifo"
-    assert explorer._notice.value == ""
+    assert "no effect under" not in text(explorer)
     explorer.close()
 
 
