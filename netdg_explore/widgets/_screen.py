@@ -39,8 +39,9 @@ class Screen(Component):
         self._status = w.HTML(_dom_classes=["netdg-status"])
         self._notice = w.HTML(_dom_classes=["netdg-notice"])
         self._busy = w.HTML(_dom_classes=["netdg-busy"])
-        self._stage = Stage(scenario, outlook, code)._join()
+        # The player comes first, so that a map finds it from the start.
         player = PlayControls(scenario.results.frames, clock=outlook.clock)._join()
+        self._stage = Stage(scenario, outlook, code)._join()
         again = self._button("reset", "Go back to the opening settings", reset)
         side = w.VBox(self._side(), _dom_classes=["netdg-side"])
         self._hold(
