@@ -10,7 +10,7 @@ import xarray as xr
 from .._model import Density, Extrapolate, Network
 from .summary import UNITS, single_run, summary
 
-_UNITS = {"time_lost": UNITS["delay"], **UNITS}
+FIGURE_UNITS = {"time_lost": UNITS["delay"], **UNITS}
 
 
 def compare(before: xr.Dataset, after: xr.Dataset) -> pd.DataFrame:
@@ -30,7 +30,9 @@ def compare(before: xr.Dataset, after: xr.Dataset) -> pd.DataFrame:
     table = pd.concat([totals, roads.iloc[np.lexsort(-changes.T[::-1])]]).rename_axis("road")
     if units := networks[0].units:
         length, time = units
-        table.attrs["units"] = {k: u.format(length=length, time=time) for k, u in _UNITS.items()}
+        table.attrs["units"] = {
+            k: u.format(length=length, time=time) for k, u in FIGURE_UNITS.items()
+        }
         table.columns.names = [f"in veh {time}, veh {length} and veh", None]
     _warn_of_traffic_shut_out(runs, networks[1])
     return table
@@ -43,7 +45,7 @@ def _side_by_side(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
         table.assign(time_lost=table.delay + table.queue_time).reindex(names, fill_value=0)
         for table in (before, after)
     )
-    for figure in _UNITS:
+    for figure in FIGURE_UNITS:
         columns[figure, "before"], columns[figure, "after"] = before[figure], after[figure]
         columns[figure, "change"] = after[figure] - before[figure]
     return pd.DataFrame(columns)

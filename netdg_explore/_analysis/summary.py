@@ -34,7 +34,7 @@ def summary(dataset: xr.Dataset) -> pd.DataFrame:
     columns = {
         "travel_time": time,
         "distance": distance,
-        "delay": (time - distance / free_speed).clip(min=0),
+        "delay": delay(time, distance, np.array(free_speed)),
         "queue_time": last.queue_time.values,
         "throughput": last.exited.values,
     }
@@ -48,6 +48,10 @@ def summary(dataset: xr.Dataset) -> pd.DataFrame:
     table = pd.concat([table, total.to_frame("network").T]).rename_axis("road")
     table.attrs["units"] = network.units
     return table
+
+
+def delay(time: Floats, distance: Floats, free_speed: Floats) -> Floats:
+    return (time - distance / free_speed).clip(min=0)
 
 
 def _leaving(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._analysis.summary import single_run
+from .._analysis.summary import delay, single_run
 from .._model import Network, checks
 from .._model.checks import Floats
 from . import style
@@ -127,7 +127,7 @@ class Frames:
         spent, distance, waited = (
             self[name][frame, rows] for name in ("vehicle_time", "vehicle_distance", "queue_time")
         )
-        return (spent - distance / self.diagrams["v_max"][rows]).clip(min=0) + waited
+        return delay(spent, distance, self.diagrams["v_max"][rows]) + waited
 
     @cached_property
     def time_lost(self) -> Floats:

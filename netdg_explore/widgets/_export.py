@@ -7,7 +7,7 @@ import anywidget
 import ipywidgets as w
 import traitlets
 
-from .._analysis.comparison import compare
+from .._analysis.comparison import FIGURE_UNITS, compare
 from .._analysis.geojson import to_geojson
 from .._analysis.summary import summary
 from ._base import Component, asset
@@ -60,11 +60,9 @@ class ExportControls(Component):
         else:
             table = summary(frames.dataset)
         length, time = frames.network.units or ("", "")
-        units = {"distance": f"veh {length}", "throughput": "veh"}
+        units = {k: u.format(length=length, time=time).strip() for k, u in FIGURE_UNITS.items()}
         parts = [column if baseline else (column,) for column in table.columns]
-        table.columns = [
-            f"{' '.join(part)} ({units.get(part[0], f'veh {time}').strip()})" for part in parts
-        ]
+        table.columns = [f"{' '.join(part)} ({units[part[0]]})" for part in parts]
         labels = {road.name: road.label for road in frames.network.roads}
         table.insert(0, "label", table.index.map(labels))
         return table.to_csv()

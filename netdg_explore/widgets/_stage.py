@@ -9,7 +9,7 @@ import ipywidgets as w
 from ._base import Component, Rows
 from ._export import BrowserButton
 from ._map import NetworkMap
-from ._outlook import Outlook
+from ._outlook import MODES, Outlook
 from ._scenario import Scenario
 from ._views import Content, ErrorTrace, RoadPlot, SpaceTimePlot, TravelTimePlot, View
 
@@ -55,10 +55,11 @@ class Stage(Component):
         for name, view in self._views.items():
             view._present(self._content(name) if name in names else None)
         self._grid.children = [self._views[name] for name in names] or [self._listing, self._copy]
-        states = {"pair": comparing, "route": outlook.selection.route}
-        self._grid._dom_classes = [
-            f"netdg-{word}" for word in (f"shows-{outlook.view}", *filter(states.get, states))
-        ]
+        states = {f"shows-{mode}": mode == outlook.view for mode in MODES}
+        states |= {"pair": comparing, "route": bool(outlook.selection.route)}
+        with self._grid.hold_sync():
+            for state, holds in states.items():
+                (self._grid.add_class if holds else self._grid.remove_class)(f"netdg-{state}")
         self._list_code()
 
     def _new_view(self, name: str) -> View:

@@ -84,8 +84,9 @@ class View(Component):
 
     def _present(self, content: Content | None) -> None:
         """With no content, the view is out of sight and draws nothing."""
-        self._content, self._active = content or self._content, content is not None
-        self._refresh()
+        if not (self._active and content == self._content):
+            self._content, self._active = content or self._content, content is not None
+            self._refresh()
 
     def _check(self, quantity: str) -> str:
         return check_quantity(quantity)

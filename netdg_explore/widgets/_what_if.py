@@ -140,7 +140,10 @@ class Headline(Component):
         self._sync()
 
     def _toggle(self) -> None:
-        self._scenario.baseline = None if self._scenario.baseline else self._scenario.results
+        if self._scenario.baseline:
+            self._scenario.baseline = None
+        else:
+            self._scenario.pin()
 
     def _sync(self) -> None:
         frames, baseline = self._scenario.results.frames, self._scenario.baseline
