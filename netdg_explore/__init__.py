@@ -27,9 +27,12 @@ from ._version import __version__
 if TYPE_CHECKING:
     from . import gallery, paper, plots, theory, widgets
     from ._analysis.comparison import compare
+    from ._analysis.convergence import convergence
+    from ._analysis.fitting import fit_diagram
     from ._analysis.geojson import to_geojson
     from ._analysis.routes import route, travel_time
     from ._analysis.saving import load_result, save_result
+    from ._analysis.solution import evaluate, l2_energy
     from ._analysis.summary import conservation_residual, summary
     from ._analysis.sweep import sweep
     from ._analysis.trips import trip_summary
@@ -47,9 +50,13 @@ _HOMES = {
     "BoundsError": "_solver.solve",
     "compare": "_analysis.comparison",
     "conservation_residual": "_analysis.summary",
+    "convergence": "_analysis.convergence",
+    "evaluate": "_analysis.solution",
     "explore": "widgets",
+    "fit_diagram": "_analysis.fitting",
     "flux_names": "_solver.registry",
     "junction_flows": "_solver.registry",
+    "l2_energy": "_analysis.solution",
     "load_result": "_analysis.saving",
     "read_gmns": "_readers.formats.gmns",
     "read_osmnx": "_readers.formats.osmnx",
@@ -87,10 +94,14 @@ __all__ = [
     "__version__",
     "compare",
     "conservation_residual",
+    "convergence",
+    "evaluate",
     "explore",
+    "fit_diagram",
     "flux_names",
     "gallery",
     "junction_flows",
+    "l2_energy",
     "load_result",
     "paper",
     "plots",

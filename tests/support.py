@@ -32,12 +32,15 @@ def wave(x):
     return 0.4 + 0.25 * np.sin(2 * np.pi * x)
 
 
+def exact_wave(x, t):
+    """The smooth ring solution, from its characteristics."""
+    return newton(lambda u: u - wave(x - (1 - 2 * u) * t), wave(x), tol=1e-14, maxiter=200)
+
+
 def exact_wave_means(t, bins):
-    """Bin means of the smooth ring solution, from its characteristics."""
     points, weights = np.polynomial.legendre.leggauss(8)
     x = (np.arange(bins)[:, None] + (points + 1) / 2) / bins
-    density = newton(lambda u: u - wave(x - (1 - 2 * u) * t), wave(x), tol=1e-14, maxiter=200)
-    return density @ weights / 2
+    return exact_wave(x, t) @ weights / 2
 
 
 def assert_sound(ds, tolerance=1e-11):

@@ -1,11 +1,15 @@
 """Every example in the docs runs, and every link leads somewhere."""
 
+import doctest
 import re
 import shutil
+from operator import attrgetter
 
+import numpy as np
 import pytest
 from support import ROOT
 
+import netdg_explore as nd
 from netdg_explore._solver import registry
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -19,6 +23,20 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.setattr(registry, "_FLUXES", dict(registry._FLUXES))
     examples = re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
     exec("\n".join(examples), {})
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("solve", "evaluate", "l2_energy", "convergence", "fit_diagram"),
+        "Tabulated.from_function",
+    ],
+)
+def test_the_docstrings_examples_hold(name):
+    text, names = attrgetter(name)(nd).__doc__, {"nd": nd, "np": np}
+    example = doctest.DocTestParser().get_doctest(text, names, name, None, None)
+    outcome = doctest.DocTestRunner().run(example)
+    assert outcome.attempted > outcome.failed == 0
 
 
 def test_the_links_lead_somewhere():

@@ -11,7 +11,7 @@ import xarray as xr
 from .._solver.setup.result import FORMAT_VERSION
 from .._version import __version__
 
-_TURN_NAMES = ("junction", "from_road", "to_road")
+_NAMES = ("junction", "from_road", "to_road", "cell_road")
 
 
 def as_dataset(reduced: Any) -> xr.Dataset:
@@ -47,7 +47,7 @@ def stack(results: Sequence[xr.Dataset | str], over: Mapping[str, Sequence[Any]]
     if len({run.sizes.get("turn") for run in runs}) > 1:
         runs = [run.assign_coords(turn=np.arange(run.sizes["turn"])) for run in runs]
     if any(not run.indexes[d].equals(runs[0].indexes[d]) for run in runs for d in runs[0].indexes):
-        runs = list(xr.align(*runs, join="outer", fill_value=dict.fromkeys(_TURN_NAMES, "")))
+        runs = list(xr.align(*runs, join="outer", fill_value=dict.fromkeys(_NAMES, "")))
     first = runs[0]
 
     def over_runs(values: list[Any], like: xr.Variable) -> xr.Variable:

@@ -173,17 +173,15 @@ def _checked_grid(
 
 def _common_bins(model: parameters.Model, grid: dict[str, Any]) -> dict[str, int]:
     """Runs on different meshes report on the same bins: by default, those of the coarsest."""
-    if "cells" in grid:
+    if "cells" in grid and not any(isinstance(cells, Mapping) for cells in grid["cells"]):
         valid = (int(n) for n in grid["cells"] if isinstance(n, int | np.integer) and n > 0)
         return {"positions": min(valid, default=1)}
-    if "dx" in grid and isinstance(model, Network):
-        lengths = np.array([road.length for road in model.roads])
-        return {
-            "positions": mesh.bin_count(
-                mesh.cell_counts(model, lengths, None, max(grid["dx"])), None, False
-            )
-        }
-    return {}
+    if not (isinstance(model, Network) and grid.keys() & {"cells", "dx"}):
+        return {}
+    lengths = np.array([road.length for road in model.roads])
+    dx = max(grid["dx"]) if "dx" in grid else None
+    meshes = (mesh.cell_counts(model, lengths, cells, dx) for cells in grid.get("cells", [None]))
+    return {"positions": min(mesh.bin_count(counts, None, None) for counts in meshes)}
 
 
 def _wait_for(futures: list[Future[_Outcome]], progress: bool) -> None:

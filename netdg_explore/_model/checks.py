@@ -4,7 +4,7 @@ import difflib
 import math
 import reprlib
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from itertools import islice
 from numbers import Integral
 from typing import Any
@@ -64,6 +64,15 @@ def array(values: Any, what: str, ndim: int = 1, unlimited: bool = False) -> Flo
     if not np.isfinite(result[result != np.inf] if unlimited else result).all():
         raise ValueError(f"{what} holds NaN or infinity. Give finite numbers.")
     return result
+
+
+def sampled(function: Callable[[Any], Any], x: Floats) -> Any:
+    """A user's function at a row of points, whether it takes arrays or one number at a time."""
+    try:
+        values = function(x)
+    except (TypeError, ValueError):
+        values = None
+    return values if np.shape(values) == x.shape else [function(point) for point in x.tolist()]
 
 
 def increasing(values: Any, what: str) -> Floats:

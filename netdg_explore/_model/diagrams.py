@@ -1,6 +1,7 @@
 """Fundamental diagrams: flow as a function of density."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
+from .tabulating import tabulate
 
 
 class Diagram(ABC):
@@ -138,6 +140,20 @@ class Tabulated(Diagram):
                 "Smooth the table so that it rises to one peak and then falls."
             )
         checks.settle(self, densities=tuple(rho.tolist()), flows=tuple(f.tolist()))
+
+    @classmethod
+    def from_function(
+        cls, flow: Callable[[Any], Any], rho_max: float, *, tolerance: float = 1e-4
+    ) -> "Tabulated":
+        """A table that differs from the formula `flow` by at most `tolerance` times the capacity.
+
+        The formula must rise from 0 to one peak, and fall to 0 at `rho_max`.
+
+        >>> cubic = nd.Tabulated.from_function(lambda rho: rho * (1 - rho**2), rho_max=1)
+        >>> round(cubic.critical_density, 3), round(cubic.capacity, 3)
+        (0.577, 0.385)
+        """
+        return cls(*tabulate(flow, rho_max, tolerance))
 
     def __repr__(self) -> str:
         return f"Tabulated(density={self.densities}, flow={self.flows})"

@@ -106,13 +106,7 @@ def initial_density(road: Road, x: Floats) -> Floats:
         return np.asarray(initial)[(x / road.length * len(initial)).astype(int)]
     if not callable(initial):
         return np.full(x.shape, initial)
-    try:
-        values = initial(x.ravel())
-    except (TypeError, ValueError):
-        values = None
-    if np.shape(values) != (x.size,):  # The function takes one number at a time.
-        values = [initial(point) for point in x.ravel().tolist()]
-    density = checks.array(values, what)
+    density = checks.array(checks.sampled(initial, x.ravel()), what)
     checks.densities(density, road.diagram.rho_max, what)
     return density.reshape(x.shape)
 

@@ -37,7 +37,7 @@ def tell(topology: Topology, result: xr.Dataset, last_shares: Floats) -> None:
         if notice and (notices := _collected.get()) is not None:
             notices[topic] = notice
         elif notice:
-            warnings.warn(notice, stacklevel=3)  # It points at the call of `solve`.
+            warnings.warn(notice, stacklevel=4)  # It points at the call of `solve`.
 
 
 def _ignored_priorities(topology: Topology) -> str | None:

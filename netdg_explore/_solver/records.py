@@ -98,10 +98,12 @@ class Plan(NamedTuple):
     history: int
     dt: float
     drain_time: float
+    t_start: float
     times: Floats
     fields: Floats  # density, flow or speed; frame; road; bin
     totals: Floats  # ENTERED to OUTFLOW; frame; road
     turns: Floats  # frame, turn
+    coefficients: Floats  # frame, coefficient, cell; it has no frames unless they are wanted
     status: Integers
     workers: Records
     yield_core: int

@@ -21,6 +21,7 @@ from .scheme import steppers
 from .scheme.cells import MAX_DEGREE
 from .scheme.limiters import out_of_range
 from .setup import mesh, result, step_size
+from .setup.continuation import Start, inheriting
 from .setup.layout import lay_out
 from .setup.topology import Topology
 
@@ -32,12 +33,13 @@ class BoundsError(ValueError):
     """A cell's mean density left [0, rho_max] during a run."""
 
 
+@inheriting
 def solve(
     network: Network,
     t_end: float,
     *,
     flux: str = "alpha-inside",
-    cells: int | None = None,
+    cells: mesh.Cells = None,
     dx: float | None = None,
     degree: int = 1,
     stepper: str = "auto",
@@ -51,12 +53,15 @@ def solve(
     routing: str = "shares",
     reroute_every: float | None = None,
     readiness: float = 0.6,
+    coefficients: bool = False,
+    start: xr.Dataset | None = None,
 ) -> xr.Dataset:
     """Solve the LWR model on a network from time 0 to `t_end`.
 
     flux: the junction flux, one of `flux_names()`, for junctions that have none of their own.
     cells, dx: the number of cells on every road, or their length. By default the longest road
         gets 150, large networks get fewer, and a road with a signal enough for its queue.
+        `cells={road: n}` sets some roads, and leaves the others to `dx` or the default.
     degree: of the polynomials, 0 to 3.
     stepper: "euler", "ab2", "ab3", "ssprk2", "ssprk3", "ssprk4", or "auto" for order degree + 1.
     dt: the time step. It is used as given, or refused if unstable.
@@ -71,8 +76,17 @@ def solve(
     reroute_every: how often reactive drivers look at the traffic. By default, ten times in the
         mean trip's free time.
     readiness: how readily they switch to a quicker way; see docs/routing.md.
+    coefficients: whether to keep the polynomials, for `evaluate`, `l2_energy` and `start`.
+    start: an earlier result to go on from, in place of time 0, with its queues and totals. It
+        sets the mesh, and the defaults of flux, degree, stepper, limiter and tvb.
 
     It warns of a `priority` that the flux ignores, and of a run that ends in gridlock.
+
+    >>> fork = nd.gallery.network("jammed-branch")
+    >>> first = nd.solve(fork, 1, cells={"1": 300}, coefficients=True)
+    >>> second = nd.solve(fork.with_alpha("J", 0.5), 4, start=first, times=4)
+    >>> second.time.values
+    array([1., 2., 3., 4.])
     """
     if not isinstance(network, Network):
         raise ValueError(
@@ -84,23 +98,33 @@ def solve(
     checks.choice(stepper, ["auto", *steppers.STEPPERS], "stepper")
     checks.choice(limiter, LIMITERS, "limiter")
     checks.choice(routing, ROUTINGS, "routing")
+    checks.choice(coefficients, (False, True), "coefficients")
     readiness = checks.non_negative(readiness, "readiness")
     interval = None if reroute_every is None else checks.positive(reroute_every, "reroute_every")
     stepper = steppers.OF_ORDER[degree + 1] if stepper == "auto" else stepper
 
     topology = Topology(network, flux, routed=routing != "shares")
-    counts = mesh.cell_counts(network, topology.lengths, cells, dx)
-    bins = mesh.bin_count(counts, positions, bins_are_cells=cells is not None)
-    roads, turns = len(counts), len(topology.alpha)
-    frames = _frame_times(times, t_end, lambda n: mesh.check_result_size(n, roads, bins, turns))
-    dt = step_size.choose(topology, counts, degree, stepper, dt, t_end)
+    earlier = None if start is None else Start(start, network, t_end)
+    if earlier and cells is None and dx is None:
+        counts = earlier.counts
+    else:
+        counts = mesh.cell_counts(network, topology.lengths, cells, dx)
+    if earlier:
+        earlier.check_settings(counts, degree, stepper, topology.routed)
+    t_start, bins = earlier.time if earlier else 0.0, mesh.bin_count(counts, positions, cells)
+    roads, turns, total = len(counts), len(topology.alpha), int(counts.sum())
+    kept = (degree + 1) * total * coefficients
+    frames = _frame_times(
+        times, t_start, t_end, lambda n: mesh.check_result_size(n, roads, bins, turns, kept)
+    )
+    dt = step_size.choose(topology, counts, degree, stepper, dt, t_end - t_start)
     router = None
     if topology.routed:
         from .routing.router import Router  # It needs SciPy's graphs, which are slow to import.
 
         router = Router(topology, counts, stepper, routing, interval, readiness)
     if threads is None:
-        threads = runner.thread_count(int(counts.sum()), turns)
+        threads = runner.thread_count(total, turns)
 
     operations, programs = programs_of(stepper)
     method = steppers.STEPPERS[stepper]
@@ -110,11 +134,13 @@ def solve(
         history=method.history,
         dt=dt,
         drain_time=dt / method.ssp,  # The fastest that a queue can drain and stay non-negative.
+        t_start=t_start,
         times=frames,
         workers=np.zeros(min(checks.count(threads, "threads"), runner.MAX_THREADS), records.WORKER),
         fields=np.empty((3, len(frames), roads, bins)),
         totals=np.empty((records.OUTFLOW + 1, len(frames), roads)),
         turns=np.empty((len(frames), turns)),
+        coefficients=np.empty((len(frames) * coefficients, degree + 1, total + roads + 2)),
         status=np.zeros(records.OBJECTION + 1, np.int64),
         yield_core=yield_address(),
     )
@@ -123,6 +149,8 @@ def solve(
         run = lay_out(
             topology, counts, degree, limiter, tvb, registers, router.changes if router else ()
         )
+        if earlier:
+            earlier.fill(run)
         guest = router.lay_out(run, plan) if router else None
         runner.prepare(run, plan, guest)
     bar = nullcontext(progress) if callable(progress) else Progress("solving", progress)
@@ -138,31 +166,37 @@ def solve(
         "dt": dt,
         "limiter": str(limiter or "none"),
         "tvb": tvb,
-        **({} if cells is None else {"cells": int(cells)}),
-        **({} if dx is None else {"dx": float(dx)}),
+        **result.mesh_settings(cells, dx),
+        **({"t_start": t_start} if earlier else {}),
         **(router.settings if router else {}),
-        "total_cells": int(counts.sum()),
+        "total_cells": total,
         "steps": int(plan.workers["steps"][0]),
     }
     routed = (
         results.by_destination(router.trips.destinations, guest, plan) if router and guest else None
     )
     dataset = result.label(topology, run, plan, settings, routed)
+    if earlier:
+        earlier.add_totals(dataset)
     notices.tell(topology, dataset, run.alpha)
     return dataset
 
 
-def _frame_times(times: int | ArrayLike, t_end: float, check_size: Callable[[int], None]) -> Floats:
+def _frame_times(
+    times: int | ArrayLike, t_start: float, t_end: float, check_size: Callable[[int], None]
+) -> Floats:
     if isinstance(times, Number):
         count = checks.count(times, "times, unless it is a list of times,", least=2)
         check_size(count)
         # Multiplying first gives 0.6 and not 0.6000000000000001, so sel(time=0.6) works.
-        return np.append(np.arange(count - 1) * t_end / (count - 1), t_end)
+        return np.append(t_start + np.arange(count - 1) * (t_end - t_start) / (count - 1), t_end)
     frames = checks.increasing(times, "times")
-    if not frames.size or frames[0] < 0 or frames[-1] > t_end * (1 + 1e-12):
-        raise ValueError(f"times must list one or more times between 0 and t_end={t_end:g}.")
+    if not frames.size or frames[0] < t_start * (1 - 1e-12) or frames[-1] > t_end * (1 + 1e-12):
+        raise ValueError(
+            f"times must list one or more times between {t_start:g} and t_end={t_end:g}."
+        )
     check_size(len(frames))
-    return frames
+    return np.maximum(frames, t_start)
 
 
 def _check_outcome(network: Network, run: Run, plan: Plan, limiter: str | None) -> None:

@@ -1,6 +1,7 @@
 """Controls that edit a `Setup`: shares, fluxes, traffic and the scheme."""
 
 import inspect
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -229,13 +230,13 @@ class SchemeControls(Control):
 
     def _build(self) -> list[w.Widget]:
         cells, self._dx = self._option("cells"), self._option("dx")
-        counts = sorted({*self._CELLS, cells or 1})
+        # Like dx, cells for single roads belong to the mesh that the first choice brings back.
+        self._by_road = cells if isinstance(cells, Mapping) else None
+        own = "by road" if self._by_road else f"dx = {self._dx:g}" if self._dx else "auto"
+        counts = sorted({*self._CELLS, 1 if self._by_road else cells or 1})
         choices = {
             "degree": [(str(degree), degree) for degree in range(4)],
-            "cells": [
-                (f"dx = {self._dx:g}" if self._dx else "auto", 0),
-                *((str(n), n) for n in counts),
-            ],
+            "cells": [(own, 0), *((str(n), n) for n in counts)],
             "stepper": [(name, name) for name in ("auto", *STEPPERS)],
             "limiter": [(name or "none", name or 0) for name in LIMITERS],
         }
@@ -248,10 +249,11 @@ class SchemeControls(Control):
 
     def _sync(self) -> None:
         for name, dropdown in self._dropdowns.items():
-            dropdown.value = self._option(name) or 0  # To a Dropdown, None means no choice.
+            value = self._option(name) or 0  # To a Dropdown, None means no choice.
+            dropdown.value = 0 if isinstance(value, Mapping) else value
 
     def _choose(self, name: str, value: Any) -> None:
         if name == "cells":
-            self._set_options(cells=value or None, dx=None if value else self._dx)
+            self._set_options(cells=value or self._by_road, dx=None if value else self._dx)
         else:
             self._set_options(**{name: value if name == "degree" else value or None})

@@ -246,6 +246,8 @@ def _scenario(
     if isinstance(subject, Network):
         if t_end is None:
             raise ValueError("explore needs an end time for this network. Give t_end.")
+        if options.get("start") is not None:
+            raise ValueError("The explorer solves from time 0. Explore the continued run's result.")
         progress = options.pop("progress", True)
         settings = Settings(subject, options, compare=compare)
         return Scenario(settings, checks.positive(t_end, "t_end"), progress)

@@ -8,14 +8,11 @@ import xarray as xr
 
 from .._analysis.routes import checked_route
 from .._model import Network
+from .._solver.setup.result import options_of
 from .._views.focus import Focus, focus_on
 from .._views.frames import Frames
 
 Source = Network | xr.Dataset | Frames
-_SAVED_OPTIONS = (
-    *("flux", "cells", "dx", "degree", "stepper", "limiter", "tvb"),
-    *("routing", "reroute_every", "readiness"),
-)
 
 
 def network_of(source: Source) -> Network:
@@ -87,10 +84,7 @@ class Setup(traitlets.HasTraits):
     def __init__(self, source: Source, **options: Any) -> None:
         super().__init__()
         if isinstance(source, xr.Dataset):
-            saved = {name: source.attrs[name] for name in _SAVED_OPTIONS if name in source.attrs}
-            options = (
-                saved | ({"limiter": None} if saved.get("limiter") == "none" else {}) | options
-            )
+            options = options_of(source) | options
         self.network, self.options, self.demand_scale = network_of(source), options, 1.0
 
     @property

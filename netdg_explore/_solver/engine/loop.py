@@ -28,7 +28,7 @@ def advance(run: Run, plan: Plan, routing: Routing | None, rank: int) -> None:
     worker = plan.workers[rank]
     share_out(run, worker, rank, len(plan.workers))
     note_the_start(run, worker)
-    worker.program = START
+    worker.program, worker.t = START, plan.t_start
     while worker.frame < len(plan.times) and not stopped(plan.status):
         for o in range(plan.programs[worker.program], plan.programs[worker.program + 1]):
             operation = plan.operations[o]

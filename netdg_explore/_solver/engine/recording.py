@@ -60,6 +60,10 @@ def record_frame(run: Run, plan: Plan, worker: Record) -> None:
     first_turn, last_turn = share(len(run.turn_flows), worker)
     for k in range(first_turn, last_turn):
         plan.turns[frame, k] = run.turn_flows[k]
+    if len(plan.coefficients):
+        for k in range(len(u)):
+            for i in range(*share(u.shape[1], worker)):
+                plan.coefficients[frame, k, i] = u[k, i]
 
 
 @inline

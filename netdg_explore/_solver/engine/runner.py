@@ -72,7 +72,8 @@ def _compile_fluxes_aside(helper: ExitStack) -> None:
 def execute(run: Run, plan: Plan, routing: Routing | None, report: Callable[[float], None]) -> None:
     """Run the loop in threads of its own. This thread reports, and an exception stops them."""
     loop = _loops[routing is not None]
-    steps = plan.times[-1] / plan.dt + len(plan.times)
+    duration = plan.times[-1] - plan.t_start
+    steps = duration / plan.dt + len(plan.times)
     work = steps * len(plan.operations) * (len(run.faces) + _CELLS_PER_TURN * len(run.alpha) + 100)
     if len(plan.workers) == 1 and work < _BRIEF_WORK and not (len(run.schedules) or routing):
         loop(run, plan, routing, 0)  # It is over before an interrupt or a report could matter.
@@ -87,7 +88,8 @@ def execute(run: Run, plan: Plan, routing: Routing | None, report: Callable[[flo
         for worker in workers:
             worker.join(_POLL_SECONDS)
             while worker.is_alive():
-                report(min(1.0, plan.workers["t"][0] / (plan.times[-1] or 1)))
+                done = (plan.workers["t"][0] - plan.t_start) / (duration or 1)
+                report(min(1.0, max(0.0, done)))
                 worker.join(_POLL_SECONDS)
     except BaseException:
         plan.status[STOP] = 1

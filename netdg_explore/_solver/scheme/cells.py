@@ -71,8 +71,9 @@ def flow(kind: int, diagram: Any, rho: float) -> float:
         return curvature * rho * (rho_max - rho)
     if kind == TRIANGULAR:
         return smaller(forward * rho, backward * (rho_max - rho))
-    while row + 2 < stop and rho > table[row + 1, 0]:
-        row += 1
+    while row + 2 < stop:  # Bisect for the segment.
+        middle = (row + stop - 1) // 2
+        row, stop = (middle, stop) if rho > table[middle, 0] else (row, middle + 1)
     # Measure from the segment's lower end, so that small flows keep their relative accuracy.
     low = row if table[row, 2] >= 0 else row + 1
     return table[low, 1] + table[row, 2] * (rho - table[low, 0])

@@ -1,6 +1,8 @@
 """How many cells and output bins each road gets, and the limits on the size of a run."""
 
 import math
+from collections.abc import Mapping
+from numbers import Integral
 
 import numpy as np
 
@@ -8,6 +10,8 @@ from ..._model import Network, checks
 from ..._model.checks import Floats
 from ..._model.signal import green_time, greens
 from ..records import Integers
+
+Cells = int | Mapping[str, int] | None
 
 MAX_CELLS = 10_000_000
 MAX_STEPS = 100_000_000
@@ -21,25 +25,35 @@ _CELLS_IN_A_RED = 32  # On the stretch that free traffic covers while a signal i
 _SHORTEST_RED = 0.1  # Of the cycle. A briefer one causes too little delay to be worth the steps.
 
 
-def cell_counts(network: Network, lengths: Floats, cells: int | None, dx: float | None) -> Integers:
-    if cells is not None and dx is not None:
-        raise ValueError("Both cells and dx are given. Keep one of them.")
-    if cells is not None:
-        counts = np.full(len(lengths), float(min(checks.count(cells, "cells"), 10**30)))
-    elif dx is not None:
-        counts = _fitted(lengths, checks.positive(dx, "dx"))
+def cell_counts(network: Network, lengths: Floats, cells: Cells, dx: float | None) -> Integers:
+    if cells is None or isinstance(cells, Mapping):
+        counts = _by_length(network, lengths, dx)
+        for name, count in (cells or {}).items():
+            checks.choice(name, network._road_index, "In cells, road")
+            counts[network._road_index[name]] = _count(count, f"Road {name!r}: cells")
+    elif dx is None:
+        counts = np.full(len(lengths), _count(cells, "cells"))
     else:
-        usual = max(_USUAL_CELLS, _USUAL_CELLS_PER_ROAD * len(lengths))
-        counts = _fitted(
-            lengths, max(lengths.max() / _CELLS_ON_LONGEST_ROAD, lengths.sum() / usual)
-        )
-        _refine_before_signals(network, counts)
+        raise ValueError("Both cells and dx are given. Keep one of them.")
     if counts.sum() > MAX_CELLS:
         raise ValueError(
             f"The mesh would have {counts.sum():,.0f} cells, and the limit is {MAX_CELLS:,}. "
             + ("Raise dx." if cells is None else "Lower cells.")
         )
     return counts.astype(np.int64)
+
+
+def _count(cells: int, what: str) -> float:
+    return float(min(checks.count(cells, what), 10**30))
+
+
+def _by_length(network: Network, lengths: Floats, dx: float | None) -> Floats:
+    if dx is not None:
+        return _fitted(lengths, checks.positive(dx, "dx"))
+    usual = max(_USUAL_CELLS, _USUAL_CELLS_PER_ROAD * len(lengths))
+    counts = _fitted(lengths, max(lengths.max() / _CELLS_ON_LONGEST_ROAD, lengths.sum() / usual))
+    _refine_before_signals(network, counts)
+    return counts
 
 
 def _fitted(lengths: Floats, dx: float) -> Floats:
@@ -60,20 +74,21 @@ def _refine_before_signals(network: Network, counts: Floats) -> None:
                 counts[index] = max(counts[index], math.floor(wanted))
 
 
-def bin_count(counts: Integers, positions: int | None, bins_are_cells: bool) -> int:
+def bin_count(counts: Integers, positions: int | None, cells: Cells) -> int:
     if positions is not None:
         return checks.count(positions, "positions")
-    if bins_are_cells:
+    if isinstance(cells, Integral):
         return int(counts[0])
     # All roads share one count, so in a city the longest road must not set it.
     return min(int(counts.max()), math.ceil(max(counts.mean(), _USUAL_BINS / len(counts))))
 
 
-def check_result_size(frames: int, roads: int, bins: int, turns: int) -> None:
-    size = 8 * frames * (roads * (3 * bins + 11) + turns)
+def check_result_size(frames: int, roads: int, bins: int, turns: int, coefficients: int) -> None:
+    size = 8 * frames * (roads * (3 * bins + 11) + turns + coefficients)
     if size > MAX_RESULT_BYTES:
         raise ValueError(
             f"The result would take {size // 10**6:,} MB, and the limit is "
             f"{MAX_RESULT_BYTES // 10**6:,} MB. Lower times (now {frames:,} frames) or "
-            f"positions (now {bins:,} bins a road)."
+            f"positions (now {bins:,} bins a road)"
+            + (", or keep no coefficients." if coefficients else ".")
         )

@@ -1,5 +1,7 @@
 """Labelling the loop's output as a Dataset."""
 
+import json
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,10 +15,16 @@ from .. import records
 from ..engine.clock import slack_at
 from ..guests import changing_shares
 from ..records import Plan, Run
+from . import polynomials
+from .mesh import Cells
 from .topology import Topology, starts
 
 FORMAT_VERSION = 2
 _TURNS_AT_A_TIME = 30_000  # So many stay in the processor's cache.
+_OPTIONS = (
+    *("flux", "cells", "dx", "degree", "stepper", "limiter", "tvb"),
+    *("routing", "reroute_every", "readiness"),
+)
 
 # name: (long name, units)
 VARIABLES = {
@@ -109,7 +117,28 @@ def label(
         "format_version": FORMAT_VERSION,
         "network": network._result_json,
     }
-    return _assemble(data, coords, attrs)
+    dataset = _assemble(data, coords, attrs)
+    if len(plan.coefficients):
+        dataset["coefficients"] = polynomials.kept(network, run, plan)
+    return dataset
+
+
+def options_of(dataset: xr.Dataset) -> dict[str, Any]:
+    """The options of `solve` that a result records. One picked from a sweep has some as labels."""
+    labels = {name: coord.item() for name, coord in dataset.coords.items() if not coord.ndim}
+    saved = {name: value for name, value in (dataset.attrs | labels).items() if name in _OPTIONS}
+    if saved.get("limiter") == "none":
+        saved["limiter"] = None
+    if "cells_by_road" in dataset.attrs:
+        saved["cells"] = json.loads(dataset.attrs["cells_by_road"])
+    return {str(name): value for name, value in saved.items()}
+
+
+def mesh_settings(cells: Cells, dx: float | None) -> dict[str, Any]:
+    settings: dict[str, Any] = {} if dx is None else {"dx": float(dx)}
+    if isinstance(cells, Mapping):  # NetCDF has no mappings.
+        return settings | {"cells_by_road": json.dumps(dict(cells), default=int)}
+    return settings if cells is None else {"cells": int(cells)}
 
 
 def _assemble(data: dict[str, Any], coords: dict[str, Any], attrs: dict[str, Any]) -> xr.Dataset:

@@ -13,7 +13,12 @@ from .topology import Topology
 
 
 def choose(
-    topology: Topology, counts: Integers, degree: int, stepper: str, dt: float | None, t_end: float
+    topology: Topology,
+    counts: Integers,
+    degree: int,
+    stepper: str,
+    dt: float | None,
+    duration: float,
 ) -> float:
     """The given step if it is allowed, or an automatic one."""
     forward, backward = topology.each_road("wave_speeds").T
@@ -35,8 +40,8 @@ def choose(
         )
     else:
         remedy = "Lower t_end, or raise dt."
-    changes = _changes(topology.network, t_end)
-    steps = t_end / dt + changes
+    changes = _changes(topology.network, duration)
+    steps = duration / dt + changes
     if steps > MAX_STEPS:
         if changes > steps / 2:
             remedy = "Lower t_end, or lengthen the cycle of the signals."
@@ -46,10 +51,10 @@ def choose(
     return float(dt)
 
 
-def _changes(network: Network, t_end: float) -> float:
+def _changes(network: Network, duration: float) -> float:
     """At most how many steps are added by landing on the changes of signals."""
     signals = {junction.signal for junction in network.junctions if junction.signal}
-    return sum(2 * len(greens(s, road)) * t_end / s.cycle for s in signals for road in s.green)
+    return sum(2 * len(greens(s, road)) * duration / s.cycle for s in signals for road in s.green)
 
 
 def _rounded_down(value: float) -> float:

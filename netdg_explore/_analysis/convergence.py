@@ -1,0 +1,96 @@
+"""Errors of the DG solution on finer and finer meshes."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._model import Network, checks
+from .._model.checks import Floats
+from .._solver.engine.compiler import seconds_compiling
+from .._solver.setup import polynomials
+from .._solver.setup.polynomials import Polynomials
+from .._solver.solve import solve
+from .parameters import SOLVE_OPTIONS
+
+_REFINEMENT = 8  # The stand-in for an exact solution has this many times the finest mesh's cells.
+_SET_HERE = ("t_end", "cells", "dx", "times", "positions", "coefficients", "start")
+# Many points, since |error| has kinks. The two with no weight find an extreme at a cell's end.
+_GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(16)
+_POINTS = np.r_[1e-7, (_GAUSS_POINTS + 1) / 2, 1 - 1e-7]
+_WEIGHTS = np.r_[0, _GAUSS_WEIGHTS / 2, 0]
+
+
+def convergence(
+    network: Network,
+    t_end: float,
+    cells: Iterable[int],
+    *,
+    exact: Callable[[str, Floats], Any] | None = None,
+    **solve_options: Any,
+) -> pd.DataFrame:
+    """The error at `t_end` with each number of `cells` on every road, and the order that it shows.
+
+    `L1`, `L2` and `Linf` are norms of the polynomials' error over the whole network. `order` is
+    that of `L1` from the row before, and `seconds` is the time of the run.
+    `exact(road, x)` gives the density at `t_end` on the road of that name. Without it, a mesh
+    with 8 times the most cells stands in. The default limiter flattens smooth peaks, so order
+    degree + 1 needs `limiter="bounds"`.
+
+    >>> road = nd.Road("ring", 1, initial=lambda x: 0.4 + 0.2 * np.sin(2 * np.pi * x))
+    >>> ring = nd.Network([road], [nd.Junction("J", ["ring"], ["ring"], [[1]])])
+    >>> nd.convergence(ring, 0.1, [20, 40, 80], degree=2, limiter="bounds").order.round().tolist()
+    [nan, 3.0, 3.0]
+    """
+    counts = [checks.count(n, "Each of cells") for n in checks.sequence(cells, "cells", most=1000)]
+    if not checks.increasing(counts, "cells").size:
+        raise ValueError("cells is empty. List some counts, such as [20, 40, 80].")
+    if not (exact is None or callable(exact)):
+        raise ValueError("exact must be a function of a road's name and the distances x.")
+    for name in solve_options:
+        allowed = [option for option in (*SOLVE_OPTIONS, "progress") if option not in _SET_HERE]
+        checks.choice(name, allowed, "For convergence, the option")
+
+    def run(count: int, **changes: Any) -> tuple[list[Polynomials], float]:
+        options = {"cells": count, "times": [t_end], "positions": 1, **solve_options, **changes}
+        began = perf_counter() - seconds_compiling()
+        result = solve(network, t_end, coefficients=True, **options)
+        seconds = perf_counter() - seconds_compiling() - began
+        return polynomials.read(result, list(network._road_index), "convergence"), seconds
+
+    if exact is None:
+        dt = solve_options.get("dt")
+        step = None if dt is None else checks.positive(dt, "dt") / _REFINEMENT
+        fine, _ = run(_REFINEMENT * counts[-1], dt=step)
+    rows = []
+    for count in counts:
+        solution, seconds = run(count)
+        if exact is None:
+            norms = [_norms(a, b.at, b.faces) for a, b in zip(solution, fine, strict=True)]
+        else:
+            roads = zip(network._road_index, solution, strict=True)
+            norms = [_norms(a, partial(_sample, exact, road), a.faces) for road, a in roads]
+        first, squared, largest = np.transpose(norms)
+        rows.append((first.sum(), np.sqrt(squared.sum()), largest.max(), seconds))
+    table = pd.DataFrame(rows, pd.Index(counts, name="cells"), ["L1", "L2", "Linf", "seconds"])
+    logarithm = np.log(table.L1.where(table.L1 > 0))
+    table.insert(3, "order", -logarithm.diff() / np.r_[np.nan, np.diff(np.log(counts))])
+    return table
+
+
+def _sample(exact: Callable[[str, Floats], Any], road: str, x: Floats) -> Floats:
+    return checks.array(checks.sampled(partial(exact, road), x), f"Road {road!r}: exact")
+
+
+def _norms(
+    solution: Polynomials, truth: Callable[[Floats], Floats], jumps: Floats
+) -> tuple[float, float, float]:
+    """∫ |e|, ∫ e² and max |e| on one road, in pieces on which both sides are smooth."""
+    edges = np.union1d(solution.faces, jumps)
+    widths = np.diff(edges)
+    x = (edges[:-1, None] + widths[:, None] * _POINTS).ravel()
+    errors = abs(solution.at(x) - truth(x)).reshape(len(widths), -1)
+    return widths @ errors @ _WEIGHTS, widths @ errors**2 @ _WEIGHTS, errors.max()

@@ -1,0 +1,74 @@
+"""The DG solution itself: how a result keeps it, and how it is read back."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.polynomial import legendre
+
+from ..._model import Network, checks
+from ..._model.checks import Floats
+from ..records import Plan, Run
+from .topology import starts
+
+
+class Polynomials(NamedTuple):
+    """The solution on one road."""
+
+    faces: Floats  # Their distances from the road's start.
+    coefficients: Floats  # frame, cell, Legendre polynomial
+
+    def at(self, x: Floats, frame: int = -1) -> Floats:
+        """The density at some distances. A face belongs to the cell after it."""
+        cell = np.searchsorted(self.faces[1:-1], x, "right")
+        xi = 2 * (x - self.faces[cell]) / (self.faces[cell + 1] - self.faces[cell]) - 1
+        return legendre.legval(xi, np.moveaxis(self.coefficients[frame, cell], -1, 0), tensor=False)
+
+
+def kept(network: Network, run: Run, plan: Plan) -> xr.DataArray:
+    """The variable `coefficients` with its coordinates, road by road in the network's order."""
+    counts = run.roads["stop"] - run.roads["start"]
+    road = np.repeat(np.arange(len(counts)), counts)
+    along = np.arange(len(road)) - starts(counts)[road]
+    values = plan.coefficients[:, :, run.roads["start"][road] + along].transpose(0, 2, 1)
+    length, count = run.roads["length"][road], counts[road]
+    coords = {
+        "cell": np.arange(len(road)),
+        "legendre": np.arange(values.shape[2]),
+        "cell_road": ("cell", np.array(list(network._road_index), str)[road]),
+        "cell_start": ("cell", along / count * length),
+        "cell_end": ("cell", (along + 1) / count * length),
+    }
+    attrs = {"long_name": "Legendre coefficients of the density"}
+    attrs |= {"units": f"veh/{network.units[0]}"} if network.units else {}
+    return xr.DataArray(values, coords, ("time", "cell", "legendre"), attrs=attrs)
+
+
+def read(dataset: xr.Dataset, roads: list[str], purpose: str) -> list[Polynomials]:
+    """The solution on some roads. `purpose` names what needs it, for errors."""
+    if not isinstance(dataset, xr.Dataset) or "coefficients" not in dataset:
+        raise ValueError(f"{purpose} needs a result of solve(..., coefficients=True).")
+    stored = dataset.coefficients
+    if stored.dims != ("time", "cell", "legendre") or not stored.size:
+        raise ValueError(
+            f"{purpose} needs one run, with coefficients over time, cell and legendre. Pick one "
+            "run of a sweep with sel, and keep a single time as a list, as in sel(time=[2])."
+        )
+    values = stored.values
+    values = values[:, :, ~np.isnan(values).all(axis=(0, 1))]  # A sweep pads lower degrees.
+    owner, start, end = (dataset[f"cell_{part}"].values for part in ("road", "start", "end"))
+    cells_of = pd.Series(owner).groupby(owner).indices
+    lengths = dict(zip(np.ravel(dataset.road).tolist(), np.ravel(dataset.length), strict=True))
+    degree, found = dataset.attrs.get("degree", values.shape[2] - 1), []
+    for road in roads:
+        checks.choice(road, lengths, "Road")
+        cells = cells_of.get(road, [])
+        faces = np.r_[0, end[cells]]
+        whole = np.array_equal(start[cells], faces[:-1]) and faces[-1] == lengths[road]
+        if not whole or values.shape[2] != degree + 1:
+            raise ValueError(
+                f"Road {road!r}: {purpose} needs all its coefficients. Select no cells from them."
+            )
+        found.append(Polynomials(faces, values[:, cells]))
+    return found
