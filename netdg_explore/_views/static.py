@@ -39,6 +39,18 @@ def figure(
     return result
 
 
+def single(panel: Panel, size: tuple[float, float], ax: Axes | None) -> Any:
+    """One panel, in a figure of its own or in the given axes."""
+    if ax is None:
+        return figure([[panel]], size)
+    draw(panel, ax)
+    if panel.key and not panel.x_label:  # A map has room below, and its colour bar beside it.
+        legend(ax, panel.key, "upper center", bbox_to_anchor=(0.5, 0))
+    elif panel.key:
+        legend(ax, panel.key, "center left", bbox_to_anchor=(1, 0.5), ncols=1)
+    return ax.figure
+
+
 def picture(rows: Sequence[Sequence[Panel]]) -> bytes:
     """Panels as a PNG. A widget waits for this, so the margins are set and not computed."""
     height = 2.8 * len(rows) if len(rows) > 1 else 3.7 if rows[0][0].x_label else 4.8

@@ -1,7 +1,4 @@
-"""Matplotlib twins of the views. Each returns a figure, whose `savefig` writes PNG, PDF or SVG.
-
-A `time` picks the nearest frame, and defaults to the last. With `ax`, a view draws there.
-"""
+"""Figures of the traffic in a result."""
 
 import io
 from collections.abc import Callable, Mapping, Sequence
@@ -13,36 +10,20 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike
 from PIL import Image
 
-from ._analysis.junction import JunctionState
-from ._analysis.routes import checked_route
-from ._model import Diagram, Network, checks, files
-from ._views import static, style
-from ._views.errors import Errors
-from ._views.focus import Focus, focus_on, main_route
-from ._views.frames import Frames
-from ._views.junction_state import diagram_panels, lab_panels
-from ._views.network_map import Map
-from ._views.profile import Profile
-from ._views.queues import Queues, TravelTimes
-from ._views.scene import Panel
-from ._views.space_time import SpaceTime
-from ._views.still_map import StillMap
-
-__all__ = [
-    "animate",
-    "diagram",
-    "distribution_error",
-    "junction_lab",
-    "network_map",
-    "queues",
-    "roads",
-    "snapshots",
-    "space_time",
-    "travel_time",
-]
+from .._analysis.routes import checked_route
+from .._model import checks, files
+from .._views import static, style
+from .._views.errors import Errors
+from .._views.focus import Focus, focus_on, main_route
+from .._views.frames import Frames
+from .._views.network_map import Map
+from .._views.profile import Profile
+from .._views.queues import Queues, TravelTimes
+from .._views.scene import Panel
+from .._views.space_time import SpaceTime
+from .._views.still_map import StillMap
 
 _Route = str | Sequence[str] | None
 _MOST_SNAPSHOTS = 12
@@ -60,7 +41,7 @@ def roads(
     """A quantity along a junction's incoming and outgoing roads, or along a route."""
     frames = Frames(dataset)
     view = _road_view(frames, junction=junction, route=route, quantity=quantity)
-    return _single(view(frames.nearest(time)), (6.4, 3.4), ax)
+    return static.single(view(frames.nearest(time)), (6.4, 3.4), ax)
 
 
 def snapshots(
@@ -118,7 +99,9 @@ def travel_time(
 ) -> Figure:
     """How long a route takes, by the time of setting out. The default is the main route."""
     frames, before = Frames(dataset), None if baseline is None else Frames(baseline)
-    return _single(TravelTimes(frames, _route(frames, route), before).at(None)[0], (6.4, 3.4), ax)
+    return static.single(
+        TravelTimes(frames, _route(frames, route), before).at(None)[0], (6.4, 3.4), ax
+    )
 
 
 def network_map(
@@ -137,7 +120,7 @@ def network_map(
     frames = Frames(dataset)
     view = _map_view(frames, quantity=quantity, baseline=baseline, route=route)
     panel = view(frames.nearest(time))
-    return _single(panel, _map_size(panel), ax)
+    return static.single(panel, _map_size(panel), ax)
 
 
 def space_time(
@@ -146,25 +129,7 @@ def space_time(
     """A road or a route against time, with vehicle trajectories. The default is the main route."""
     frames = Frames(dataset)
     view = SpaceTime(frames, _route(frames, route), quantity)
-    return _single(view.at(None), (7.5, 3.8), ax)
-
-
-def junction_lab(
-    network: Network,
-    densities: ArrayLike | None = None,
-    *,
-    junction: str | None = None,
-    flux: str = "alpha-inside",
-) -> Figure:
-    """Demand, supply and the zero-error regions, at densities listed incoming roads first."""
-    checks.choice(flux, ("alpha-inside", "alpha-outside"), "For the theorems, flux")
-    state = JunctionState(network, focus_on(network, junction).junction, densities)
-    return static.figure([lab_panels(state, flux)], (9, 3.9))
-
-
-def diagram(fundamental_diagram: Diagram) -> Figure:
-    """Speed, flow, demand and supply against density."""
-    return static.figure([diagram_panels(fundamental_diagram)], (9, 2.9))
+    return static.single(view.at(None), (7.5, 3.8), ax)
 
 
 def animate(
@@ -180,7 +145,7 @@ def animate(
     frames, pause = Frames(dataset), 1000 / checks.positive(fps, "fps")
     panel_at = (_road_view if view == "roads" else _map_view)(frames, **options)
     first = panel_at(0)
-    figure = _single(first, (6.4, 3.4) if view == "roads" else _map_size(first), None)
+    figure = static.single(first, (6.4, 3.4) if view == "roads" else _map_size(first), None)
     figure.draw_without_rendering()
     figure.set_layout_engine("none")  # A layout for each frame would shake, and take longer.
     axes, images = figure.axes[0], []
@@ -233,14 +198,3 @@ def _map_size(panel: Panel) -> tuple[float, float]:
 
 def _timed(frames: Frames, panel_at: Callable[[int], Panel]) -> Callable[[int], Panel]:
     return lambda frame: replace(panel_at(frame), title=frames.title(frame))
-
-
-def _single(panel: Panel, size: tuple[float, float], ax: Axes | None) -> Any:
-    if ax is None:
-        return static.figure([[panel]], size)
-    static.draw(panel, ax)
-    if panel.key and not panel.x_label:  # A map has room below, and its colour bar beside it.
-        static.legend(ax, panel.key, "upper center", bbox_to_anchor=(0.5, 0))
-    elif panel.key:
-        static.legend(ax, panel.key, "center left", bbox_to_anchor=(1, 0.5), ncols=1)
-    return ax.figure
