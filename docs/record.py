@@ -1,4 +1,4 @@
-"""Record the README's animation in real JupyterLab. It needs the test extra and Chromium."""
+"""Record the explorer's animation in real JupyterLab. It needs the test extra and Chromium."""
 
 import io
 import sys

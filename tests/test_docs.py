@@ -18,7 +18,7 @@ WITH_EXAMPLES = [page for page in PAGES if "```python" in page.read_text("utf-8"
 
 @pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "notebooks/river-town", tmp_path / "notebooks/river-town")
+    shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(registry, "_FLUXES", dict(registry._FLUXES))
     examples = re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
@@ -29,7 +29,8 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     "name",
     [
         *("solve", "evaluate", "l2_energy", "convergence", "fit_diagram"),
-        "Tabulated.from_function",
+        *("Tabulated.from_function", "widgets.RiemannLab", "widgets.DGLab", "plots.fit"),
+        *("plots.riemann_lab", "plots.polynomials", "plots.l2_energy", "plots.convergence"),
     ],
 )
 def test_the_docstrings_examples_hold(name):
@@ -41,5 +42,9 @@ def test_the_docstrings_examples_hold(name):
 
 def test_the_links_lead_somewhere():
     for page in [*PAGES, *ROOT.glob("notebooks/*.ipynb")]:
-        for target in re.findall(r"\]\(([\w./-]+\.\w+)\)", page.read_text("utf-8")):
+        links = re.findall(r"\]\(([\w./-]+\.\w+)(?:#([\w-]+))?\)", page.read_text("utf-8"))
+        for target, section in links:
             assert (page.parent / target).is_file(), f"{page.name}: {target}"
+            if section:
+                text = (page.parent / target).read_text("utf-8").lower().replace(" ", "-")
+                assert f"#-{section}\n" in text, f"{page.name}: {target}#{section}"

@@ -17,6 +17,7 @@ from .._solver.solve import solve
 from .parameters import SOLVE_OPTIONS
 
 _REFINEMENT = 8  # The stand-in for an exact solution has this many times the finest mesh's cells.
+_BRIEF_SECONDS = 0.02  # So short a time is mostly noise, so the best of three runs counts.
 _SET_HERE = ("t_end", "cells", "dx", "times", "positions", "coefficients", "start")
 # Many points, since |error| has kinks. The two with no weight find an extreme at a cell's end.
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(16)
@@ -68,6 +69,8 @@ def convergence(
     rows = []
     for count in counts:
         solution, seconds = run(count)
+        if seconds < _BRIEF_SECONDS:
+            seconds = min(seconds, run(count)[1], run(count)[1])
         if exact is None:
             norms = [_norms(a, b.at, b.faces) for a, b in zip(solution, fine, strict=True)]
         else:

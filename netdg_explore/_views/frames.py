@@ -10,7 +10,7 @@ from .._analysis.summary import delay, single_run
 from .._model import Network, checks
 from .._model.checks import Floats
 from . import style
-from .scene import Ramp
+from .scene import Ramp, labelled
 
 MANY_ROADS = 40  # More make a town, which is best seen on a map.
 _FEW_JUNCTIONS = 12
@@ -58,7 +58,7 @@ class Frames:
         return self.dataset.variables[variable].attrs.get("units", "")
 
     def label(self, text: str, variable: str) -> str:
-        return f"{text} ({self.unit(variable)})" if self.unit(variable) else text
+        return labelled(text, self.unit(variable))
 
     def title(self, frame: int) -> str:
         return f"{self.flux}, t = {style.time_text(self.times[frame], self.time_unit)}"

@@ -24,6 +24,7 @@ class Curves:
     dash: Dash = "solid"
     opacity: float = 1
     fill: float = 0  # The opacity of the area that each curve encloses.
+    marked: bool = False  # A dot on each point. Only Matplotlib draws it.
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,7 @@ class Dots:
     y: Any
     colours: Sequence[str] = (GREY,)
     size: int = 64
+    opacity: float = 1  # Only Matplotlib draws it.
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,12 +84,17 @@ class Panel:
     y_label: str = ""
     key: list[Entry] = field(default_factory=list)
     ramp: Ramp | None = None
+    logarithmic: bool = False  # On both axes. Only Matplotlib draws it.
 
     def with_layers(self, **layers: Layer) -> "Panel":
         return replace(self, layers=self.layers | layers)
 
 
-def joined(parts: Sequence[Any]) -> Floats:
+def labelled(text: str, unit: str | None) -> str:
+    return f"{text} ({unit})" if unit else text
+
+
+def joined(parts: Sequence[Any] | Floats) -> Floats:
     """Several pieces as one curve, with NaN between them."""
     return np.concatenate(
         [np.append(np.asarray(part, float), np.nan) for part in parts] or [np.empty(0)]

@@ -41,7 +41,7 @@ class SpaceTime:
         margin = frames.span[0] + 0.01 * (frames.span[1] - frames.span[0])
         barriers = _barriers(frames, rows, edges)
         self._panel = Panel(
-            title=frames.flux,
+            title=frames.flux if frames.network.junctions else "",
             x_range=frames.span,
             y_range=(0, float(edges[-1])),
             x_label=frames.label("time", "time"),

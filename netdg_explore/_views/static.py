@@ -12,6 +12,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
+from matplotlib.ticker import LogLocator
 
 from . import style
 from .scene import Curves, Dots, Entry, Layer, Panel, Raster
@@ -118,7 +119,10 @@ def draw(panel: Panel, axes: Axes, with_ramp: bool = True) -> None:
         axes.set_xlabel(panel.x_label, parse_math=False)
         axes.set_ylabel(panel.y_label, parse_math=False)
         axes.spines[["top", "right"]].set_visible(False)
-        axes.locator_params(nbins=5, steps=[1, 2, 5, 10])
+        if panel.logarithmic:
+            _make_logarithmic(axes)
+        else:
+            axes.locator_params(nbins=5, steps=[1, 2, 5, 10])
     else:
         axes.set_aspect("equal")
         axes.set_axis_off()
@@ -133,6 +137,16 @@ def draw(panel: Panel, axes: Axes, with_ramp: bool = True) -> None:
         bar.outline.set_visible(False)
 
 
+def _make_logarithmic(axes: Axes) -> None:
+    axes.loglog()
+    axes.minorticks_off()
+    axes.grid(alpha=0.25)
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_view_interval()
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+        axis.set_major_formatter("{x:g}" if low > 1e-4 else "{x:.0e}")
+
+
 def _draw_layer(layer: Layer, panel: Panel, axes: Axes, order: int) -> None:
     if isinstance(layer, Raster):
         extent = (*panel.x_range, *panel.y_range)
@@ -144,15 +158,15 @@ def _draw_layer(layer: Layer, panel: Panel, axes: Axes, order: int) -> None:
         for k, (x, y) in enumerate(zip(xs, ys, strict=True)):
             colour = layer.colours[k % len(layer.colours)]
             look: Any = {"linewidth": layer.width * _POINTS_PER_PIXEL, "linestyle": layer.dash}
+            look |= {"marker": "o", "markersize": 4} if layer.marked else {}
             if not panel.x_label:
                 look["solid_capstyle"] = "round"
             axes.plot(x, y, color=colour, alpha=layer.opacity, zorder=order, **look)
             if layer.fill:
                 axes.fill(x, y, color=colour, alpha=layer.fill, linewidth=0, zorder=order)
     elif isinstance(layer, Dots):
-        axes.scatter(
-            layer.x, layer.y, layer.size / 2, list(layer.colours), linewidths=0, zorder=order
-        )
+        look = {"alpha": layer.opacity, "linewidths": 0, "zorder": order}
+        axes.scatter(layer.x, layer.y, layer.size / 2, list(layer.colours), **look)
     else:
         for k, (x, y, text) in enumerate(zip(layer.x, layer.y, layer.texts, strict=True)):
             colour = layer.colours[k % len(layer.colours)]

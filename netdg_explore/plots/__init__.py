@@ -3,7 +3,7 @@
 A `time` picks the nearest frame, and defaults to the last. With `ax`, a view draws there.
 """
 
-from ._method import diagram, junction_lab
+from ._method import convergence, diagram, fit, junction_lab, l2_energy, polynomials, riemann_lab
 from ._traffic import (
     animate,
     distribution_error,
@@ -17,11 +17,16 @@ from ._traffic import (
 
 __all__ = [
     "animate",
+    "convergence",
     "diagram",
     "distribution_error",
+    "fit",
     "junction_lab",
+    "l2_energy",
     "network_map",
+    "polynomials",
     "queues",
+    "riemann_lab",
     "roads",
     "snapshots",
     "space_time",

@@ -1,13 +1,26 @@
 """Figures of the model and the method."""
 
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from .._analysis.junction import JunctionState
-from .._model import Diagram, Network, checks
+from .._model import Diagram, Greenshields, Network, checks
 from .._views import static
 from .._views.focus import focus_on
 from .._views.junction_state import diagram_panels, lab_panels
+from .._views.readings import fit_panel
+from .._views.riemann import Riemann
+from .._views.solution import energy_panel, error_panels, polynomial_panel
+
+_Results = xr.Dataset | Mapping[str, xr.Dataset]
 
 
 def junction_lab(
@@ -26,3 +39,82 @@ def junction_lab(
 def diagram(fundamental_diagram: Diagram) -> Figure:
     """Speed, flow, demand and supply against density."""
     return static.figure([diagram_panels(fundamental_diagram)], (9, 2.9))
+
+
+def fit(
+    fundamental_diagram: Diagram, density: ArrayLike, flow: ArrayLike, *, ax: Axes | None = None
+) -> Figure:
+    """A diagram over the readings that it was fitted to.
+
+    >>> density, flow = [5, 10, 15, 40, 80, 100], [520, 980, 1500, 1650, 760, 400]
+    >>> figure = nd.plots.fit(nd.fit_diagram(density, flow), density, flow)
+    """
+    return static.single(fit_panel(fundamental_diagram, density, flow), (6.4, 3.8), ax)
+
+
+def riemann_lab(
+    left: float,
+    right: float,
+    diagram: Diagram | None = None,
+    *,
+    time: float | None = None,
+    cells: int = 40,
+) -> Figure:
+    """One jump in density: on the diagram, in space and time, and on the road at `time`.
+
+    >>> green_light = nd.plots.riemann_lab(1, 0)
+    """
+    problem = Riemann(left, right, diagram or Greenshields(), cells)
+    return static.figure([problem.at(time)], (9, 3.4))
+
+
+def polynomials(
+    datasets: _Results,
+    road: str,
+    time: float | None = None,
+    *,
+    between: tuple[float, float] | None = None,
+    exact: Callable[[str, Any], Any] | None = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """The polynomial in each cell of a road, for one result with coefficients or a dict of them.
+
+    `between` picks a stretch of the road, and `exact(road, x)` is drawn behind.
+
+    >>> ds = nd.solve(nd.gallery.network("jammed-branch"), 1, cells=8, coefficients=True)
+    >>> figure = nd.plots.polynomials(ds, "2")
+    """
+    results, reference = _named(datasets, "computed"), None
+    if between is not None and len(checks.increasing(between, "between")) != 2:
+        raise ValueError("between needs two distances, as in (0.8, 1).")
+    panel = polynomial_panel(results, road, time, between)
+    if exact:
+        x = np.linspace(*panel.x_range, 801)
+        reference = "exact", x, checks.array(checks.sampled(partial(exact, road), x), "exact")
+        panel = polynomial_panel(results, road, time, between, reference)
+    return static.single(panel, (6.4, 3.4), ax)
+
+
+def l2_energy(datasets: _Results, *, ax: Axes | None = None) -> Figure:
+    """The L² energy of all the roads against time, for one result or a dict of them.
+
+    >>> figure = nd.plots.l2_energy(nd.paper.run(2, times=41, coefficients=True))
+    """
+    return static.single(energy_panel(_named(datasets, "all roads")), (6.4, 3.4), ax)
+
+
+def convergence(tables: pd.DataFrame | Mapping[str, pd.DataFrame], norm: str = "L1") -> Figure:
+    """Errors against cells and against seconds, for a table from `convergence` or a dict of them.
+
+    >>> table = nd.convergence(nd.gallery.network("jammed-branch"), 1, [10, 20, 40])
+    >>> figure = nd.plots.convergence(table)
+    """
+    return static.figure([error_panels(_named(tables, ""), norm)], (9, 3.6))
+
+
+def _named(given: Any, name: str) -> dict[str, Any]:
+    if isinstance(given, xr.Dataset) or not isinstance(given, Mapping):  # A Dataset is a Mapping.
+        return {name: given}
+    if not given:
+        raise ValueError("There is nothing to plot. Give one or more, as in {'fifo': result}.")
+    return {str(label): value for label, value in given.items()}

@@ -5,11 +5,13 @@ Each makes its own of these when it is given none.
 """
 
 from ._controls import AlphaSliders, FluxControls, SchemeControls, TrafficControls
+from ._dg_lab import DGLab
 from ._diagram import DiagramPlot
 from ._explorer import Explorer, explore
-from ._lab import JunctionLab
+from ._junction_lab import JunctionLab
 from ._map import NetworkMap
 from ._navigation import PlayControls, SelectionControls
+from ._riemann_lab import RiemannLab
 from ._signal_controls import SignalControls
 from ._state import Clock, Selection, Setup
 from ._views import ErrorTrace, RoadPlot, SpaceTimePlot
@@ -17,6 +19,7 @@ from ._views import ErrorTrace, RoadPlot, SpaceTimePlot
 __all__ = [
     "AlphaSliders",
     "Clock",
+    "DGLab",
     "DiagramPlot",
     "ErrorTrace",
     "Explorer",
@@ -24,6 +27,7 @@ __all__ = [
     "JunctionLab",
     "NetworkMap",
     "PlayControls",
+    "RiemannLab",
     "RoadPlot",
     "SchemeControls",
     "Selection",

@@ -81,6 +81,20 @@ class Canvas(bq.Figure):
             mark.close()
 
 
+class Figures(w.HBox):
+    """Panels side by side, each over its own key. In a narrow window they wrap."""
+
+    def __init__(self, panels: Sequence[Panel], height: int) -> None:
+        self._pairs = [(Canvas(p, height), w.HTML(_dom_classes=["netdg-key"])) for p in panels]
+        super().__init__([w.VBox(pair) for pair in self._pairs], _dom_classes=["netdg-row"])
+        self.draw(panels)
+
+    def draw(self, panels: Sequence[Panel]) -> None:
+        for (canvas, key), panel in zip(self._pairs, panels, strict=True):
+            canvas.draw(panel)
+            key.value = key_html(panel.key)
+
+
 def key_html(key: Sequence[Entry], ramp: Ramp | None = None) -> str:
     """A key and a colour ramp, to go beside a figure where they cover nothing."""
     parts = [_entry_html(entry) for entry in key]

@@ -13,9 +13,11 @@ from lab import (
     free_port,
     labelled,
     nudge,
+    patch_of,
     place_of,
     private_jupyter,
     server,
+    until,
 )
 from playwright.sync_api import expect
 from support import ROOT
@@ -210,6 +212,55 @@ def test_the_junction_lab_and_the_diagram(lab):
     redraws(page, lambda: nudge(page, "v_max"), figure=2)
 
 
+def painted_at(page, colour, figure, ticks):
+    """Where a figure has a colour, in the units of its axes. `ticks` names two on each axis."""
+    assert until(lambda: len(patch_of(page, colour, ".bqplot.figure", figure)) > 30)
+    pixels, found = patch_of(page, colour, ".bqplot.figure", figure), []
+    for side, values in enumerate(ticks):
+        axis = page.locator(".bqplot.figure").nth(figure).locator("g.axis").nth(side)
+        marks = [axis.locator(".tick", has=page.get_by_text(v, exact=True)) for v in values]
+        places = [mark.locator("line").bounding_box()["xy"[side]] for mark in marks]
+        found.append(np.polyval(np.polyfit(places, list(map(float, values)), 1), pixels[:, side]))
+    return found
+
+
+def test_the_riemann_lab_paints_the_shock_where_theory_puts_it(lab):
+    lab.run(IMPORT + "nd.widgets.RiemannLab(0.1, 0.5)")
+    page, (red, green) = lab.page, style.ROAD_COLOURS[:2]
+    for right, speed in ((0.5, 0.4), (0.7, 0.2)):
+        expect(labelled(page, "right")).to_contain_text(str(right))
+        expect(page.locator(".netdg-chosen")).to_contain_text(f"slope, {speed}.")
+        page.wait_for_timeout(1000)
+        time, place = painted_at(page, red, 1, [("0", "1"), ("0", "1")])
+        assert np.polyfit(time, place, 1) == pytest.approx([speed, 0], abs=0.03)
+        x, rho = painted_at(page, style.ROAD_COLOURS[7], 2, [("0", "1"), ("0", "1")])
+        away = abs(x - 0.6 * speed) > 0.1
+        assert abs(rho - np.where(x < 0.6 * speed, 0.1, right))[away].max() < 0.02
+        for _ in range(20):
+            nudge(page, "right", "ArrowRight")
+    labelled(page, "left").locator(".noUi-handle").press("End")
+    expect(page.locator(".netdg-chosen")).to_contain_text("opens into a fan")
+    assert until(lambda: len(patch_of(page, green, ".bqplot.figure")) > 10)
+    redraws(page, lambda: nudge(page, "time"), figure=2)
+
+
+def test_the_dg_lab_paints_each_cells_polynomial(lab):
+    lab.run(IMPORT + "nd.widgets.DGLab(lambda x: 0.2 + 0.6 * x, cells=2, degree=0, limiter=None)")
+    page = lab.page
+
+    def misses(shape):
+        page.wait_for_timeout(1000)
+        x, rho = painted_at(page, style.ROAD_COLOURS[0], 0, [("0", "1"), ("0", "1")])
+        return np.quantile(abs(rho - shape(x)), 0.7)  # The dashed means have this colour too.
+
+    assert misses(lambda x: np.where(x < 0.5, 0.35, 0.65)) < 0.015
+    redraws(page, lambda: choose(page, "degree", "1"))
+    assert misses(lambda x: 0.2 + 0.6 * x) < 0.015
+    redraws(page, lambda: nudge(page, "time", "PageUp"))
+    for label, option in {"cells": "8", "limiter": "minmod"}.items():
+        redraws(page, lambda label=label, option=option: choose(page, label, option))
+
+
 def test_a_first_run_says_that_it_compiles(lab, tmp_path):
     """An empty cache for one degree's kernels takes the path of a first run, in less time."""
     cold = f"""import numba
@@ -230,6 +281,10 @@ def test_the_tour_shows_pictures_until_it_is_run(lab):
     shutil.copy(ROOT / "notebooks/01-tour.ipynb", lab.root)
     lab.open("01-tour.ipynb", new_page=False)
     expect(lab.page.locator(".jp-RenderedImage img")).to_have_count(3)
+    solution = lab.page.locator("details p", has_text="exactly its quarter")
+    expect(solution).to_be_hidden()
+    lab.page.get_by_text("Solution", exact=True).first.click()
+    expect(solution).to_be_visible()
     lab.run_all()
     labelled(lab.page, "α → 2").scroll_into_view_if_needed()
     redraws(lab.page, lambda: nudge(lab.page, "α → 2"))

@@ -16,13 +16,20 @@ FORK = nd.gallery.network("jammed-branch")
 
 @pytest.fixture(scope="module")
 def ds():
-    return nd.solve(FORK, 4, cells=30, times=5)
+    return nd.solve(FORK, 4, cells=30, times=5, coefficients=True)
 
 
 @pytest.mark.parametrize("name", [name for name in plots.__all__ if name != "animate"])
 def test_every_plot_saves_in_three_formats(name, ds, tmp_path):
-    subject = {"diagram": nd.Triangular(1, 0.2, 1), "junction_lab": FORK}.get(name, ds)
-    figure = getattr(plots, name)(subject)
+    arguments = {
+        "diagram": lambda: [nd.Triangular(1, 0.2, 1)],
+        "junction_lab": lambda: [FORK],
+        "riemann_lab": lambda: [0.2, 0.6],
+        "polynomials": lambda: [ds, "1"],
+        "convergence": lambda: [nd.convergence(FORK, 1, [4, 8])],
+        "fit": lambda: [nd.Greenshields(), [0.2], [0.1]],
+    }
+    figure = getattr(plots, name)(*arguments.get(name, lambda: [ds])())
     for suffix, start in {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml"}.items():
         figure.savefig(path := tmp_path / f"figure.{suffix}")
         assert path.read_bytes().startswith(start)

@@ -27,7 +27,9 @@ def ds():
 def test_each_works_alone_and_closes(name, ds):
     registry = w.widgets.widget._instances
     before = set(registry)
-    component = getattr(widgets, name)(*([] if name == "DiagramPlot" else [ds]))
+    component = getattr(widgets, name)(
+        *([] if name in ("DiagramPlot", "RiemannLab", "DGLab") else [ds])
+    )
     has_picture = "image/png" in component._repr_mimebundle_()
     assert has_picture == bool(widgets_in(component, bq.Figure | MapCanvas))
     component.close()

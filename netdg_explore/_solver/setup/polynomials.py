@@ -26,23 +26,24 @@ class Polynomials(NamedTuple):
         return legendre.legval(xi, np.moveaxis(self.coefficients[frame, cell], -1, 0), tensor=False)
 
 
-def kept(network: Network, run: Run, plan: Plan) -> xr.DataArray:
-    """The variable `coefficients` with its coordinates, road by road in the network's order."""
+def kept(network: Network, run: Run, plan: Plan) -> tuple[xr.Variable, dict[str, xr.Variable]]:
+    """The variable `coefficients` and its coordinates, road by road in the network's order."""
     counts = run.roads["stop"] - run.roads["start"]
     road = np.repeat(np.arange(len(counts)), counts)
     along = np.arange(len(road)) - starts(counts)[road]
     values = plan.coefficients[:, :, run.roads["start"][road] + along].transpose(0, 2, 1)
     length, count = run.roads["length"][road], counts[road]
-    coords = {
+    labels = {
         "cell": np.arange(len(road)),
-        "legendre": np.arange(values.shape[2]),
-        "cell_road": ("cell", np.array(list(network._road_index), str)[road]),
-        "cell_start": ("cell", along / count * length),
-        "cell_end": ("cell", (along + 1) / count * length),
+        "cell_road": np.array(list(network._road_index), str)[road],
+        "cell_start": along / count * length,
+        "cell_end": (along + 1) / count * length,
     }
+    coords = {name: xr.Variable("cell", label, fastpath=True) for name, label in labels.items()}
+    coords["legendre"] = xr.Variable("legendre", np.arange(values.shape[2]), fastpath=True)
     attrs = {"long_name": "Legendre coefficients of the density"}
     attrs |= {"units": f"veh/{network.units[0]}"} if network.units else {}
-    return xr.DataArray(values, coords, ("time", "cell", "legendre"), attrs=attrs)
+    return xr.Variable(("time", "cell", "legendre"), values, attrs, fastpath=True), coords
 
 
 def read(dataset: xr.Dataset, roads: list[str], purpose: str) -> list[Polynomials]:

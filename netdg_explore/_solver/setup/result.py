@@ -111,16 +111,16 @@ def label(
     if routed:
         data |= {n: variable(n, ("time", "destination"), v) for n, v in routed.totals.items()}
         coords["destination"] = xr.Variable("destination", np.array(routed.destinations, str))
+    if len(plan.coefficients):
+        data["coefficients"], cell_labels = polynomials.kept(network, run, plan)
+        coords |= cell_labels
     attrs = {
         **settings,
         "version": __version__,
         "format_version": FORMAT_VERSION,
         "network": network._result_json,
     }
-    dataset = _assemble(data, coords, attrs)
-    if len(plan.coefficients):
-        dataset["coefficients"] = polynomials.kept(network, run, plan)
-    return dataset
+    return _assemble(data, coords, attrs)
 
 
 def options_of(dataset: xr.Dataset) -> dict[str, Any]:

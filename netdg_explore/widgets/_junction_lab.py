@@ -18,7 +18,7 @@ from .._views.focus import colours
 from .._views.frames import Frames
 from .._views.junction_state import lab_panels
 from ._base import Component, Rows, label_slider, set_range, show
-from ._canvas import Canvas, key_html
+from ._canvas import Figures
 from ._controls import AlphaSliders
 from ._navigation import PlayControls
 from ._state import Clock, Selection, Setup, Source
@@ -54,20 +54,18 @@ class JunctionLab(Component):
             self._on_input(slider, partial(self._move, k))
         self._flux = w.Dropdown(description="threshold", options=["alpha-inside", "alpha-outside"])
         self._on_input(self._flux, lambda _: self._draw())
-        self._canvases = [Canvas(panel, 290) for panel in self._picture()[0]]
-        self._keys = [w.HTML(_dom_classes=["netdg-key"]) for _ in self._canvases]
+        self._figures = Figures(self._picture()[0], 290)
+        self._figures.layout.flex = "1 1 0"
         self._table = w.HTML(_dom_classes=["netdg-table"])
         side = w.VBox(
             [*self._sliders, AlphaSliders(self.setup, selection=self.selection), self._flux],
             layout={"flex": "0 0 250px"},
             _dom_classes=["netdg-side"],
         )
-        pairs = zip(self._canvases, self._keys, strict=True)
-        figures = [w.VBox(pair, layout={"flex": "1 1 0"}) for pair in pairs]
         player = (
             [PlayControls(self._frames, clock=self.clock)] if self._frames and not clock else []
         )
-        self._hold(*player, w.HBox([side, *figures]), self._table, self._error)
+        self._hold(*player, w.HBox([side, self._figures]), self._table, self._error)
         self._follow(self.setup, "revision", lambda: self._show(self._state.densities))
         self._follow(self.selection, "focus", self._change_junction)
         if self._frames:
@@ -120,9 +118,7 @@ class JunctionLab(Component):
         self._draw()
 
     def _draw(self) -> None:
-        for canvas, key, panel in zip(self._canvases, self._keys, self._picture()[0], strict=True):
-            canvas.draw(panel)
-            key.value = key_html(panel.key)
+        self._figures.draw(self._picture()[0])
         table = self.table
         largest = max(diagram.capacity for diagram in self._state.diagrams)
         head = "".join(f"<th>{html.escape(name)}</th>" for name in ["flux", *table.columns])
