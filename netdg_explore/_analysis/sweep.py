@@ -20,6 +20,7 @@ from .._solver.engine.progress import Progress
 from .._solver.engine.runner import usable_cores
 from .._solver.setup import mesh
 from .._solver.setup.result import VARIABLES
+from .._solver.setup.topology import Topology
 from .._solver.solve import solve
 from . import parameters
 from .stacking import as_dataset, stack
@@ -178,9 +179,9 @@ def _common_bins(model: parameters.Model, grid: dict[str, Any]) -> dict[str, int
         return {"positions": min(valid, default=1)}
     if not (isinstance(model, Network) and grid.keys() & {"cells", "dx"}):
         return {}
-    lengths = np.array([road.length for road in model.roads])
+    topology = Topology(model, "fifo")  # The mesh does not depend on the flux.
     dx = max(grid["dx"]) if "dx" in grid else None
-    meshes = (mesh.cell_counts(model, lengths, cells, dx) for cells in grid.get("cells", [None]))
+    meshes = (mesh.cell_counts(topology, cells, dx) for cells in grid.get("cells", [None]))
     return {"positions": min(mesh.bin_count(counts, None, None) for counts in meshes)}
 
 

@@ -4,15 +4,13 @@ from bisect import bisect_left
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._model import Road
 from .._model.checks import Floats
 from .._model.piecewise import spans
-from .records import Integers
+from .records import Integers, Mask
 from .setup.topology import Topology
 
-_Mask = NDArray[np.bool_]
 _TRICKLE = 0.05  # Of the capacity. A road that can take no more than this is full.
 
 
@@ -52,20 +50,20 @@ def _is_closed(road: Road, time: float) -> bool:
     )
 
 
-def _circles(topology: Topology, used: _Mask, closed: _Mask, full: _Mask) -> Integers:
+def _circles(topology: Topology, used: Mask, closed: Mask, full: Mask) -> Integers:
     """The full roads that cannot drain, less those that only queue behind them."""
     source, target = topology.turn_from[used], topology.turn_to[used]
     keeps_shares = np.array([flux.keeps_shares for flux in topology.fluxes], bool)
     one_exit_stops_all = keeps_shares[topology.turn_junction[used]]
 
-    def roads_with(turns: _Mask, end: Integers) -> _Mask:
+    def roads_with(turns: Mask, end: Integers) -> Mask:
         return np.bincount(end[turns], minlength=len(full)) > 0
 
-    def cannot_drain(locked: _Mask) -> _Mask:
+    def cannot_drain(locked: Mask) -> Mask:
         can_turn_off = roads_with(~locked[target] & ~one_exit_stops_all, source)
         return roads_with(locked[target], source) & ~can_turn_off
 
-    def holds_up_another(locked: _Mask) -> _Mask:
+    def holds_up_another(locked: Mask) -> Mask:
         return roads_with(locked[source], target)
 
     # A full road that leads nowhere was closed on purpose, and so is all that queues behind it.

@@ -19,6 +19,8 @@ from .._model.checks import Floats
 Record = Any
 Records = NDArray[Any]
 Integers = NDArray[np.int64]
+Places = NDArray[np.uint32]  # Numba need not check these for wrap-around.
+Mask = NDArray[np.bool_]
 
 GREENSHIELDS, TRIANGULAR, TABULATED = range(3)
 CAPPED, EXTRAPOLATED, QUEUED = range(3)  # How a road end with no junction gets its flow.
@@ -49,7 +51,8 @@ ROAD = record(
 )
 BOUNDARY = record("road downstream kind")
 # Each junction owns a stretch of the arrays of incoming roads, outgoing roads and turns.
-JUNCTION = record("flux n m first_in first_out first_turn")
+# It `yields` if everyone drives on whenever all exits have room, as under most fluxes.
+JUNCTION = record("flux yields n m first_in first_out first_turn")
 # A value that changes with time: rows start to stop of `Run.switches` hold (until when, value).
 # `index` is that of the road, bottleneck or junction which `target` names.
 SCHEDULE = record("target index start stop", "period offset")
@@ -58,7 +61,8 @@ BOTTLENECK = record("road face block junction first_turn last_turn stride", "cap
 OPERATION = record("code register is_remedy", "weight second_weight")
 # One thread's share of the work, and its clock.
 WORKER = record(
-    "rank threads first_block last_block first_road last_road first_junction last_junction "
+    "rank threads first_block last_block first_cell last_cell "
+    "first_road last_road first_junction last_junction "
     "first_boundary last_boundary meetings needs_remedy program frame steps steps_since_change",
     "t dt departure arrival shown part_of_step last_change next_change",
     padding=128,  # No two threads then write to one cache line.
@@ -79,14 +83,18 @@ class Run(NamedTuple):
     schedules: Records
     switches: Floats
     junctions: Records
+    junction_order: Places  # Like shapes in a row, so that the processor foresees their loops.
     incoming: Integers
     outgoing: Integers
+    in_faces: Places  # The last face of each incoming road.
+    out_faces: Places
     demand: Floats
     supply: Floats
     priority: Floats
     alpha: Floats
     turn_flows: Floats
     bottlenecks: Records
+    flat_cells: Integers  # Of roads that are too short for the step at the run's degree.
     phases: Floats  # See guests/changing_shares.py.
 
 

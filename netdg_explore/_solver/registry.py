@@ -37,6 +37,7 @@ class Flux:
     overfill: Literal["one", "shares", "roads"]
     uses_priority: bool = False
     keeps_shares: bool = False  # If so, one full exit can stop a whole road.
+    yields: bool = False  # If so, H_ji = α_ji D_i whenever all exits have room for that.
     callback: Any = None  # The compiled form of a user's function.
 
     @cached_property
@@ -52,11 +53,11 @@ class Flux:
 _FLUXES = {
     flux.name: flux
     for flux in (
-        Flux("alpha-inside", fluxes.alpha_inside, "roads"),
+        Flux("alpha-inside", fluxes.alpha_inside, "roads", yields=True),
         Flux("alpha-outside", fluxes.alpha_outside, "shares"),
-        Flux("max-flow", fluxes.max_flow, "one", uses_priority=True, keeps_shares=True),
+        Flux("max-flow", fluxes.max_flow, "one", uses_priority=True, keeps_shares=True, yields=True),
         Flux(LAX_FRIEDRICHS, None, "shares"),
-        Flux("fifo", fluxes.fifo, "one", uses_priority=True, keeps_shares=True),
+        Flux("fifo", fluxes.fifo, "one", uses_priority=True, keeps_shares=True, yields=True),
     )
 }
 BUILT_IN = tuple(_FLUXES)

@@ -23,6 +23,7 @@ from .scheme.limiters import out_of_range
 from .setup import mesh, result, step_size
 from .setup.continuation import Start, inheriting
 from .setup.layout import lay_out
+from .setup.projection import project
 from .setup.topology import Topology
 
 LIMITERS = ("minmod", "bounds", None)
@@ -108,7 +109,7 @@ def solve(
     if earlier and cells is None and dx is None:
         counts = earlier.counts
     else:
-        counts = mesh.cell_counts(network, topology.lengths, cells, dx)
+        counts = mesh.cell_counts(topology, cells, dx)
     if earlier:
         earlier.check_settings(counts, degree, stepper, topology.routed)
     t_start, bins = earlier.time if earlier else 0.0, mesh.bin_count(counts, positions, cells)
@@ -117,7 +118,12 @@ def solve(
     frames = _frame_times(
         times, t_start, t_end, lambda n: mesh.check_result_size(n, roads, bins, turns, kept)
     )
-    dt = step_size.choose(topology, counts, degree, stepper, dt, t_end - t_start)
+    initial = earlier.initial if earlier else project(network, counts, degree)
+    short = mesh.short_roads(topology, counts, cells, dx)
+    speeds = step_size.wave_speeds(topology, initial) if limiter else topology.fastest
+    dt, flat = step_size.choose(
+        topology, counts, short, speeds, degree, stepper, dt, t_end - t_start
+    )
     router = None
     if topology.routed:
         from .routing.router import Router  # It needs SciPy's graphs, which are slow to import.
@@ -146,11 +152,10 @@ def solve(
     )
     with compile_notice() if progress is True else nullcontext():
         registers = operations["register"].max() + 1
-        run = lay_out(
-            topology, counts, degree, limiter, tvb, registers, router.changes if router else ()
-        )
+        changes = router.changes if router else ()
+        run = lay_out(topology, counts, initial, flat, degree, limiter, tvb, registers, changes)
         if earlier:
-            earlier.fill(run)
+            run.tallies[0, records.QUEUE] = earlier.queues
         guest = router.lay_out(run, plan) if router else None
         runner.prepare(run, plan, guest)
     bar = nullcontext(progress) if callable(progress) else Progress("solving", progress)

@@ -1,5 +1,7 @@
 """The four operations of a stage, on one thread's share: faces, couple, update, limit."""
 
+import numpy as np
+
 from ..guests import bottlenecks
 from ..records import QUEUED, Integers, Record, Run
 from ..scheme.couplings import cross_boundary, cross_junction
@@ -23,7 +25,7 @@ def couple(run: Run, worker: Record, drain_time: float) -> None:
     """Turn those demands and supplies into the flows through junctions and loose ends."""
     u = run.u[0]
     for j in range(worker.first_junction, worker.last_junction):
-        cross_junction(run, run.junctions[j], u)
+        cross_junction(run, run.junctions[run.junction_order[j]], u)
     bottlenecks.cap_turns(run, worker)
     for e in range(worker.first_boundary, worker.last_boundary):
         cross_boundary(run, run.boundaries[e], u, drain_time)
@@ -36,7 +38,7 @@ def update(run: Run, worker: Record, dt: float) -> None:
     for b in range(worker.first_block, worker.last_block):
         block = run.blocks[b]
         call(block.update, (block, u, run.faces, run.inverse_h, run.table, dt))
-    for r in range(worker.first_road, worker.last_road):
+    for r in range(np.uint64(worker.first_road), np.uint64(worker.last_road)):
         tally(run.roads[r], r, run.faces, tallies, dt)
     for e in range(worker.first_boundary, worker.last_boundary):
         end = run.boundaries[e]
@@ -52,3 +54,7 @@ def limit(run: Run, worker: Record, status: Integers) -> None:
         call(block.limit, (block, run.u[0], run.faces, run.inverse_h, run.table, 0.0))
         if block.failed:
             stop(status)
+    for cell in run.flat_cells:
+        if worker.first_cell <= cell < worker.last_cell:
+            for k in range(1, run.u.shape[1]):
+                run.u[0, k, cell] = 0.0

@@ -1,6 +1,6 @@
 """What a run reports: each road's running totals, and frames of exact means over bins."""
 
-import math
+import numpy as np
 
 from ..._model.checks import Floats
 from ..records import (
@@ -22,8 +22,6 @@ from ..scheme.limiters import ROUND_OFF
 from .compiler import inline
 from .threads import share
 
-_GAUSS_POINT = 1 / math.sqrt(3)
-
 
 @inline
 def note_the_start(run: Run, worker: Record) -> None:
@@ -37,8 +35,8 @@ def tally(road: Record, r: int, faces: Floats, tallies: Floats, dt: float) -> No
     """An Euler step of a road's running totals."""
     vehicles = road.initial_vehicles + (tallies[ENTERED, r] - tallies[EXITED, r])
     tallies[VEHICLE_TIME, r] += dt * larger(0.0, vehicles)
-    tallies[ENTERED, r] += dt * faces[road.start]
-    tallies[EXITED, r] += dt * faces[road.stop]
+    tallies[ENTERED, r] += dt * faces[np.uint64(road.start)]
+    tallies[EXITED, r] += dt * faces[np.uint64(road.stop)]
 
 
 @inline
@@ -104,34 +102,42 @@ def _record_bins(
     # Positions count in 1 / (cells × bins) of the road, so every edge is a whole number.
     cells, bins, degree = road.stop - road.start, fields.shape[1], len(u) - 1
     diagram, per_cell, per_bin = diagram_of(block, table), 1 / bins, 1 / cells
-    position = cell = 0
-    for b in range(bins):
-        density = flux = 0.0
-        while position < (b + 1) * cells:
+    kind, critical, rho_max = block.kind, block.critical, block.rho_max
+    capacity = flow(kind, diagram, critical)
+    position = b = 0
+    density = flux = 0.0
+    for cell in range(cells):
+        i = np.uint64(road.start + cell)
+        least, most = _flow_range(road, faces, road.start + cell)
+        while position < (cell + 1) * bins:  # For each piece that a bin cuts from this cell.
             width = min((b + 1) * cells, (cell + 1) * bins) - position
-            i = road.start + cell
             mean = u[0, i]
-            if width < bins and degree:  # Two Gauss points are exact up to degree 3.
+            if width < bins:
                 centre = (2 * (position - cell * bins) + width) * per_cell - 1
-                reach = width * per_cell * _GAUSS_POINT
-                mean = value(u, i, centre - reach, degree) + value(u, i, centre + reach, degree)
-                mean *= 0.5
+                mean = _mean_around(u, i, centre, width * per_cell, degree)
             weight = 1.0 if width == cells else width * per_bin
             density += weight * mean
-            mean = _without_round_off(mean, block.rho_max)
-            carried = flow(block.kind, diagram, mean)
-            if (carried - faces[i]) * (carried - faces[i + 1]) > 0:  # It is not between the two.
-                least, most = _flow_range(road, faces, i)
-                demand = flow(block.kind, diagram, smaller(mean, block.critical))
-                carried = smaller(most, larger(smaller(least, demand), carried))
-            flux += weight * carried
+            mean = _without_round_off(mean, rho_max)
+            carried = flow(kind, diagram, mean)
+            demand = capacity if mean > critical else carried
+            flux += weight * smaller(most, larger(smaller(least, demand), carried))
             position += width
-            cell += position == (cell + 1) * bins
-        density = _without_round_off(density, block.rho_max)
-        fields[0, b] = density
-        fields[1, b] = flux
-        moving = density > ROUND_OFF * block.rho_max
-        fields[2, b] = flux / density if moving else block.forward
+            if position == (b + 1) * cells:
+                density = _without_round_off(density, rho_max)
+                moving = density > ROUND_OFF * rho_max
+                place = np.uint64(b)
+                fields[0, place], fields[1, place] = density, flux
+                fields[2, place] = flux / density if moving else block.forward
+                b, density, flux = b + 1, 0.0, 0.0
+
+
+@inline
+def _mean_around(u: Floats, i: int, xi: float, reach: float, degree: int) -> float:
+    """The mean of cell i from xi − reach to xi + reach: its value, plus reach² / 6 of its bend."""
+    mean = value(u, i, xi, degree)
+    if degree >= 2:
+        mean += 0.5 * reach * reach * (u[2, i] + (5 * xi * u[3, i] if degree == 3 else 0.0))
+    return mean
 
 
 @inline

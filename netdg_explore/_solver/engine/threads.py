@@ -18,6 +18,9 @@ def share_out(run: Run, worker: Record, rank: int, threads: int) -> None:
     for b in range(len(run.blocks)):
         worker.first_block += run.blocks[b].start < first_cell
         worker.last_block += run.blocks[b].start < last_cell
+    if worker.first_block < worker.last_block:
+        worker.first_cell = run.blocks[worker.first_block].start
+        worker.last_cell = run.blocks[worker.last_block - 1].stop
 
 
 @inline

@@ -13,10 +13,48 @@ from ..records import (
 from .cells import diagram_of, flow, larger, smaller, value
 from .fluxes import lax_friedrichs
 
+_FEW_ROADS = 6  # A known bound lets the compiler unroll the loops over a junction's roads.
+
 
 @inline
 def cross_junction(run: Run, junction: Record, u: Floats) -> None:
     """Replace the demands and supplies at a junction's faces by the paper's H_i and H_j."""
+    if not (junction.yields and _all_can_pass(run, junction)):
+        _apply_flux(run, junction, u)
+        add_up_turns(run, junction)
+
+
+@inline
+def _all_can_pass(run: Run, junction: Record) -> bool:
+    """H_ji = α_ji D_i, if every exit has room for that. In a town, most have."""
+    n, m, faces = junction.n, junction.m, run.faces
+    if n > _FEW_ROADS or m > _FEW_ROADS:
+        return False
+    in_faces = view(run.in_faces, junction.first_in, (n,))
+    out_faces = view(run.out_faces, junction.first_out, (m,))
+    alpha = view(run.alpha, junction.first_turn, (m, n))
+    flows = view(run.turn_flows, junction.first_turn, (m, n))
+    wanted = view(run.supply, junction.first_out, (m,))
+    for j in range(m):
+        total = 0.0
+        for i in range(n):
+            total += alpha[j, i] * larger(0.0, faces[in_faces[i]])
+        if total > faces[out_faces[j]]:
+            return False
+        wanted[j] = total
+    for i in range(n):
+        demand, total = larger(0.0, faces[in_faces[i]]), 0.0
+        for j in range(m):
+            flows[j, i] = alpha[j, i] * demand
+            total += flows[j, i]
+        faces[in_faces[i]] = total
+    for j in range(m):
+        faces[out_faces[j]] = wanted[j]
+    return True
+
+
+@inline
+def _apply_flux(run: Run, junction: Record, u: Floats) -> None:
     n, m, faces = junction.n, junction.m, run.faces
     incoming = view(run.incoming, junction.first_in, (n,))
     outgoing = view(run.outgoing, junction.first_out, (m,))
@@ -41,26 +79,25 @@ def cross_junction(run: Run, junction: Record, u: Floats) -> None:
                 right = value(u, run.roads[outgoing[j]].start, -1.0, len(u) - 1)
                 pair = lax_friedrichs(left, right, block, diagram_of(block, run.table))
                 flows[j, i] = alpha[j, i] * pair if road.downstream_cap else 0.0
-    add_up_turns(run, junction)
 
 
 @inline
 def add_up_turns(run: Run, junction: Record) -> None:
     """H_i = Σ_j H_ji and H_j = Σ_i H_ji."""
     n, m, faces = junction.n, junction.m, run.faces
-    incoming = view(run.incoming, junction.first_in, (n,))
-    outgoing = view(run.outgoing, junction.first_out, (m,))
+    in_faces = view(run.in_faces, junction.first_in, (n,))
+    out_faces = view(run.out_faces, junction.first_out, (m,))
     flows = view(run.turn_flows, junction.first_turn, (m, n))
     for i in range(n):
         total = 0.0
         for j in range(m):
             total += flows[j, i]
-        faces[run.roads[incoming[i]].stop] = total
+        faces[in_faces[i]] = total
     for j in range(m):
         total = 0.0
         for i in range(n):
             total += flows[j, i]
-        faces[run.roads[outgoing[j]].start] = total
+        faces[out_faces[j]] = total
 
 
 @inline

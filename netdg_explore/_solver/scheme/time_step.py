@@ -1,9 +1,9 @@
 """The largest time step that is stable and keeps every mean in [0, rho_max]."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._model.checks import Floats
+from ..records import Mask
 from .steppers import STEPPERS
 
 # A cell's mean holds each end value with this weight (Gauss–Lobatto), as in Zhang and Shu.
@@ -12,9 +12,9 @@ _SAFETY = 0.9
 _SAFETY_IF_WAVES_GROW = 0.1
 
 
-def stable(stepper: str, degree: int, h: Floats, forward: Floats, backward: Floats) -> Floats:
-    """For each road, the longest step at which waves of the given speeds do not grow."""
-    return STEPPERS[stepper].cfl[degree] * h / np.maximum(forward, backward)
+def stable(stepper: str, degree: int, h: Floats, speed: Floats) -> Floats:
+    """For each road, the longest step at which waves of the given speed do not grow."""
+    return STEPPERS[stepper].cfl[degree] * h / speed
 
 
 def bounded(
@@ -24,7 +24,7 @@ def bounded(
     forward: Floats,
     backward: Floats,
     overfill: Floats,
-    diffusive: NDArray[np.bool_],
+    diffusive: Mask,
 ) -> Floats:
     """For each road, the longest step that keeps its means in range.
 
@@ -38,7 +38,7 @@ def bounded(
     return STEPPERS[stepper].ssp * _END_WEIGHT[degree] * h / rate
 
 
-def automatic(stepper: str, degree: int, stable: Floats, bounded: Floats) -> float:
-    """A step that is safely below both limits on every road."""
+def automatic(stepper: str, degree: int, stable: Floats, bounded: Floats) -> Floats:
+    """For each road, a step that is safely below both limits."""
     safety = _SAFETY if degree <= STEPPERS[stepper].stable_degree else _SAFETY_IF_WAVES_GROW
-    return float(min(safety * stable.min(), _SAFETY * bounded.min()))
+    return np.minimum(safety * stable, _SAFETY * bounded)

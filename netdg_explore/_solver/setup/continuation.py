@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from ..._model import Demand, Network
-from ..records import QUEUE, Integers, Run
+from ..records import Integers
 from ..scheme.limiters import out_of_range
 from ..scheme.steppers import STEPPERS
 from . import polynomials, result
@@ -63,6 +63,8 @@ class Start:
             )
         self._roads = polynomials.read(self._last, names, "start")
         self.counts = np.array([len(road.faces) - 1 for road in self._roads])
+        self.initial = {r: road.coefficients[0].T for r, road in enumerate(self._roads)}
+        self.queues = self._last.queue.values[0]
         self._check_roads()
 
     def check_settings(self, counts: Integers, degree: int, stepper: str, routed: bool) -> None:
@@ -81,18 +83,12 @@ class Start:
         if routed:
             raise ValueError("The vehicles in start have no destinations. Use routing='shares'.")
 
-    def fill(self, run: Run) -> None:
-        for road, earlier in zip(run.roads, self._roads, strict=True):
-            run.u[0, :, road["start"] : road["stop"]] = earlier.coefficients[0].T
-        run.tallies[0, QUEUE] = self._last.queue.values[0]
-
     def add_totals(self, dataset: xr.Dataset) -> None:
         for name in _TOTALS:
             dataset[name].values += self._last[name].values
 
     def _check_roads(self) -> None:
-        queues = self._last.queue.values[0]
-        for road, earlier, queue in zip(self._network.roads, self._roads, queues, strict=True):
+        for road, earlier, queue in zip(self._network.roads, self._roads, self.queues, strict=True):
             who, rho_max = f"Road {road.name!r}:", road.diagram.rho_max
             means = earlier.coefficients[0, :, 0]
             if earlier.faces[-1] != road.length:

@@ -21,10 +21,10 @@ from ..._model.checks import Floats
 from ..._model.piecewise import steps_of
 from .. import records
 from ..guests import bottlenecks, changing_shares
-from ..records import Integers, Records, Run
+from ..records import Integers, Mask, Records, Run
 from ..scheme.cells import road_kernels
 from ..scheme.limiters import limiter_kernel, limits
-from .projection import project
+from .projection import Initial
 from .timetable import Steps, Timetable, in_turn, signal_caps
 from .topology import KINDS, Topology, starts
 
@@ -34,13 +34,14 @@ _CELLS_IN_BLOCK = 2048  # Threads share work by blocks, so a long road is cut in
 def lay_out(
     topology: Topology,
     counts: Integers,
+    initial: Initial,
+    flat: Mask,
     degree: int,
     limiter: str | None,
     tvb: float,
     registers: int,
     trip_changes: Sequence[float] = (),
 ) -> Run:
-    network = topology.network
     # Roads that are treated alike lie side by side, so that even short ones make long vector loops.
     parabolas = np.array([isinstance(diagram, Greenshields) for diagram in topology.diagrams])
     needs_guard = (topology.overfill > 1) & parabolas[topology.diagram_index]  # See `limits`.
@@ -56,15 +57,18 @@ def lay_out(
 
     size = int(blocks["stop"][-1]) + 1
     u = np.zeros((registers, degree + 1, size))
-    for road, start, stop in zip(network.roads, roads["start"], roads["stop"], strict=True):
-        if road.initial != 0:
-            project(road, u[0, :, start:stop])
+    for r, coefficients in initial.items():
+        u[0, :, roads["start"][r] : roads["stop"][r]] = coefficients
     u[0][:, roads["stop"]] = u[0, :, 0] = np.nan
     inverse_h = np.zeros(size)
     inverse_h[1:-1] = np.repeat((counts / topology.lengths)[order], counts[order] + 1)
 
     junctions = topology.junctions.copy()
     junctions["flux"] = [flux.address for flux in topology.fluxes]
+    junctions["yields"] = [
+        flux.yields and not junction.signal
+        for flux, junction in zip(topology.fluxes, topology.network.junctions, strict=True)
+    ]
     timetable = Timetable()
     timetable.add(records.TRIPS, 0, [(time, 0) for time in (*trip_changes, math.inf)])
     boundaries = _ends(topology, roads, timetable)
@@ -83,14 +87,18 @@ def lay_out(
         schedules=schedules,
         switches=switches,
         junctions=junctions,
+        junction_order=np.lexsort((junctions["m"], junctions["n"])).astype(np.uint32),
         incoming=topology.incoming,
         outgoing=topology.outgoing,
+        in_faces=roads["stop"][topology.incoming].astype(np.uint32),
+        out_faces=roads["start"][topology.outgoing].astype(np.uint32),
         demand=np.zeros(len(topology.incoming)),
         supply=np.zeros(len(topology.outgoing)),
         priority=_priorities(topology),
         alpha=topology.alpha.copy(),
         turn_flows=np.zeros(len(topology.alpha)),
         bottlenecks=limits_on_roads,
+        flat_cells=roads["start"][flat],
         phases=phases,
     )
 

@@ -9,7 +9,8 @@ import numpy as np
 from ..._model import Network, checks
 from ..._model.checks import Floats
 from ..._model.signal import green_time, greens
-from ..records import Integers
+from ..records import Integers, Mask
+from .topology import Topology
 
 Cells = int | Mapping[str, int] | None
 
@@ -20,17 +21,19 @@ MAX_RESULT_BYTES = 2_000_000_000
 _CELLS_ON_LONGEST_ROAD = 150
 _USUAL_CELLS = 5_000
 _USUAL_CELLS_PER_ROAD = 4
+_BRIEFEST_CELL = 0.9  # Of the time that the average cell takes to cross.
 _USUAL_BINS = 20_000
 _CELLS_IN_A_RED = 32  # On the stretch that free traffic covers while a signal is red.
 _SHORTEST_RED = 0.1  # Of the cycle. A briefer one causes too little delay to be worth the steps.
 
 
-def cell_counts(network: Network, lengths: Floats, cells: Cells, dx: float | None) -> Integers:
+def cell_counts(topology: Topology, cells: Cells, dx: float | None) -> Integers:
+    lengths, index = topology.lengths, topology.network._road_index
     if cells is None or isinstance(cells, Mapping):
-        counts = _by_length(network, lengths, dx)
+        counts = _usual(topology) if dx is None else _fitted(lengths, checks.positive(dx, "dx"))
         for name, count in (cells or {}).items():
-            checks.choice(name, network._road_index, "In cells, road")
-            counts[network._road_index[name]] = _count(count, f"Road {name!r}: cells")
+            checks.choice(name, index, "In cells, road")
+            counts[index[name]] = _count(count, f"Road {name!r}: cells")
     elif dx is None:
         counts = np.full(len(lengths), _count(cells, "cells"))
     else:
@@ -47,13 +50,40 @@ def _count(cells: int, what: str) -> float:
     return float(min(checks.count(cells, what), 10**30))
 
 
-def _by_length(network: Network, lengths: Floats, dx: float | None) -> Floats:
-    if dx is not None:
-        return _fitted(lengths, checks.positive(dx, "dx"))
-    usual = max(_USUAL_CELLS, _USUAL_CELLS_PER_ROAD * len(lengths))
-    counts = _fitted(lengths, max(lengths.max() / _CELLS_ON_LONGEST_ROAD, lengths.sum() / usual))
-    _refine_before_signals(network, counts)
+def _usual(topology: Topology) -> Floats:
+    counts, briefest = _by_length(topology)
+    if briefest:
+        most = np.floor(topology.crossing_times / briefest + 1e-9)
+        counts = np.maximum(1, np.minimum(counts, most))
+    _refine_before_signals(topology.network, counts)
     return counts
+
+
+def _by_length(topology: Topology) -> tuple[Floats, float]:
+    """Cells of about one length, and the least time that a wave should need to cross one.
+
+    The quickest cell sets the step for all. In a small network that is no matter, and the time is 0.
+    """
+    lengths = topology.lengths
+    fine = lengths.max() / _CELLS_ON_LONGEST_ROAD
+    affordable = lengths.sum() / max(_USUAL_CELLS, _USUAL_CELLS_PER_ROAD * len(lengths))
+    counts = _fitted(lengths, max(fine, affordable))
+    if affordable <= fine:
+        return counts, 0.0
+    return counts, _BRIEFEST_CELL * topology.crossing_times.sum() / counts.sum()
+
+
+def short_roads(topology: Topology, counts: Integers, cells: Cells, dx: float | None) -> Mask:
+    """The roads of a default mesh that are too quickly crossed even for one cell.
+
+    Those that a merge can overfill are left out, since their delay depends on their slope.
+    """
+    short = (counts == 1) & (topology.overfill == 1)
+    if dx is not None or isinstance(cells, Integral) or not short.any():
+        return np.zeros(len(counts), bool)
+    if isinstance(cells, Mapping):
+        short[[topology.network._road_index[name] for name in cells]] = False
+    return short & (topology.crossing_times < _by_length(topology)[1])
 
 
 def _fitted(lengths: Floats, dx: float) -> Floats:

@@ -5,17 +5,24 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
-from ..._model import Piecewise, Road
+from ..._model import Network, Piecewise, Road
 from ..._model.checks import Floats
 from ..._model.road import initial_density
+from ..records import Integers
 
+# By the index of each road that is not empty: coefficient k of its cell i, as [k, i].
+Initial = dict[int, Floats]
 _EXTRA_GAUSS_POINTS = 3
 _CELLS_AT_A_TIME = 16_384  # Bounds the memory that sampling a function takes.
 
 
-def project(road: Road, u: Floats) -> None:
-    """Fill `u[k, i]`, which starts as zeros, with coefficient k of the road's cell i."""
-    initial, cells = road.initial, u.shape[1]
+def project(network: Network, counts: Integers, degree: int) -> Initial:
+    roads = enumerate(network.roads)
+    return {r: _project(road, counts[r], degree) for r, road in roads if road.initial != 0}
+
+
+def _project(road: Road, cells: int, degree: int) -> Floats:
+    initial, u = road.initial, np.zeros((degree + 1, cells))
     if isinstance(initial, float):
         u[0] = initial
     elif isinstance(initial, Piecewise):
@@ -30,6 +37,7 @@ def project(road: Road, u: Floats) -> None:
             part = u[:, start : start + _CELLS_AT_A_TIME]
             x = (points[:, None] + (start + np.arange(part.shape[1]))) * (road.length / cells)
             part[:] = np.einsum("kq,qi->ki", weights, initial_density(road, x))
+    return u
 
 
 def _project_steps(breaks: Floats, values: Floats, u: Floats) -> None:

@@ -5,13 +5,12 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._model import Diagram, Greenshields, Junction, Network, Schedule, Tabulated, Triangular
 from ..._model.checks import Floats
 from ..._model.junction import greatest_shares, shares_at
 from .. import registry
-from ..records import GREENSHIELDS, JUNCTION, TABULATED, TRIANGULAR, Integers
+from ..records import GREENSHIELDS, JUNCTION, TABULATED, TRIANGULAR, Integers, Mask
 
 KINDS = {Greenshields: GREENSHIELDS, Triangular: TRIANGULAR, Tabulated: TABULATED}
 
@@ -29,6 +28,9 @@ class Topology:
         )
         self.diagrams = list(distinct)
         self._check_diagrams()
+        self.forward, self.backward = self.each_road("wave_speeds").T
+        self.fastest = np.maximum(self.forward, self.backward)
+        self.crossing_times = self.lengths / self.fastest
 
         self.incoming = np.array([index[r] for j in junctions for r in j.incoming], np.int64)
         self.outgoing = np.array([index[r] for j in junctions for r in j.outgoing], np.int64)
@@ -71,7 +73,7 @@ class Topology:
         rows = chain.from_iterable(map(matrix_of, self.network.junctions))
         return np.fromiter(chain.from_iterable(rows), float)
 
-    def allowed_turns(self) -> NDArray[np.bool_]:
+    def allowed_turns(self) -> Mask:
         allowed = np.ones(len(self.alpha), bool)
         for junction, first in zip(
             self.network.junctions, self.junctions["first_turn"], strict=True
