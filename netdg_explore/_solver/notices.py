@@ -5,11 +5,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-import xarray as xr
-
 from .._model import Demand
 from .._model.checks import Floats
 from . import gridlock
+from .records import OUTFLOW, VEHICLES, Plan
 from .setup.topology import Topology
 
 _NAMES_LISTED = 8
@@ -27,10 +26,10 @@ def collecting() -> Iterator[dict[str, str]]:
         _collected.reset(token)
 
 
-def tell(topology: Topology, result: xr.Dataset, last_shares: Floats) -> None:
+def tell(topology: Topology, plan: Plan, last_shares: Floats) -> None:
     found = {
         "priority": _ignored_priorities(topology),
-        "gridlock": _gridlock(topology, result, last_shares),
+        "gridlock": _gridlock(topology, plan, last_shares),
         "unused traffic": _unused_traffic(topology),
     }
     for topic, notice in found.items():
@@ -73,8 +72,8 @@ def _unused_traffic(topology: Topology) -> str | None:
     return None
 
 
-def _gridlock(topology: Topology, result: xr.Dataset, shares: Floats) -> str | None:
-    vehicles, outflow, times = (result.variables[n].values for n in ("vehicles", "outflow", "time"))
+def _gridlock(topology: Topology, plan: Plan, shares: Floats) -> str | None:
+    vehicles, outflow, times = plan.totals[VEHICLES], plan.totals[OUTFLOW], plan.times
     found = gridlock.find(topology, vehicles / topology.lengths, outflow[-1], shares, times[-1])
     if found is None:
         return None

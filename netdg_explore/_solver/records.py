@@ -25,8 +25,9 @@ Mask = NDArray[np.bool_]
 GREENSHIELDS, TRIANGULAR, TABULATED = range(3)
 CAPPED, EXTRAPOLATED, QUEUED = range(3)  # How a road end with no junction gets its flow.
 UPSTREAM_CAP, DOWNSTREAM_CAP, BOTTLENECK_CAP, SHARES, TRIPS = range(5)  # What a schedule sets.
-ENTERED, EXITED, QUEUE, VEHICLE_TIME, QUEUE_TIME, DISTANCE, INFLOW, OUTFLOW = range(8)
-TALLIES = 5  # The rows up to QUEUE_TIME are stepped in time with the cells.
+TALLIES, TOTALS = 5, 11  # The rows of a road's totals. The first are stepped with the cells.
+ENTERED, EXITED, QUEUE, VEHICLE_TIME, QUEUE_TIME = range(TALLIES)
+DISTANCE, INFLOW, OUTFLOW, VEHICLES, ERROR, ERROR_SO_FAR = range(TALLIES, TOTALS)
 STOP, ARRIVALS, OBJECTION = 0, 8, 16  # Places in `Plan.status`, a cache line apart.
 
 
@@ -109,7 +110,7 @@ class Plan(NamedTuple):
     t_start: float
     times: Floats
     fields: Floats  # density, flow or speed; frame; road; bin
-    totals: Floats  # ENTERED to OUTFLOW; frame; road
+    totals: Floats  # ENTERED to ERROR_SO_FAR; frame; road
     turns: Floats  # frame, turn
     coefficients: Floats  # frame, coefficient, cell; it has no frames unless they are wanted
     status: Integers

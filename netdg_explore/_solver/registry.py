@@ -55,7 +55,9 @@ _FLUXES = {
     for flux in (
         Flux("alpha-inside", fluxes.alpha_inside, "roads", yields=True),
         Flux("alpha-outside", fluxes.alpha_outside, "shares"),
-        Flux("max-flow", fluxes.max_flow, "one", uses_priority=True, keeps_shares=True, yields=True),
+        Flux(
+            "max-flow", fluxes.max_flow, "one", uses_priority=True, keeps_shares=True, yields=True
+        ),
         Flux(LAX_FRIEDRICHS, None, "shares"),
         Flux("fifo", fluxes.fifo, "one", uses_priority=True, keeps_shares=True, yields=True),
     )

@@ -12,8 +12,7 @@ from .._model import Network, checks
 from .._model.checks import Floats
 from . import notices, records
 from .engine import runner
-from .engine.machine import yield_address
-from .engine.programs import programs_of
+from .engine.programs import new_plan
 from .engine.progress import Progress, compile_notice
 from .records import Plan, Run
 from .routing import results
@@ -106,10 +105,8 @@ def solve(
 
     topology = Topology(network, flux, routed=routing != "shares")
     earlier = None if start is None else Start(start, network, t_end)
-    if earlier and cells is None and dx is None:
-        counts = earlier.counts
-    else:
-        counts = mesh.cell_counts(topology, cells, dx)
+    keeps_mesh = cells is None and dx is None
+    counts = earlier.counts if earlier and keeps_mesh else mesh.cell_counts(topology, cells, dx)
     if earlier:
         earlier.check_settings(counts, degree, stepper, topology.routed)
     t_start, bins = earlier.time if earlier else 0.0, mesh.bin_count(counts, positions, cells)
@@ -129,31 +126,18 @@ def solve(
         from .routing.router import Router  # It needs SciPy's graphs, which are slow to import.
 
         router = Router(topology, counts, stepper, routing, interval, readiness)
+
     if threads is None:
         threads = runner.thread_count(total, turns)
-
-    operations, programs = programs_of(stepper)
-    method = steppers.STEPPERS[stepper]
-    plan = Plan(
-        operations=operations,
-        programs=programs,
-        history=method.history,
-        dt=dt,
-        drain_time=dt / method.ssp,  # The fastest that a queue can drain and stay non-negative.
-        t_start=t_start,
-        times=frames,
-        workers=np.zeros(min(checks.count(threads, "threads"), runner.MAX_THREADS), records.WORKER),
-        fields=np.empty((3, len(frames), roads, bins)),
-        totals=np.empty((records.OUTFLOW + 1, len(frames), roads)),
-        turns=np.empty((len(frames), turns)),
-        coefficients=np.empty((len(frames) * coefficients, degree + 1, total + roads + 2)),
-        status=np.zeros(records.OBJECTION + 1, np.int64),
-        yield_core=yield_address(),
-    )
+    workers = min(checks.count(threads, "threads"), runner.MAX_THREADS)
+    kept_shape = (len(frames) * coefficients, degree + 1, total + roads + 2)
+    plan = new_plan(stepper, dt, t_start, frames, workers, (roads, bins, turns), kept_shape)
     with compile_notice() if progress is True else nullcontext():
-        registers = operations["register"].max() + 1
+        registers = plan.operations["register"].max() + 1
         changes = router.changes if router else ()
-        run = lay_out(topology, counts, initial, flat, degree, limiter, tvb, registers, changes)
+        run = lay_out(
+            topology, counts, initial, flat, degree, limiter, tvb, registers, workers, changes
+        )
         if earlier:
             run.tallies[0, records.QUEUE] = earlier.queues
         guest = router.lay_out(run, plan) if router else None
@@ -183,7 +167,7 @@ def solve(
     dataset = result.label(topology, run, plan, settings, routed)
     if earlier:
         earlier.add_totals(dataset)
-    notices.tell(topology, dataset, run.alpha)
+    notices.tell(topology, plan, run.alpha)
     return dataset
 
 

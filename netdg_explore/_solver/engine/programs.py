@@ -1,11 +1,12 @@
-"""The programs that the time loop chooses from, built out of a stepper's."""
+"""The programs that the time loop chooses from, built out of a stepper's, and a run's plan."""
 
 from functools import cache
 from itertools import accumulate
 
 import numpy as np
 
-from ..records import OPERATION, Integers, Records
+from ..._model.checks import Floats
+from ..records import OBJECTION, OPERATION, TOTALS, WORKER, Integers, Plan, Records
 from ..scheme.steppers import (
     ADAMS,
     CHECK_STEP,
@@ -18,6 +19,7 @@ from ..scheme.steppers import (
     or_else,
     save,
 )
+from .machine import yield_address
 
 START, STEP, RESTART, KEEP, FRAME, FRAME_INSIDE_STEP = range(6)
 CHECK_FRAME, INTERPOLATE, RECORD = range(CHECK_STEP + 1, CHECK_STEP + 4)
@@ -25,8 +27,38 @@ CHECK_FRAME, INTERPOLATE, RECORD = range(CHECK_STEP + 1, CHECK_STEP + 4)
 BEFORE, AFTER, SHOWN = range(1, 4)
 
 
+def new_plan(
+    stepper: str,
+    dt: float,
+    t_start: float,
+    times: Floats,
+    threads: int,
+    sizes: tuple[int, int, int],
+    coefficients: tuple[int, int, int],
+) -> Plan:
+    """`sizes` counts the roads, the bins on each, and the turns. `coefficients` is a shape."""
+    (operations, programs), method = _programs_of(stepper), STEPPERS[stepper]
+    (roads, bins, turns), frames = sizes, len(times)
+    return Plan(
+        operations=operations,
+        programs=programs,
+        history=method.history,
+        dt=dt,
+        drain_time=dt / method.ssp,  # The fastest that a queue can drain and stay non-negative.
+        t_start=t_start,
+        times=times,
+        workers=np.zeros(threads, WORKER),
+        fields=np.empty((3, frames, roads, bins)),
+        totals=np.zeros((TOTALS, frames, roads)),
+        turns=np.empty((frames, turns)),
+        coefficients=np.empty(coefficients),
+        status=np.zeros(OBJECTION + 1, np.int64),
+        yield_core=yield_address(),
+    )
+
+
 @cache
-def programs_of(name: str) -> tuple[Records, Integers]:
+def _programs_of(name: str) -> tuple[Records, Integers]:
     """A stepper's programs START to FRAME_INSIDE_STEP in one array, and where each begins."""
     stepper = STEPPERS[name]
     restart = stepper.starter or stepper.step

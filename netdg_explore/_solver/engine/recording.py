@@ -6,6 +6,8 @@ from ..._model.checks import Floats
 from ..records import (
     DISTANCE,
     ENTERED,
+    ERROR,
+    ERROR_SO_FAR,
     EXITED,
     INFLOW,
     OUTFLOW,
@@ -13,6 +15,7 @@ from ..records import (
     QUEUE_TIME,
     TALLIES,
     VEHICLE_TIME,
+    VEHICLES,
     Plan,
     Record,
     Run,
@@ -55,6 +58,8 @@ def record_frame(run: Run, plan: Plan, worker: Record) -> None:
             road, run.blocks[road.block], run.table, u, run.faces, plan.fields[:, frame, r]
         )
         _record_totals(road, r, u, run.faces, run.tallies[0], plan.totals[:, frame, r])
+    for k in range(worker.first_junction, worker.last_junction):
+        _record_errors(run, run.junctions[k], plan.totals[:, frame])
     first_turn, last_turn = share(len(run.turn_flows), worker)
     for k in range(first_turn, last_turn):
         plan.turns[frame, k] = run.turn_flows[k]
@@ -93,6 +98,21 @@ def _record_totals(
     totals[QUEUE] = larger(0.0, totals[QUEUE])
     totals[INFLOW], totals[OUTFLOW] = faces[road.start], faces[road.stop]
     totals[DISTANCE] = distance(road, r, u, tallies)
+    totals[VEHICLES] = larger(0.0, _moments(road, u)[0])
+
+
+@inline
+def _record_errors(run: Run, junction: Record, totals: Floats) -> None:
+    """E_j = H_j − Σ_i α_ji H_i, and its integral for as long as α does not change."""
+    for j in range(junction.m):
+        wanted = wanted_so_far = 0.0
+        for i in range(junction.n):
+            alpha = run.alpha[junction.first_turn + j * junction.n + i]
+            wanted += alpha * run.faces[run.in_faces[junction.first_in + i]]
+            wanted_so_far += alpha * run.tallies[0, EXITED, run.incoming[junction.first_in + i]]
+        r = run.outgoing[junction.first_out + j]
+        totals[ERROR, r] = run.faces[run.out_faces[junction.first_out + j]] - wanted
+        totals[ERROR_SO_FAR, r] = run.tallies[0, ENTERED, r] - wanted_so_far
 
 
 @inline

@@ -5,14 +5,12 @@ left each incoming road when it came into force. Those counts make the cumulativ
 error exact, wherever the frames fall.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ..._model.checks import Floats
 from .. import records
 from ..engine.compiler import inline
-from ..records import ENTERED, EXITED, INFLOW, OUTFLOW, Integers, Record, Run
+from ..records import ENTERED, ERROR_SO_FAR, EXITED, Record, Run
 from ..setup.timetable import Timetable, in_turn
 from ..setup.topology import Topology
 
@@ -45,10 +43,8 @@ def switch(run: Run, schedule: Record, row: int) -> None:
         row -= 1
 
 
-def misdirected(
-    topology: Topology, phases: Floats, totals: Floats, times: Floats
-) -> Iterator[tuple[Integers, Floats, Floats]]:
-    """For each schedule: the exits, and their E_j and its integral against the shares in force."""
+def correct_errors(topology: Topology, phases: Floats, totals: Floats, times: Floats) -> None:
+    """Add up each phase's distribution error against its own shares."""
     first = 0
     for index, schedule in topology.share_schedules.items():
         junction, shares = topology.junctions[index], np.array(schedule.values)
@@ -60,11 +56,6 @@ def misdirected(
         phase = np.searchsorted(schedule.breaks, times, "right")
         whole_phases = np.einsum("pji,pi->pj", shares[:-1], np.diff(counts, axis=0))
         earlier = np.vstack([np.zeros(m), whole_phases.cumsum(axis=0)])[phase]
-        wanted_flow = np.einsum("tji,ti->tj", shares[phase], totals[OUTFLOW][:, incoming])
         since = totals[EXITED][:, incoming] - counts[phase]
         wanted = earlier + np.einsum("tji,ti->tj", shares[phase], since)
-        yield (
-            outgoing,
-            totals[INFLOW][:, outgoing] - wanted_flow,
-            totals[ENTERED][:, outgoing] - wanted,
-        )
+        totals[ERROR_SO_FAR][:, outgoing] = totals[ENTERED][:, outgoing] - wanted

@@ -47,14 +47,13 @@ def _count_turns(run: Run, routing: Routing, worker: Record, dt: float) -> None:
 
 @inline
 def _record_frame(run: Run, plan: Plan, routing: Routing, worker: Record) -> None:
-    frame, errors = worker.frame, routing.errors
+    frame = worker.frame
     for k in range(worker.first_junction, worker.last_junction):
         junction = run.junctions[k]
         for j in range(junction.m):
             road = run.outgoing[junction.first_out + j]
-            errors[0, frame, road] = ledger.misdirected(run, junction, j, run.turn_flows)
             unsettled = ledger.misdirected(run, junction, j, routing.turned[0, 0])
-            errors[1, frame, road] = routing.misdirected[road] + unsettled
+            routing.errors[frame, road] = routing.misdirected[road] + unsettled
     first, stop = share(len(routing.exits), worker)
     elapsed = plan.times[frame] - routing.progress[worker.rank].t
     for e in range(first, stop):

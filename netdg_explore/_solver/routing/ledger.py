@@ -37,7 +37,7 @@ def settle(run: Run, routing: Routing, k: int, t: float, scratch: Floats) -> Non
 
 @inline
 def misdirected(run: Run, junction: Record, j: int, turns: Floats) -> float:
-    """E_j = Σ_i (H_ji − α_ji H_i), for turn flows or for their integrals under one α."""
+    """The integral of E_j = Σ_i (H_ji − α_ji H_i), from those of the turn flows under one α."""
     error, n, first = 0.0, junction.n, junction.first_turn
     for i in range(n):
         leaving = 0.0

@@ -53,7 +53,7 @@ class Routing(NamedTuple):
     entries: Integers
     rates: Floats  # For each entry, the flow of the trips that choose it.
     misdirected: Floats  # For each road, the cumulative distribution error when last settled.
-    errors: Floats  # The distribution error or its integral; frame; road
+    errors: Floats  # That error; frame; road
     waited: Floats  # frame, exit
     scratch: Floats  # thread, row, destination
     stale: Integers  # thread, road

@@ -117,7 +117,7 @@ class Router:
             entries=self.entries,
             rates=np.zeros((len(self.entries), columns)),
             misdirected=np.zeros(roads),
-            errors=np.zeros((2, len(plan.times), roads)),
+            errors=np.zeros((len(plan.times), roads)),
             waited=np.zeros((len(plan.times), len(exits))),
             scratch=np.zeros((threads, SCRATCH_ROWS + np.diff(first_option).max(), columns)),
             stale=np.zeros((threads, roads), np.int64),

@@ -21,7 +21,7 @@ from ..._model.checks import Floats
 from ..._model.piecewise import steps_of
 from .. import records
 from ..guests import bottlenecks, changing_shares
-from ..records import Integers, Mask, Records, Run
+from ..records import Integers, Mask, Places, Records, Run
 from ..scheme.cells import road_kernels
 from ..scheme.limiters import limiter_kernel, limits
 from .projection import Initial
@@ -40,6 +40,7 @@ def lay_out(
     limiter: str | None,
     tvb: float,
     registers: int,
+    threads: int,
     trip_changes: Sequence[float] = (),
 ) -> Run:
     # Roads that are treated alike lie side by side, so that even short ones make long vector loops.
@@ -87,7 +88,7 @@ def lay_out(
         schedules=schedules,
         switches=switches,
         junctions=junctions,
-        junction_order=np.lexsort((junctions["m"], junctions["n"])).astype(np.uint32),
+        junction_order=_like_shapes_together(junctions, threads),
         incoming=topology.incoming,
         outgoing=topology.outgoing,
         in_faces=roads["stop"][topology.incoming].astype(np.uint32),
@@ -131,6 +132,12 @@ def _blocks(
             blocks.append((first, min(first + _CELLS_IN_BLOCK, stop), *shared))
         start = stop
     return np.array(blocks, records.BLOCK), np.array(table, float).reshape(-1, 3)
+
+
+def _like_shapes_together(junctions: Records, threads: int) -> Places:
+    """An order of the junctions that leaves each in the share of its thread."""
+    owner = (np.arange(1, len(junctions) + 1) * threads - 1) // max(1, len(junctions))
+    return np.lexsort((junctions["m"], junctions["n"], owner)).astype(np.uint32)
 
 
 def _priorities(topology: Topology) -> Floats:

@@ -62,7 +62,7 @@ def _usual(topology: Topology) -> Floats:
 def _by_length(topology: Topology) -> tuple[Floats, float]:
     """Cells of about one length, and the least time that a wave should need to cross one.
 
-    The quickest cell sets the step for all. In a small network that is no matter, and the time is 0.
+    The quickest cell sets the step for all. A small network can afford that, so there it is 0.
     """
     lengths = topology.lengths
     fine = lengths.max() / _CELLS_ON_LONGEST_ROAD
@@ -110,7 +110,7 @@ def bin_count(counts: Integers, positions: int | None, cells: Cells) -> int:
     if isinstance(cells, Integral):
         return int(counts[0])
     # All roads share one count, so in a city the longest road must not set it.
-    return min(int(counts.max()), math.ceil(max(counts.mean(), _USUAL_BINS / len(counts))))
+    return min(int(counts.max()), math.ceil(max(counts.sum(), _USUAL_BINS) / len(counts)))
 
 
 def check_result_size(frames: int, roads: int, bins: int, turns: int, coefficients: int) -> None:

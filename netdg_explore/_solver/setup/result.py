@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,10 +18,10 @@ from ..guests import changing_shares
 from ..records import Plan, Run
 from . import polynomials
 from .mesh import Cells
-from .topology import Topology, starts
+from .topology import Topology
 
 FORMAT_VERSION = 2
-_TURNS_AT_A_TIME = 30_000  # So many stay in the processor's cache.
+_LABELS_REMEMBERED = 10_000
 _OPTIONS = (
     *("flux", "cells", "dx", "degree", "stepper", "limiter", "tvb"),
     *("routing", "reroute_every", "readiness"),
@@ -51,6 +52,19 @@ VARIABLES = {
     "x": ("distance", "{length}"),
     "length": ("length", "{length}"),
 }
+_ROWS = {
+    "vehicles": records.VEHICLES,
+    "queue": records.QUEUE,
+    "inflow": records.INFLOW,
+    "outflow": records.OUTFLOW,
+    "entered": records.ENTERED,
+    "exited": records.EXITED,
+    "vehicle_time": records.VEHICLE_TIME,
+    "queue_time": records.QUEUE_TIME,
+    "vehicle_distance": records.DISTANCE,
+    "distribution_error": records.ERROR,
+    "cumulative_distribution_error": records.ERROR_SO_FAR,
+}
 
 
 class Routed(NamedTuple):
@@ -58,55 +72,42 @@ class Routed(NamedTuple):
 
     destinations: list[str]
     totals: dict[str, Floats]  # Each is over frame and destination.
-    errors: Floats  # Against the α that the routing set.
+    errors: Floats  # The cumulative distribution error, against each α that the routing set.
 
 
 def label(
     topology: Topology, run: Run, plan: Plan, settings: dict[str, Any], routed: Routed | None
 ) -> xr.Dataset:
-    network, totals = topology.network, plan.totals
-    length, time = network.units or ("", "")
+    network, described = topology.network, _attributes(topology.network.units)
 
     def variable(name: str, dims: tuple[str, ...], values: Any) -> xr.Variable:
-        long_name, units = VARIABLES[name]
-        attrs = {"long_name": long_name}
-        if network.units and units:
-            attrs["units"] = units.format(length=length, time=time)
-        return xr.Variable(dims, values, attrs, fastpath=True)
+        return xr.Variable(dims, values, described.get(name), fastpath=True)
 
-    by_road = {
-        "vehicles": plan.fields[0].mean(axis=-1) * topology.lengths,
-        "queue": totals[records.QUEUE],
-        "inflow": totals[records.INFLOW],
-        "outflow": totals[records.OUTFLOW],
-        "entered": totals[records.ENTERED],
-        "exited": totals[records.EXITED],
-        "vehicle_time": totals[records.VEHICLE_TIME],
-        "queue_time": totals[records.QUEUE_TIME],
-        "vehicle_distance": totals[records.DISTANCE],
-    }
-    errors = routed.errors if routed else _against_shares(topology, run, plan)
-    by_road["distribution_error"], by_road["cumulative_distribution_error"] = errors
+    if routed:
+        plan.totals[records.ERROR_SO_FAR] = routed.errors
+    elif topology.share_schedules:
+        times = plan.times + slack_at.py_func(plan.times, plan.dt)
+        changing_shares.correct_errors(topology, run.phases, plan.totals, times)
     data = {
         name: variable(name, ("time", "road", "position"), field)
         for name, field in zip(("density", "flow", "speed"), plan.fields, strict=True)
     }
-    data |= {name: variable(name, ("time", "road"), values) for name, values in by_road.items()}
+    data |= {name: variable(name, ("time", "road"), plan.totals[k]) for name, k in _ROWS.items()}
     data["turn_flow"] = variable("turn_flow", ("time", "turn"), plan.turns)
 
     bins = plan.fields.shape[-1]
-    position = (np.arange(bins) + 0.5) / bins
-    roads = np.array([road.name for road in network.roads], str)
-    junctions = np.array([junction.name for junction in network.junctions], str)
+    position = np.arange(0.5, bins) / bins
+    roads = np.array(list(network._road_index), str)
+    junctions = np.array(list(network._junction_index), str)
     coords = {
         "time": variable("time", ("time",), plan.times),
-        "road": xr.Variable("road", roads, fastpath=True),
+        "road": variable("road", ("road",), roads),
         "position": variable("position", ("position",), position),
-        "x": variable("x", ("road", "position"), np.outer(topology.lengths, position)),
+        "x": variable("x", ("road", "position"), topology.lengths[:, None] * position),
         "length": variable("length", ("road",), topology.lengths),
-        "junction": xr.Variable("turn", junctions[topology.turn_junction], fastpath=True),
-        "from_road": xr.Variable("turn", roads[topology.turn_from], fastpath=True),
-        "to_road": xr.Variable("turn", roads[topology.turn_to], fastpath=True),
+        "junction": variable("junction", ("turn",), junctions[topology.turn_junction]),
+        "from_road": variable("from_road", ("turn",), roads[topology.turn_from]),
+        "to_road": variable("to_road", ("turn",), roads[topology.turn_to]),
     }
     if routed:
         data |= {n: variable(n, ("time", "destination"), v) for n, v in routed.totals.items()}
@@ -141,37 +142,34 @@ def mesh_settings(cells: Cells, dx: float | None) -> dict[str, Any]:
     return settings if cells is None else {"cells": int(cells)}
 
 
+@lru_cache(16)
+def _attributes(units: tuple[str, str] | None) -> dict[str, dict[str, str]]:
+    described = {name: {"long_name": long_name} for name, (long_name, _) in VARIABLES.items()}
+    for name, (_, unit) in VARIABLES.items():
+        if units and unit:
+            described[name]["units"] = unit.format(length=units[0], time=units[1])
+    return described
+
+
 def _assemble(data: dict[str, Any], coords: dict[str, Any], attrs: dict[str, Any]) -> xr.Dataset:
     """`xr.Dataset(data, coords, attrs)` without aligning, which takes longer than a small run."""
     if not hasattr(xr.Dataset, "_construct_direct"):
         return xr.Dataset(data, coords, attrs)
     indexes: dict[Any, Any] = {}
     for name in [name for name, coord in coords.items() if coord.dims == (name,)]:
-        values = coords[name].values
-        indexes[name] = PandasIndex(pd.Index(values, name=name), name, values.dtype, fastpath=True)
-        coords |= indexes[name].create_variables({name: coords[name]})
-    return xr.Dataset._construct_direct(data | coords, set(coords), attrs=attrs, indexes=indexes)
+        values = coords[name]._data
+        index = _index if len(values) <= _LABELS_REMEMBERED else _index.__wrapped__
+        indexes[name], labels = index(name, values.dtype, values.tobytes())
+        coords[name] = xr.IndexVariable((name,), labels, coords[name].attrs, fastpath=True)
+    sizes = {name: len(index.index) for name, index in indexes.items()}
+    sizes["turn"] = len(coords["junction"])
+    return xr.Dataset._construct_direct(data | coords, set(coords), sizes, attrs, indexes)
 
 
-def _against_shares(topology: Topology, run: Run, plan: Plan) -> Floats:
-    errors = _misdirected(topology, plan.totals)
-    times = plan.times + slack_at.py_func(plan.times, plan.dt)
-    for exits, *found in changing_shares.misdirected(topology, run.phases, plan.totals, times):
-        errors[:, :, exits] = found
-    return errors
-
-
-def _misdirected(topology: Topology, totals: Floats) -> Floats:
-    """E_j = H_j − Σ_i α_ji H_i and its integral, which are 0 where no junction feeds a road."""
-    errors, fed = np.zeros((2, *totals.shape[1:])), topology.outgoing
-    if len(fed):
-        first_turns = starts(np.repeat(topology.junctions["n"], topology.junctions["m"]))
-        pairs = (records.INFLOW, records.OUTFLOW), (records.ENTERED, records.EXITED)
-        frames = max(1, _TURNS_AT_A_TIME // len(topology.alpha))
-        for error, (into, out_of) in zip(errors, pairs, strict=True):
-            for first in range(0, len(error), frames):
-                part = slice(first, first + frames)
-                wanted = totals[out_of, part].take(topology.turn_from, 1) * topology.alpha
-                wanted = np.add.reduceat(wanted, first_turns, 1)
-                error[part, fed] = totals[into, part].take(fed, 1) - wanted
-    return errors
+@lru_cache(32)
+def _index(name: str, dtype: np.dtype[Any], content: bytes) -> tuple[PandasIndex, Any]:
+    """An index cannot be changed, so the results of a slider or a sweep can share it."""
+    index = PandasIndex(
+        pd.Index(np.frombuffer(content, dtype), name=name), name, dtype, fastpath=True
+    )
+    return index, index.create_variables()[name]._data

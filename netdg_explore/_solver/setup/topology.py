@@ -56,7 +56,6 @@ class Topology:
             registry.find(j.flux, f"Junction {j.name!r}: flux") if j.flux else usual
             for j in junctions
         ]
-        self._check_lax_friedrichs()
 
         # For each road: the multiple of its supply on offer, and whether it meets Lax–Friedrichs.
         rule = np.array([flux.overfill for flux in self.fluxes], str)[owner]
@@ -66,7 +65,9 @@ class Topology:
         self.overfill = np.maximum(1, np.bincount(self.turn_to, offered, len(roads)))
         turns = np.array([flux.function is None for flux in self.fluxes], bool)[owner]
         self.diffusive = np.zeros(len(roads), bool)
-        self.diffusive[self.turn_from[turns]] = self.diffusive[self.turn_to[turns]] = True
+        if turns.any():
+            self.diffusive[self.turn_from[turns]] = self.diffusive[self.turn_to[turns]] = True
+            self._check_lax_friedrichs()
 
     def shares(self, matrix_of: Callable[[Junction], Any]) -> Floats:
         """A share for each turn, from a matrix for each junction."""
@@ -112,4 +113,4 @@ class Topology:
 
 def starts(sizes: Integers) -> Integers:
     """Where each part begins when parts of these sizes are laid end to end."""
-    return np.cumsum(sizes) - sizes
+    return sizes.cumsum() - sizes
