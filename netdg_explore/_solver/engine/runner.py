@@ -78,8 +78,17 @@ def execute(run: Run, plan: Plan, routing: Routing | None, report: Callable[[flo
     if len(plan.workers) == 1 and work < _BRIEF_WORK and not (len(run.schedules) or routing):
         loop(run, plan, routing, 0)  # It is over before an interrupt or a report could matter.
         return
+    failures: list[Exception] = []
+
+    def take_part(rank: int) -> None:
+        try:
+            loop(run, plan, routing, rank)
+        except Exception as error:  # Left in its thread, it would give a result of empty frames.
+            failures.append(error)
+            plan.status[STOP] = 1
+
     workers = [
-        threading.Thread(target=loop, args=(run, plan, routing, rank), daemon=True)
+        threading.Thread(target=take_part, args=(rank,), daemon=True)
         for rank in range(len(plan.workers))
     ]
     try:
@@ -94,3 +103,5 @@ def execute(run: Run, plan: Plan, routing: Routing | None, report: Callable[[flo
     except BaseException:
         plan.status[STOP] = 1
         raise
+    if failures:
+        raise failures[0]

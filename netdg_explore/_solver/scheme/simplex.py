@@ -1,11 +1,13 @@
-"""The linear programme of the max-flow junction, solved by the simplex method.
+"""The linear programme of the max-flow junction.
 
 Among the flows H with the greatest sum, it picks the one that makes the least H_i / priority_i
 as large as possible, then the next least, and so on. That point is unique, so the order of the
 roads cannot matter, and at a 2×1 it is the right-of-way rule.
 
-The tableau's rows are H_i ≤ D_i, then A H ≤ S, then the objective. Its columns are the H_i,
-the slacks, one spare column for each tie-break, and the right-hand side.
+Mostly one exit is full, and the answer can be written down. Several need the simplex method, on a
+condensed tableau: row 0 is the objective, and column 0 the right-hand side. Each other row belongs
+to a variable in the basis, and each other column to one outside it. The variables are numbered:
+first the H_i, then the slacks, then one for each tie-break.
 """
 
 import numpy as np
@@ -21,27 +23,68 @@ _NEGLIGIBLE = 1e-8  # Of a supply. Pivoting on a smaller load would lose more th
 @allocating
 def maximise_throughput(passing: Floats, supply: Floats, alpha: Floats, priority: Floats) -> None:
     """Lower `passing` from the roads' demands to the optimum."""
-    m, n = alpha.shape
-    rows, spare = n + m, 2 * n + m
-    last = spare + n
-    space = np.zeros((rows + 5, last + 1))  # One allocation serves the tableau and four lists.
-    tableau, gain = space[: rows + 1], space[rows]
-    basis, banned, weight, free_until = space[-4], space[-3], space[-2], space[-1]
-    for i in range(n):
-        tableau[i, i], tableau[i, last], gain[i] = 1.0, passing[i], 1.0
-    for j in range(m):
-        wanted = 0.0
+    full_exits = last_full = 0
+    for j in range(len(supply)):
+        if _load(passing, alpha, j) > supply[j]:
+            full_exits, last_full = full_exits + 1, j
+    if full_exits == 1:
+        _share_one_exit(passing, supply[last_full], alpha[last_full], priority)
+    elif full_exits:
+        _simplex(passing, supply, alpha, priority)
+    _remove_round_off(passing, supply, alpha)
+
+
+@inline
+def _load(passing: Floats, alpha: Floats, j: int) -> float:
+    load = 0.0
+    for i in range(len(passing)):
+        load += alpha[j, i] * passing[i]
+    return load
+
+
+@inline
+def _share_one_exit(passing: Floats, supply: float, shares: Floats, priority: Floats) -> None:
+    """Roads that use the exit least go first. Of those that use it alike, priority decides."""
+    n, marginal = len(passing), np.inf  # The least share at which the exit overflows.
+    for k in range(n):
+        load = 0.0
         for i in range(n):
-            wanted += alpha[j, i] * passing[i]
-        for i in range(n):  # An exit with room for all keeps an empty row, which pivots skip.
-            matters = wanted > supply[j] and alpha[j, i] * passing[i] > _NEGLIGIBLE * supply[j]
-            tableau[n + j, i], tableau[n + j, last] = alpha[j, i] * matters, supply[j]
-    for r in range(rows):
-        tableau[r, n + r], basis[r] = 1.0, n + r
+            load += shares[i] * passing[i] * (shares[i] <= shares[k])
+        if load > supply:
+            marginal = smaller(marginal, shares[k])
+    low, high, level = marginal * (1 - _CANCELLED), marginal * (1 + _CANCELLED), 0.0
+    for _ in range(n):  # The flow for each unit of priority rises as demands are met.
+        left, claims = supply, 0.0
+        for i in range(n):
+            if shares[i] < low or (shares[i] <= high and passing[i] <= level * priority[i]):
+                left -= shares[i] * passing[i]
+            elif shares[i] <= high:
+                claims += shares[i] * priority[i]
+        if claims == 0 or left / claims <= level:
+            break
+        level = left / claims
+    for i in range(n):
+        if shares[i] >= low:
+            passing[i] = smaller(passing[i], level * priority[i]) if shares[i] <= high else 0.0
+
+
+@allocating
+def _simplex(passing: Floats, supply: Floats, alpha: Floats, priority: Floats) -> None:
+    m, n = alpha.shape
+    first_tie = 2 * n + m
+    space = np.zeros((n + m + 7, first_tie + n))  # One allocation serves the tableau and six lists.
+    in_row, in_column, banned = space[-6], space[-5], space[-4]
+    weight, free_until, value = space[-3], space[-2], space[-1]
+    tableau = space[: _fill(space, passing, supply, alpha)]
+    for r in range(1, len(tableau)):
+        in_row[r] = n + r - 1
+    for i in range(n):
+        in_column[1 + i] = i
 
     # Tie-break k writes H_i = H_i' + priority_i weight_k t_k for the free roads; it maximises t_k.
     for k in range(n + 1):
-        if _optimise(tableau, basis, banned, spare + k) or k == n:
+        new = 1 + n + k
+        if _optimise(tableau, new, in_row, in_column, banned) or k == n:
             break
         total = 0.0
         for i in range(n):
@@ -50,26 +93,42 @@ def maximise_throughput(passing: Floats, supply: Floats, alpha: Floats, priority
                 free_until[i] = k + 1
         if total == 0:
             break
-        weight[spare + k] = 1 / total
-        for r in range(rows):
-            for i in range(n):
-                if not banned[i]:
-                    tableau[r, spare + k] = _sum(
-                        tableau[r, spare + k], tableau[r, i] * priority[i] / total
-                    )
-        for c in range(last + 1):
-            gain[c] = c == spare + k
+        weight[k], in_column[new] = 1 / total, first_tie + k
+        for r in range(1, len(tableau)):
+            if in_row[r] < n:
+                tableau[r, new] = priority[int(in_row[r])] / total
+        for c in range(1, new):
+            i = int(in_column[c])
+            if i < n and not banned[i]:
+                for r in range(1, len(tableau)):
+                    tableau[r, new] = _sum(tableau[r, new], tableau[r, c] * priority[i] / total)
+        for c in range(new + 1):
+            tableau[0, c] = c == new
 
+    for r in range(1, len(tableau)):
+        value[int(in_row[r])] = tableau[r, 0]
     for i in range(n):
-        optimum = 0.0
-        for r in range(rows):
-            column = int(basis[r])
-            if column == i:
-                optimum += tableau[r, last]
-            elif spare <= column < spare + free_until[i]:
-                optimum += tableau[r, last] * priority[i] * weight[column]
+        optimum = value[i]
+        for k in range(int(free_until[i])):
+            optimum += value[first_tie + k] * priority[i] * weight[k]
         passing[i] = larger(0.0, smaller(passing[i], optimum))
-    _remove_round_off(passing, supply, alpha)
+
+
+@inline
+def _fill(tableau: Floats, demand: Floats, supply: Floats, alpha: Floats) -> int:
+    """Write the objective, H ≤ D and the rows of A H ≤ S that can bind. Count the rows."""
+    n = len(demand)
+    for i in range(n):
+        tableau[0, 1 + i], tableau[1 + i, 0], tableau[1 + i, 1 + i] = 1.0, demand[i], 1.0
+    rows = 1 + n
+    for j in range(len(supply)):
+        if _load(demand, alpha, j) > supply[j]:
+            tableau[rows, 0] = supply[j]
+            for i in range(n):
+                matters = alpha[j, i] * demand[i] > _NEGLIGIBLE * supply[j]
+                tableau[rows, 1 + i] = alpha[j, i] * matters
+            rows += 1
+    return rows
 
 
 @inline
@@ -79,53 +138,63 @@ def _sum(a: float, b: float) -> float:
 
 
 @inline
-def _optimise(tableau: Floats, basis: Floats, banned: Floats, columns: int) -> bool:
-    """Pivot to the optimum, and ban the columns that would leave it. Tell if it is unique."""
-    rows, last = tableau.shape[0] - 1, tableau.shape[1] - 1
-    for pivots in range(50 * columns):
-        enter, leave, step = 0, -1, np.inf
-        while enter < columns and (banned[enter] or tableau[rows, enter] <= 0):
-            enter += 1
-        if enter == columns:
+def _optimise(
+    tableau: Floats, columns: int, in_row: Floats, in_column: Floats, banned: Floats
+) -> bool:
+    """Pivot to the optimum, and ban the variables that would leave it. Tell if it is unique."""
+    variables = len(tableau) + columns
+    for pivots in range(50 * variables):
+        # The steepest column is quick, and the largest pivot rounds least. If that takes long,
+        # the lowest numbers decide, which cannot cycle.
+        enter, leave, step, hasty = 0, 0, np.inf, pivots < variables
+        for c in range(1, columns):
+            better = tableau[0, c] > tableau[0, enter] if hasty else in_column[c] < in_column[enter]
+            if tableau[0, c] > 0 and (better or not enter) and not banned[int(in_column[c])]:
+                enter = c
+        if not enter:
             break
-        for r in range(rows):
+        for r in range(1, len(tableau)):
             if tableau[r, enter] > 0:
-                ratio = larger(0.0, tableau[r, last]) / tableau[r, enter]
-                # Of equal steps, the largest pivot rounds least; the lowest index cannot cycle.
-                tie = (
+                ratio = larger(0.0, tableau[r, 0]) / tableau[r, enter]
+                better = (
                     tableau[r, enter] > tableau[leave, enter]
-                    if pivots < columns
-                    else basis[r] < basis[leave]
+                    if hasty
+                    else in_row[r] < in_row[leave]
                 )
-                if ratio < step or (ratio == step and tie):
+                if ratio < step or (ratio == step and better):
                     leave, step = r, ratio
-        if leave < 0:
+        if not leave:
             break
-        scale = 1 / tableau[leave, enter]
-        for c in range(last + 1):
-            tableau[leave, c] *= scale
-        tableau[leave, enter] = 1.0
-        for r in range(rows + 1):
-            factor = tableau[r, enter]
-            if r != leave and factor != 0:
-                for c in range(last + 1):
-                    tableau[r, c] = _sum(tableau[r, c], -factor * tableau[leave, c])
-        basis[leave] = enter
-    movable = 0
+        _pivot(tableau, columns, np.uint64(leave), np.uint64(enter))
+        in_row[leave], in_column[enter] = in_column[enter], in_row[leave]
+    unique = True
+    for c in range(1, columns):
+        if tableau[0, c] < 0:
+            banned[int(in_column[c])] = 1
+        unique &= banned[int(in_column[c])] != 0
+    return unique
+
+
+@inline
+def _pivot(tableau: Floats, columns: int, leave: int, enter: int) -> None:
+    scale = 1 / tableau[leave, enter]
     for c in range(columns):
-        if tableau[rows, c] < 0:
-            banned[c] = 1.0
-        movable += banned[c] == 0
-    return movable == rows
+        amount = tableau[leave, c] * scale
+        if c != enter and amount != 0:
+            for r in range(len(tableau)):
+                tableau[r, c] = _sum(tableau[r, c], -amount * tableau[r, enter])
+            tableau[leave, c] = amount
+    for r in range(len(tableau)):
+        tableau[r, enter] *= -scale
+    tableau[leave, enter] = scale
 
 
 @inline
 def _remove_round_off(passing: Floats, supply: Floats, alpha: Floats) -> None:
     """Make sure that no exit, however full, is given more than its supply."""
     for j in range(len(supply)):
-        load = 0.0
-        for i in range(len(passing)):
-            load += alpha[j, i] * passing[i]
-        for i in range(len(passing)):
-            if load > supply[j] and alpha[j, i] > 0:
-                passing[i] *= supply[j] / load
+        load = _load(passing, alpha, j)
+        if load > supply[j]:
+            for i in range(len(passing)):
+                if alpha[j, i] > 0:
+                    passing[i] *= supply[j] / load
