@@ -11,7 +11,7 @@ from ..._model.checks import Floats
 from ..engine.compiler import inline
 from ..records import GREENSHIELDS, TRIANGULAR, Record
 from .cells import flow, larger, smaller
-from .simplex import maximise_throughput
+from .throughput import maximise_throughput
 
 
 def alpha_inside(
