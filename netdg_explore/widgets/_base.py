@@ -141,7 +141,7 @@ def label_slider(slider: w.Widget, prefix: str, road: str, colour: str, longest:
     name = road if len(road) <= _LABEL_LETTERS else "…" + road[1 - _LABEL_LETTERS :]
     # Jupyter would typeset $...$ and \(...\) in a description.
     name = name.replace("$", "\N{FULLWIDTH DOLLAR SIGN}").replace("\\", "\\\N{WORD JOINER}")
-    slider.description, slider.tooltip = f"{prefix} {name}", road
+    slider.description = f"{prefix} {name}"
     slider.style.handle_color = colour
     slider.style.description_width = "118px" if longest > 4 else ""
 

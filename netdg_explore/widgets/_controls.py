@@ -113,11 +113,12 @@ class AlphaSliders(Control):
     def _sync(self) -> None:
         junction, network = self._junction, self.setup.network
         exits = junction.outgoing if junction and len(junction.outgoing) > 1 else ()
-        self._note.value = "With one exit, there are no shares to set."
+        note = "With one exit, there are no shares to set."
         if exits and self._option("routing") != "shares":
-            exits, self._note.value = (), "The drivers' routes set the shares."
+            exits, note = (), "The drivers' routes set the shares."
         elif junction and exits and isinstance(junction.alpha, Schedule):
-            exits, self._note.value = (), "These shares follow a schedule."
+            exits, note = (), "These shares follow a schedule."
+        self._note.value = note
         show(self._from, bool(junction and exits and len(junction.incoming) > 1))
         show(self._note, bool(junction and not exits))
         for j, slider in enumerate(self._sliders):

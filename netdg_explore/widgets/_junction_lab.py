@@ -114,6 +114,7 @@ class JunctionLab(Component):
                 show(slider, k < len(roads))
                 if k < len(roads):
                     label_slider(slider, "ρ on", roads[k], palette[roads[k]], max(map(len, roads)))
+                    slider.tooltip = roads[k]
                     set_range(slider, state.diagrams[k].rho_max, state.densities[k])
         self._draw()
 

@@ -97,8 +97,8 @@ class Scenario(Setup):
             raise
         self._job, self._good_past = None, self.past
         self.busy, self.error, self.live = "", "", self.results.seconds < _SLOW_SECONDS
+        self.revision += 1  # The views come first, since they are what the user waits for.
         self._edits += 1
-        self.revision += 1
 
     def cancel(self) -> None:
         if self._job:
