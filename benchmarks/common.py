@@ -6,6 +6,13 @@ import numpy as np
 
 import netdg_explore as nd
 
+CITIES = {
+    "Lima": "nd.read_gmns(data + '/gmns/Lima', length_unit='ft', quiet=True)",
+    "Nootdorp": "nd.read_osmnx(data + '/osmnx/Nootdorp/Nootdorp.graphml', quiet=True)",
+    "Anaheim": "nd.read_tntp(data + '/tntp/Anaheim', length_unit='ft', time_unit='min', "
+    "quiet=True)",
+}
+
 
 def best_times(*jobs, rounds=7, seconds=3.0):
     """The least time of each job. They take turns, so that all meet the same machine load."""

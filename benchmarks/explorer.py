@@ -1,7 +1,10 @@
 """The explorer in real JupyterLab, against a bare slider that redraws three lines."""
 
 import importlib.util
+import os
+import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 from statistics import median
@@ -28,6 +31,7 @@ EXPLORER = """import netdg_explore as nd
 e = nd.explore({})
 play = e._screen.children[0].children[0]._play
 e"""
+WARM = [sys.executable, "-m", "netdg_explore", "warm"]
 LIMA = "nd.read_gmns({!r}, length_unit='ft', quiet=True, demand_scale=2), 1, flux='fifo'"
 
 # A redraw counts once the first figure's curves differ, and the browser has painted them.
@@ -118,15 +122,49 @@ def map_of_lima(lab, data):
         report(f"Map of Lima, {gesture}", rate, "frames/s", at_least=20)
 
 
-def in_jupyterlab(data):
+def has_a_browser():
     if not importlib.util.find_spec("playwright"):
         print("The browser benchmarks need the test extra.")
-        return
-    from lab import find_chromium, jupyterlab
+        return False
+    from lab import find_chromium
 
-    if not find_chromium():
+    if not (found := find_chromium()):
         print("The browser benchmarks need Chromium.")
+    return bool(found)
+
+
+def until_the_tour_shows(cache):
+    """Start the command, open the tour, and press Run All 15 s after the start."""
+    from lab import jupyterlab
+
+    started = time.perf_counter()
+    with jupyterlab({"NUMBA_CACHE_DIR": cache}, through_the_command=True) as lab:
+        lab.open("01-tour.ipynb")
+        lab.page.wait_for_timeout(1000 * max(0, started + 15 - time.perf_counter()))
+        lab.page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
+        lab.page.locator(".bqplot path.line[d]").first.wait_for(state="attached")
+        seconds = time.perf_counter() - started - 15
+        subprocess.run(WARM, env=os.environ | {"NUMBA_CACHE_DIR": cache}, capture_output=True)
+    return seconds
+
+
+def first_tour():
+    if not has_a_browser():
         return
+    rounds = []
+    for _ in range(3):
+        with tempfile.TemporaryDirectory() as cache:
+            rounds.append([until_the_tour_shows(cache) for _ in range(2)])
+    cold, warm = map(median, zip(*rounds, strict=True))
+    work = "Run All to the tour's explorer: empty cache / warm"
+    report(work, cold / warm, "×", 1.3, detail=f"{cold:.1f} / {warm:.1f} s")
+
+
+def in_jupyterlab(data):
+    if not has_a_browser():
+        return
+    from lab import jupyterlab
+
     # Playback ends at t = 2.5: later frames are all alike, so they could not be counted.
     dragged, played = (EXPLORER.format(f"'jammed-branch', {a}") for a in ("time=2", "t_end=2.5"))
     with jupyterlab() as lab:
@@ -142,7 +180,7 @@ def in_jupyterlab(data):
     report("First explorer on screen, warm cache", first, "s", detail=f"bare slider {least:.1f} s")
     floor, ours, bare, fork = map(median, zip(*rounds, strict=True))
     report(
-        "α to redraw / bare slider", ours / floor, "×", 2.5, detail=f"{ours:.0f} / {floor:.0f} ms"
+        "α to redraw / bare slider", ours / floor, "×", 1.6, detail=f"{ours:.0f} / {floor:.0f} ms"
     )
     detail = f"{fork:.1f} / {bare:.1f} frames a second"
     report("Playback, paper's network / bare", fork / bare, "×", at_least=0.7, detail=detail)

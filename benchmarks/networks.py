@@ -7,7 +7,7 @@ import tracemalloc
 import warnings
 from functools import partial
 
-from common import best_times, ms, report
+from common import CITIES, best_times, ms, report
 
 import netdg_explore as nd
 
@@ -32,16 +32,11 @@ def under_each_flux():
     for road in jammed.roads:
         if road.name not in {name for j in jammed.junctions for name in j.incoming}:
             jammed = jammed.with_road(road.name, downstream=nd.Density(0.15))
-    for name, network, target in (("11×11 grid", grid(), 2), ("That grid, jammed", jammed, None)):
+    for name, network in (("11×11 grid", grid()), ("That grid, jammed", jammed)):
         inside, *others = best_times(*(hour_on(network, flux=flux) for flux in fluxes))
         for flux, seconds in zip(fluxes[1:], others, strict=True):
-            report(
-                f"{name}: {flux} / alpha-inside",
-                seconds / inside,
-                "×",
-                target,
-                detail=ms(seconds, inside),
-            )
+            work = f"{name}: {flux} / alpha-inside"
+            report(work, seconds / inside, "×", 2, detail=ms(seconds, inside))
 
 
 def as_grids_grow():
@@ -69,14 +64,10 @@ def as_grids_grow():
             report(f"{work}: peak memory for each cell", sizes[-1] / sizes[0], "×", detail=detail)
 
 
-CITIES = {
-    "Anaheim": "nd.read_tntp(data + '/tntp/Anaheim', length_unit='ft', time_unit='min', **quiet)",
-    "Lima": "nd.read_gmns(data + '/gmns/Lima', length_unit='ft', **quiet)",
-}
 CITY_RUN = """
 import re, sys, time, netdg_explore as nd
-data, quiet = sys.argv[1], dict(quiet=True)
-nd.solve(nd.gallery.network('on-ramp'), 1), nd.read_tntp, nd.read_gmns
+data = sys.argv[1]
+nd.solve(nd.gallery.network('on-ramp'), 1), nd.read_tntp, nd.read_gmns, nd.read_osmnx
 began = time.perf_counter()
 network = {}
 read = time.perf_counter()
@@ -89,7 +80,7 @@ print(read - began, solved - read, int(peak) / 1000, len(network.roads), ds.tota
 
 def cities(data):
     if not (data / "tntp/Anaheim").is_dir() or sys.platform != "linux":
-        print(f"The cities need Linux, and tntp/Anaheim and gmns/Lima in {data}. See --data.")
+        print(f"The cities need Linux, and their files in {data}. See --data.")
         return
     for name, reader in CITIES.items():
         output = subprocess.check_output([sys.executable, "-c", CITY_RUN.format(reader), data])

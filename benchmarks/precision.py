@@ -15,7 +15,7 @@ import netdg_explore as nd
 # is a face between cells, as on 5k cells, than when it is well inside one, as on 5k + 2.
 MESHES = sorted({5 * round(2 ** (k / 4)) for k in range(4, 56)})
 CASES = {  # name: end time, error to reach, target, cells added to each mesh
-    "smooth, to t = 0.25": (0.25, 1e-9, 10, 0),
+    "smooth, to t = 0.25": (0.25, 1e-9, 20, 0),
     "shock on a face, to t = 1": (1.0, 5e-5, 5, 0),
     "shock in a cell, to t = 1": (1.0, 5e-5, 5, 2),
 }
@@ -124,6 +124,18 @@ def against_pyclaw(plot=None):
             print(f"    {name}: {cells:,} cells, {ms(seconds[name])}, {gain:.2g} × faster")
     if plot:
         draw(curves, plot)
+    at_the_defaults()
+
+
+def at_the_defaults():
+    """The shock on 5k to 5k + 4 cells, so that it ends at each fifth of its cell."""
+    methods = partial(ours, 1, "minmod"), partial(pyclaw_run, "Classic")
+    for added in range(5):
+        runs, cells = zip(*(ladder(method, 1.0, 5e-5, added)[1] for method in methods), strict=True)
+        own, peer = best_times(*runs)
+        detail = f"{cells[0]:,} / {cells[1]:,} cells; {ms(own, peer)}"
+        work = f"Ring, defaults, shock {added}/5 into its cell"
+        report(work, peer / own, "× faster", at_least=6, detail=detail)
 
 
 def draw(curves, path):

@@ -88,7 +88,7 @@ def against_uxsim(data):
     runs = {
         "Grid, reactive, degree 0": (hour_on(our_grid(), **routed), 3),
         "Grid, fixed shares, degree 0": (hour_on(grid(), degree=0), 5),
-        "Grid, fixed shares, degree 1": (hour_on(grid(), degree=1), 1),
+        "Grid, fixed shares, degree 1": (hour_on(grid(), degree=1), 5),
     }
     race(uxsims_grid, runs)
     folder = data / "tables/UXsim_Sioux_Falls"

@@ -6,6 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import explorer
+import first_release
 import networks
 import precision
 import roads
@@ -20,10 +21,11 @@ parser.add_argument(
     "--data",
     type=Path,
     default=Path(__file__).resolve().parents[2] / "shared/data",
-    help="a folder with tntp/Anaheim, gmns/Lima and tables/UXsim_Sioux_Falls",
+    help="a folder with tntp/Anaheim, gmns/Lima, osmnx/Nootdorp and tables/UXsim_Sioux_Falls",
 )
 arguments = parser.parse_args()
 parts = {
+    "release": lambda: first_release.against_the_first_release(arguments.data),
     "bare": roads.against_a_bare_loop,
     "pyclaw": lambda: precision.against_pyclaw(arguments.plot),
     "uxsim": lambda: routing.against_uxsim(arguments.data),
@@ -34,6 +36,7 @@ parts = {
     "cities": lambda: networks.cities(arguments.data),
     "closures": lambda: networks.with_closures(arguments.data),
     "start-up": start_up.waits,
+    "first-tour": explorer.first_tour,
     "explorer": lambda: explorer.in_jupyterlab(arguments.data),
 }
 if unknown := set(arguments.parts) - set(parts):

@@ -4,11 +4,15 @@ import argparse
 import filecmp
 import importlib.util
 import io
+import os
 import shutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
+from ._start_up import python_aside
 from ._version import __version__
 
 _PACKAGE = Path(__file__).parent
@@ -54,6 +58,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
         folder = notebook_folder(options.folder)
     except OSError as error:
         parser.error(f"cannot copy the notebooks ({error}); choose another place with --folder")
+    with _warming():
+        _serve(task, folder, others)
+    return 0
+
+
+@contextmanager
+def _warming() -> Iterator[None]:
+    """Compile in a second process while the server and the browser start."""
+    helper = python_aside(f"from {__name__} import _compile_all; _compile_all(politely=True)")
+    try:
+        yield
+    finally:
+        helper.terminate()
+        helper.wait()
+
+
+def _serve(task: str, folder: Path, others: list[str]) -> None:
     if task == "page":
         from voila.app import Voila
 
@@ -63,7 +84,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
         opening = [f"--ServerApp.root_dir={folder}", f"--LabApp.default_url=/lab/tree/{_TOUR}"]
         LabApp.launch_instance([*opening, *others])
-    return 0
 
 
 def notebook_folder(wanted: Path | None) -> Path:
@@ -104,13 +124,25 @@ def _check_paper() -> int:
 
 
 def _warm() -> int:
-    from . import Greenshields, Network, Road, Tabulated, Triangular, gallery, junction_flows, solve
-
-    diagrams = (Greenshields(), Triangular(1, 0.25, 1), Tabulated([0, 0.5, 1], [0, 0.25, 0]))
-    network = Network(Road(repr(diagram), 1, diagram=diagram) for diagram in diagrams)
-    for degree in range(4):
-        solve(network, 0.1, degree=degree, cells=2)
-    solve(gallery.network("braess"), 1, cells=2, routing="reactive")
-    junction_flows("fifo", [1], [1], [[1]])
+    _compile_all()
     print("All kernels are compiled.")
     return 0
+
+
+def _compile_all(politely: bool = False) -> None:
+    """The tour's kernels come first. `politely` leaves the rest to spare processor time."""
+    from . import Greenshields, Network, Road, Tabulated, Triangular, gallery, junction_flows, solve
+
+    def on_each(diagrams: Sequence[Any], degree: int) -> None:
+        roads = (Road(repr(diagram), 1, diagram=diagram) for diagram in diagrams)
+        solve(Network(roads), 0.1, degree=degree, cells=2)
+
+    diagrams = (Greenshields(), Triangular(1, 0.25, 1), Tabulated([0, 0.5, 1], [0, 0.25, 0]))
+    on_each(diagrams[:1], degree=1)
+    on_each(diagrams[:2], degree=1)
+    if politely and hasattr(os, "nice"):
+        os.nice(10)
+    for degree in range(4):
+        on_each(diagrams, degree)
+    solve(gallery.network("braess"), 1, cells=2, routing="reactive")
+    junction_flows("fifo", [1], [1], [[1]])

@@ -1,6 +1,8 @@
 """Shortening the wait for imports and compilation."""
 
 import gc
+import subprocess
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -18,3 +20,10 @@ def without_collection() -> Iterator[None]:
                 gc.freeze()
                 gc.unfreeze()
             gc.enable()
+
+
+def python_aside(code: str) -> subprocess.Popen[bytes]:
+    """Start a silent second Python, which finds the same packages as this one."""
+    code = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}\n{code}"
+    quiet = subprocess.DEVNULL
+    return subprocess.Popen([sys.executable, "-c", code], stdin=quiet, stdout=quiet, stderr=quiet)

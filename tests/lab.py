@@ -180,12 +180,15 @@ class Lab:
 
 
 @contextmanager
-def jupyterlab(env=None, **page_size):
+def jupyterlab(env=None, through_the_command=False, **page_size):
     port, token = free_port(), secrets.token_hex(16)
     with tempfile.TemporaryDirectory() as home, tempfile.TemporaryDirectory() as root:
+        start = ["jupyterlab", f"--ServerApp.root_dir={root}"]
+        if through_the_command:
+            start = ["netdg_explore", f"--folder={root}"]
         command = [
-            *(sys.executable, "-m", "jupyterlab", "--no-browser", "--ip=127.0.0.1", *AS_ROOT),
-            *(f"--port={port}", f"--ServerApp.root_dir={root}", "--LabApp.news_url=None"),
+            *(sys.executable, "-m", *start, "--no-browser", "--ip=127.0.0.1", *AS_ROOT),
+            *(f"--port={port}", "--LabApp.news_url=None"),
             *("--LabApp.expose_app_in_browser=True", "--LabApp.extension_manager=readonly"),
             "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         ]

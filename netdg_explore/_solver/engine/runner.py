@@ -1,7 +1,6 @@
 """Running the compiled loop: threads, progress and interrupts."""
 
 import os
-import subprocess
 import sys
 import threading
 from collections.abc import Callable
@@ -12,6 +11,7 @@ from typing import Any
 
 import numba
 
+from ..._start_up import python_aside
 from .. import registry
 from ..records import STOP, Plan, Run
 from ..routing.records import Routing
@@ -58,15 +58,9 @@ def prepare(run: Run, plan: Plan, routing: Routing | None) -> None:
 def _compile_fluxes_aside(helper: ExitStack) -> None:
     """Have a second process fill the cache with the fluxes while this one compiles the loop."""
     if usable_cores() > 1 and sys.executable:
-        code = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}\n"
-        code += f"import {registry.__name__} as registry; registry.load_built_in()"
-        quiet = subprocess.DEVNULL
+        code = f"import {registry.__name__} as registry; registry.load_built_in()"
         with suppress(OSError):  # Whatever it leaves undone is compiled here afterwards.
-            helper.enter_context(
-                subprocess.Popen(
-                    [sys.executable, "-c", code], stdin=quiet, stdout=quiet, stderr=quiet
-                )
-            )
+            helper.enter_context(python_aside(code))
 
 
 def execute(run: Run, plan: Plan, routing: Routing | None, report: Callable[[float], None]) -> None:

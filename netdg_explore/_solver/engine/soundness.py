@@ -20,7 +20,7 @@ _ROUND_OFF = 1e-13  # A tenth of what would stop the run.
 @inline
 def step_is_unsound(run: Run, worker: Record) -> bool:
     """Whether the step from register A has left the bounds, or has lowered a total."""
-    faults = 0
+    faults, before, now = 0, np.int64(A), np.int64(0)  # Each constant would compile a helper anew.
     for b in range(worker.first_block, worker.last_block):
         block = run.blocks[b]
         middle, reach = 0.5 * block.rho_max, (0.5 + _ROUND_OFF) * block.rho_max
@@ -28,20 +28,20 @@ def step_is_unsound(run: Run, worker: Record) -> bool:
             faults += abs(run.u[0, 0, i] - middle) > reach
     for r in range(worker.first_road, worker.last_road):
         faults += run.tallies[0, QUEUE, r] < -_ROUND_OFF * run.roads[r].storage
-        faults += _out_of_order(run.roads[r], r, run.u, run.tallies, A, 1.0)
-    return faults > 0 or overrun(run, worker, A, 0, worker.dt)
+        faults += _out_of_order(run.roads[r], r, run.u, run.tallies, before, 1.0)
+    return faults > 0 or overrun(run, worker, before, now, worker.dt)
 
 
 @inline
 def frame_is_unsound(run: Run, worker: Record) -> bool:
     """Whether a total lies outside its values in the frame before and at the end of the step."""
-    faults = 0
+    faults, before, now, after = 0, np.int64(SHOWN), np.int64(0), np.int64(AFTER)
     for r in range(worker.first_road, worker.last_road):
-        faults += _out_of_order(run.roads[r], r, run.u, run.tallies, SHOWN, 1.0)
-        faults += _out_of_order(run.roads[r], r, run.u, run.tallies, AFTER, -1.0)
+        faults += _out_of_order(run.roads[r], r, run.u, run.tallies, before, 1.0)
+        faults += _out_of_order(run.roads[r], r, run.u, run.tallies, after, -1.0)
     left = worker.t - worker.shown
-    faults += overrun(run, worker, SHOWN, 0, left * worker.part_of_step)
-    faults += overrun(run, worker, 0, AFTER, left * (1 - worker.part_of_step))
+    faults += overrun(run, worker, before, now, left * worker.part_of_step)
+    faults += overrun(run, worker, now, after, left * (1 - worker.part_of_step))
     return faults > 0
 
 
