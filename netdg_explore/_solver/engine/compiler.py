@@ -65,7 +65,7 @@ def summing(function: Callable[..., Any]) -> Any:
 
 def allocating(function: Callable[..., Any]) -> Any:
     """A helper that may make arrays."""
-    return numba.njit(function, **_NO_WRAPPERS, **_OPTIONS)
+    return numba.njit(function, pipeline_class=_OptimisedByItsCaller, **_NO_WRAPPERS, **_OPTIONS)
 
 
 def entry_point(function: Callable[..., Any], signature: Any, *variant: int) -> Any:
