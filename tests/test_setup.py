@@ -6,12 +6,13 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 import tomllib
 import urllib.error
 from pathlib import Path
 
 import pytest
-from lab import AS_ROOT, free_port, get, private_jupyter, server
+from lab import AS_ROOT, free_port, get, private_jupyter, server, until
 from packaging.specifiers import SpecifierSet
 from support import ROOT, need
 
@@ -98,6 +99,21 @@ def test_copies_of_the_notebooks_are_never_overwritten(tmp_path, capsys):
     assert (folder / "01-tour.ipynb").read_text() == "edited"
     assert (folder / "02-one-road.ipynb").is_file()
     assert "Keeping your 01-tour.ipynb" in capsys.readouterr().out
+
+
+def test_the_command_compiles_while_the_server_runs(monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    helpers, start = [], _command.python_aside
+    monkeypatch.setattr(_command, "python_aside", lambda c: helpers.append(start(c)) or helpers[0])
+    monkeypatch.setattr(_command, "_serve", lambda *_: until(compiled, 120))
+
+    def compiled():
+        time.sleep(0.1)
+        return any(tmp_path.rglob("*godunov_1_0*.nbc"))
+
+    assert _command.main([]) == 0
+    assert compiled()
+    assert helpers[0].poll() is not None
 
 
 def lend_compiled_kernels(site):

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from support import FLUXES, ROOT
@@ -31,6 +32,13 @@ def test_editing_a_callee_in_another_file_is_noticed(copy):
     cells = copy / "_solver/scheme/cells.py"
     cells.write_text(cells.read_text("utf-8").replace("b if b < a", "b if b > a"), "utf-8")
     assert python(FLOW, copy.parent) == "2.0"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no flock.")
+def test_two_processes_do_not_both_compile_a_kernel(copy):
+    with ThreadPoolExecutor() as pool:
+        logs = [pool.submit(python, FLOW, copy.parent, NUMBA_DEBUG_CACHE="1") for _ in range(2)]
+    assert sorted("data saved" in log.result() for log in logs) == [False, True]
 
 
 def test_it_works_with_no_folder_to_cache_in(copy):

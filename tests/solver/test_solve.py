@@ -124,6 +124,22 @@ def test_results_do_not_depend_on_the_threads(stepper):
         xr.testing.assert_identical(nd.solve(town, 30, threads=threads, **options), alone)
 
 
+def test_threads_agree_on_junctions_of_mixed_shapes_with_closures():
+    town = nd.gallery.network("roundabout")
+    for road in town.roads:
+        town = town.with_road(road.name, bottlenecks=[nd.Bottleneck(road.diagram.capacity / 9, 0)])
+    options = {"flux": "fifo", "cells": 4, "times": 7}
+    alone = nd.solve(town, 300, threads=1, **options)
+    xr.testing.assert_identical(nd.solve(town, 300, threads=2, **options), alone)
+
+
+def test_an_error_in_a_thread_reaches_the_caller(monkeypatch):
+    nd.solve(FORK, 1)
+    monkeypatch.setitem(runner._loops, False, lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        nd.solve(FORK, 1, threads=2)
+
+
 def test_an_interrupt_stops_a_long_run(request):
     # A process that a shell started in the background ignores interrupts.
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
