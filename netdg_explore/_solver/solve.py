@@ -60,7 +60,8 @@ def solve(
 
     flux: the junction flux, one of `flux_names()`, for junctions that have none of their own.
     cells, dx: the number of cells on every road, or their length. By default the longest road
-        gets 150, large networks get fewer, and a road with a signal enough for its queue.
+        gets 150, large networks get fewer, and a road with a signal enough for its queue. Roads
+        that are far shorter than a large network's cells then run at degree 0.
         `cells={road: n}` sets some roads, and leaves the others to `dx` or the default.
     degree: of the polynomials, 0 to 3.
     stepper: "euler", "ab2", "ab3", "ssprk2", "ssprk3", "ssprk4", or "auto" for order degree + 1.
@@ -105,8 +106,10 @@ def solve(
 
     topology = Topology(network, flux, routed=routing != "shares")
     earlier = None if start is None else Start(start, network, t_end)
-    keeps_mesh = cells is None and dx is None
-    counts = earlier.counts if earlier and keeps_mesh else mesh.cell_counts(topology, cells, dx)
+    if earlier and cells is None and dx is None:
+        counts, cells, dx = earlier.counts, earlier.options.get("cells"), earlier.options.get("dx")
+    else:
+        counts = mesh.cell_counts(topology, cells, dx)
     if earlier:
         earlier.check_settings(counts, degree, stepper, topology.routed)
     t_start, bins = earlier.time if earlier else 0.0, mesh.bin_count(counts, positions, cells)

@@ -70,3 +70,12 @@ def test_rough_traffic_at_the_longer_step_ends_as_at_a_short_one(degree, limiter
     careful = nd.solve(network, 2, dt=usual.attrs["dt"] / 4, **options)
     assert_sound(usual)
     assert abs(usual.density - careful.density)[-1].mean() < 3e-3
+
+
+@pytest.mark.parametrize("mesh", [{}, {"dx": 0.2}, {"cells": {"short": 1}}], ids=str)
+def test_a_continued_run_keeps_its_step(mesh):
+    run = nd.solve(chain(0.07), 1, times=2, coefficients=True, **mesh)
+    step = run.attrs["dt"]
+    for t_end in (2, 3):
+        run = nd.solve(chain(0.07), t_end, times=2, coefficients=True, start=run)
+        assert run.attrs["dt"] == step

@@ -123,7 +123,9 @@ def _turn_to_compile(function: Callable[..., Any]) -> Iterator[None]:
     import fcntl
 
     path = Path(FunctionCache(function).cache_path, f"{function.__qualname__}.lock")
-    with path.open("a") as file:
+    if not path.exists():  # It may belong to another user, and reading is enough.
+        path.touch()
+    with path.open() as file:
         for _ in range(round(_PATIENCE_SECONDS / _POLL_SECONDS)):
             try:
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -64,7 +64,7 @@ class Start:
         self._roads = polynomials.read(self._last, names, "start")
         self.counts = np.array([len(road.faces) - 1 for road in self._roads])
         self.initial = {r: road.coefficients[0].T for r, road in enumerate(self._roads)}
-        self.queues = self._last.queue.values[0]
+        self.queues, self.options = self._last.queue.values[0], result.options_of(dataset)
         self._check_roads()
 
     def check_settings(self, counts: Integers, degree: int, stepper: str, routed: bool) -> None:
