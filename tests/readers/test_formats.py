@@ -4,6 +4,7 @@ import re
 
 import networkx as nx
 import pytest
+from tables import tntp
 
 import netdg_explore as nd
 from netdg_explore._readers.parsing.files import MAX_BYTES
@@ -247,3 +248,9 @@ def test_tntp_cells_that_are_empty_between_tabs(tmp_path):
     net += "\t1\t2\t900\t1\t\t24\t4\t;\n\t2\t3\t900\t1\t2\t0\t4\t;\n\t3\t2\t0\t0\t0\t0\t4\t;\n"
     network = read(write(tmp_path / "town", {"x_net.tntp": net}))
     assert {road.name: road.diagram.v_max for road in network.roads} == {"1-2": 24, "2-3": 30}
+
+
+def test_an_impassable_tntp_link_needs_no_flow(tmp_path):
+    rows = [(1, 2, 1800, 1, 1), (2, 3, 1800, 2, 2), (1, 3, 1800, 1, "inf")]
+    network = tntp(tmp_path, rows, x_flow_tntp="From To Volume\n1 2 100\n2 3 100\n")
+    assert [road.name for road in network.roads] == ["1-2", "2-3"]

@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 import osmnx
 import pytest
+from tables import links
 
 import netdg_explore as nd
 
@@ -83,3 +84,16 @@ def test_which_speed_counts():
 def test_the_names_of_joined_ways_are_all_kept():
     network = nd.read_osmnx(street(name=["St John's, North", 'The "Strand"']))
     assert network.roads[0].label == 'St John\'s, North / The "Strand"'
+
+
+def test_kmph_is_not_mph():
+    assert design(maxspeed="50 kmph").v_max == 50
+
+
+@pytest.mark.parametrize("mark", ["yes", "FT", "F"])
+def test_a_one_way_street_keeps_all_its_lanes(mark):
+    columns = ["from_node", "to_node", "length", "highway", "lanes", "oneway"]
+    both = "B" if mark == "F" else "no"
+    rows = ("a", "b", 1, "primary", 2, mark), ("b", "c", 1, "primary", 2, both)
+    one_way, two_way, *_ = nd.read_tables(links(*rows, columns=columns), quiet=True).roads
+    assert one_way.diagram.rho_max == 2 * two_way.diagram.rho_max

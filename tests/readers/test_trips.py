@@ -133,3 +133,27 @@ def test_the_network_keeps_its_trips_under_the_files_zone_names(tmp_path):
     assert network.zones == {"Mill": ("origin 1",), "Park": ("destination 6",)}
     arrived = nd.solve(network, 1.2, routing="reactive", dx=0.25).arrived
     assert arrived[-1].sel(destination="Park") == pytest.approx(120)
+
+
+def chain_with_flows(place, zones):
+    """Nodes 1 to 4 in a row, with 100 vehicles an hour on each link. Zone 1 has trips for 2."""
+    files = {
+        "node_csv": "node_id,x_coord,y_coord,zone_id\n"
+        + "".join(f"{k},{1000 * k},0,{zone}\n" for k, zone in enumerate(zones, 1)),
+        "link_csv": "link_id,from_node_id,to_node_id,length,flow\n"
+        + "".join(f"L{k},{k},{k + 1},1,100\n" for k in (1, 2, 3)),
+        "demand_csv": "o_zone_id,d_zone_id,volume\n1,2,100\n",
+    }
+    return nd.read_gmns(folder(place, **files), length_unit="km", quiet=True)
+
+
+def test_beside_link_flows_a_zone_is_not_taken_for_the_node_of_its_number(tmp_path):
+    network = chain_with_flows(tmp_path, ["1", "", "", "2"])
+    assert demand(network) == 100
+    assert len(network.trips) == 1
+
+
+def test_trips_from_where_no_link_flow_starts_are_left_out_with_a_doubt(tmp_path):
+    network = chain_with_flows(tmp_path, ["", "1", "", "2"])
+    assert demand(network) == 100
+    assert "No flow starts or ends in '1'" in doubts(network)

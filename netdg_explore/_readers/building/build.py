@@ -128,11 +128,11 @@ def _traffic(
     likely = turns.shares(counts, turns.likely_shares(widths.capacity, lines))
     assigned = None
     if has_flows:
-        traffic = demand.from_flows(survey, turns, likely, reading)
         try:
             assigned = assign(survey, trips, turns, times, reading) if trips else None
         except ValueError as error:  # The flows make a whole network without them.
             reading.doubt(f"The trips are not kept for routing. {error}")
+        traffic = demand.from_flows(survey, turns, likely, assigned, reading)
     elif trips is not None:
         assigned = assign(survey, trips, turns, times, reading)
         traffic = demand.from_trips(assigned, turns, likely, reading)

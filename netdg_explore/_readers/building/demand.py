@@ -29,12 +29,17 @@ class Traffic(NamedTuple):
     departures: pd.DataFrame | None = None  # Where demand changes: link, start, end and flow.
 
 
-def from_flows(survey: Survey, turns: Turns, likely: Floats, reading: Reading) -> Traffic:
+def from_flows(
+    survey: Survey, turns: Turns, likely: Floats, assigned: Assigned | None, reading: Reading
+) -> Traffic:
     """Shares in proportion to the link flows, which a steady state then reproduces."""
     flow, arrivals = survey.links.flow.to_numpy(float), Counter[str]()
     if trips := survey.trips:
         for origin, destination, volume in zip(*trips[:3], strict=True):
-            arrivals[destination] += volume * (origin != destination)
+            own_node = [] if survey.zones else [destination]
+            nodes = assigned.zones.get(destination, []) if assigned else own_node
+            if len(nodes) == 1 and origin != destination:  # Of several, any may be the one.
+                arrivals[nodes[0]] += volume
     ending = np.ones(turns.links)
     for node, links in turns.arriving.items():
         total = flow[links].sum()

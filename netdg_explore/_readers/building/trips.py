@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._model import Piecewise, Trip
-from ..reading import Reading
+from ..reading import Reading, listed
 from .assignment import Assigned
 from .connectors import Connectors
 from .demand import steps
@@ -29,6 +29,12 @@ def kept(
         zone: [road for node in nodes for road in (*starts[node], *ends[node])]
         for zone, nodes in assigned.zones.items()
     }
+    named = {*assigned.trips.origin, *assigned.trips.destination}
+    if bare := sorted(zone for zone in named if not zones[zone]):
+        reading.doubt(
+            f"The trips are not kept for routing. No flow starts or ends in {listed(bare)}."
+        )
+        return {}
     trips = []
     if "start" in assigned.trips:
         columns = assigned.trips[["start", "end", "flow"]].to_numpy().T

@@ -52,7 +52,7 @@ _EVERYWHERE = {
     **{"bicycle_road": 30, "cyclestreet": 30, "pedestrian_zone": 20, "motorway_urban": 90},
     **{"urban_motorway": 80, "urban_trunk": 80, "urban:primary": 60, "urban:secondary": 60},
 }
-_KMH = {"mph": units.KILOMETRES["mi"], "knots": 1.852, "km": 1, "kph": 1}
+_KMH = {"km": 1, "kph": 1, "mph": units.KILOMETRES["mi"], "knots": 1.852}  # "kmph" holds "mph".
 _NUMBER = r"\d+(?:[.,]\d{1,2}(?!\d)|\.\d+)?"
 
 
@@ -102,7 +102,9 @@ def labels(edges: Table, column: str) -> list[str]:
 
 
 def marked_one_way(edges: Table) -> Any:
-    return np.isin(edges.words("oneway"), ["true", "yes", "1", "1.0", "-1", "reverse", "t", "y"])
+    words = edges.words("oneway")
+    marks = ["true", "yes", "1", "1.0", "-1", "reverse", "t", "y", "ft", "tf"]
+    return np.isin(words, marks + ["f"] * ("b" in words))  # Beside B for both, F is forward.
 
 
 def lanes(edges: Table, tails: list[str], heads: list[str], directed: bool) -> Floats:

@@ -109,9 +109,8 @@ def read_tntp(
     elif path := _find(folder, "trips"):
         survey.trips = tntp_files.read_trips(path, reading)
     if path := _find(folder, "flows?"):
-        frame["flow"] = _flows(tntp_files.read_table(path, _FLOWS, reading)[1], every_link)[
-            passable
-        ]
+        flows = tntp_files.read_table(path, _FLOWS, reading)[1]
+        frame["flow"] = _flows(flows, every_link, passable)[passable]
     reading.unused_files = files.unopened(folder, reading)
     return build(survey, reading)
 
@@ -178,17 +177,15 @@ def _speeds(links: Table, given: str | None, length_unit: str, time_unit: str) -
     return speeds * sizes[misfit.argmin()]
 
 
-def _flows(flows: Table, links: Table) -> Floats:
+def _flows(flows: Table, links: Table, passable: Any) -> Floats:
     volumes = defaultdict(list)  # Parallel links are matched in their order.
     for k, (*ends, volume) in enumerate(
         zip(*map(flows.ids, _ENDS), flows.amounts("volume"), strict=True)
     ):
         volumes[tuple(ends)].append((k, volume))
     matched = []
-    for k, (pair, passable) in enumerate(
-        zip(zip(*map(links.ids, _ENDS), strict=True), links.numbers("capacity") != 0, strict=True)
-    ):
-        if passable and not volumes[pair]:
+    for k, pair in enumerate(zip(*map(links.ids, _ENDS), strict=True)):
+        if passable[k] and not volumes[pair]:
             links.fail(k, f"this link has no row in {flows.source}. Add one, or remove that file.")
         matched.append(volumes[pair].pop(0)[1] if volumes[pair] else np.nan)
     for k, _ in sorted(row for left in volumes.values() for row in left):
