@@ -75,7 +75,7 @@ def convergence(
             norms = [_norms(a, b.at, b.faces) for a, b in zip(solution, fine, strict=True)]
         else:
             roads = zip(network._road_index, solution, strict=True)
-            norms = [_norms(a, partial(_sample, exact, road), a.faces) for road, a in roads]
+            norms = [_norms(a, partial(sample_exact, exact, road), a.faces) for road, a in roads]
         first, squared, largest = np.transpose(norms)
         rows.append((first.sum(), np.sqrt(squared.sum()), largest.max(), seconds))
     table = pd.DataFrame(rows, pd.Index(counts, name="cells"), ["L1", "L2", "Linf", "seconds"])
@@ -84,7 +84,7 @@ def convergence(
     return table
 
 
-def _sample(exact: Callable[[str, Floats], Any], road: str, x: Floats) -> Floats:
+def sample_exact(exact: Callable[[str, Floats], Any], road: str, x: Floats) -> Floats:
     return checks.array(checks.sampled(partial(exact, road), x), f"Road {road!r}: exact")
 
 

@@ -40,7 +40,7 @@ def summary(dataset: xr.Dataset) -> pd.DataFrame:
     }
     table = pd.DataFrame(columns, index=names)
     entered, exited = (dict(zip(names, last[n].values, strict=True)) for n in ("entered", "exited"))
-    connected = {road for junction in network.junctions for road in junction.incoming}
+    connected = network._junction_after
     total, routed = table.sum(), "arrived" in dataset and dataset.arrived.notnull().any().item()
     total["throughput"] = sum(exited[name] for name in names if name not in connected) + sum(
         _leaving(junction, entered, exited, routed) for junction in network.junctions

@@ -180,7 +180,7 @@ def _common_bins(model: parameters.Model, grid: dict[str, Any]) -> dict[str, int
     if not (isinstance(model, Network) and grid.keys() & {"cells", "dx"}):
         return {}
     topology = Topology(model, "fifo")  # The mesh does not depend on the flux.
-    dx = max(grid["dx"]) if "dx" in grid else None
+    dx = max((dx for dx in grid.get("dx", ()) if dx is not None), default=None)
     meshes = (mesh.cell_counts(topology, cells, dx) for cells in grid.get("cells", [None]))
     return {"positions": min(mesh.bin_count(counts, None, None) for counts in meshes)}
 

@@ -1,4 +1,4 @@
-"""What the two saved formats share: safe writing and version checks."""
+"""Safe writing of files, and the check of a saved format's version."""
 
 import os
 import secrets

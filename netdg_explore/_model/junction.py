@@ -80,18 +80,14 @@ class Junction:
         return f"Junction({self.name!r}, {roads}, {alpha}{options})"
 
 
-def all_shares(junction: Junction) -> tuple[Matrix, ...]:
-    """The matrix A, or each of a schedule's."""
-    return junction.alpha.values if isinstance(junction.alpha, Schedule) else (junction.alpha,)
-
-
 def shares_at(junction: Junction, time: float) -> Matrix:
     return junction.alpha(time) if isinstance(junction.alpha, Schedule) else junction.alpha
 
 
 def greatest_shares(junction: Junction) -> Floats:
     """For each turn, the most that it ever gets."""
-    return np.max(all_shares(junction), axis=0)
+    alpha = junction.alpha
+    return np.max(alpha.values if isinstance(alpha, Schedule) else (alpha,), axis=0)
 
 
 def _checked_shares(

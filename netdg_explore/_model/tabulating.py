@@ -31,7 +31,8 @@ def tabulate(flow: Callable[[Any], Any], rho_max: float, tolerance: float) -> tu
         raise ValueError(f"The formula gives no flow between 0 and {rho_max:g}. Check rho_max.")
     peak = f.argmax()
     nearby = np.linspace(rho[peak - 1], rho[peak + 1], 2001)[1:-1]
-    rho[peak], f[peak] = nearby[flows_at(nearby).argmax()], flows_at(nearby).max()
+    near = flows_at(nearby)
+    rho[peak], f[peak] = nearby[near.argmax()], near.max()
     allowed = tolerance * f[peak]
     ends = rho_max * np.array([1e-12, 1 - 1e-12])
     for end, value in zip((0, rho_max), flows_at(ends), strict=True):

@@ -1,1 +1,1 @@
-"""What each view shows, as plain `Panel`s that bqplot and Matplotlib both draw."""
+"""What each view shows, as plain data that the widgets and Matplotlib both draw."""

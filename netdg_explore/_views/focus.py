@@ -45,7 +45,7 @@ def colours(network: Network, roads: Sequence[str]) -> dict[str, str]:
     small = len(network.roads) <= len(ROAD_COLOURS)
     return {
         road: ROAD_COLOURS[(network._road_index[road] if small else k) % len(ROAD_COLOURS)]
-        for k, road in enumerate(roads)
+        for k, road in enumerate(dict.fromkeys(roads))
     }
 
 

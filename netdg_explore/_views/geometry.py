@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from .._model import Network
 from .._model.checks import Floats
+from .._model.georeference import Points
 
 Nodes = NDArray[np.int64]
-Points = NDArray[np.complex128]
 
 _PIVOTS = 40
 _MOST_NODES_TO_REFINE = 300

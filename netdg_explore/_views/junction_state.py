@@ -4,9 +4,10 @@ import numpy as np
 
 from .._analysis.junction import JunctionState
 from .._model import Diagram
+from ..theory import _corners
 from . import style
 from .focus import colours
-from .scene import Curves, Dots, Entry, Panel, joined
+from .scene import Curves, Dots, Entry, Panel, joined, labelled
 
 _REGIONS = {
     "alpha-inside": ("α-inside (Theorem 3)", style.ROAD_COLOURS[5]),
@@ -16,8 +17,7 @@ _REGIONS = {
 
 
 def densities_of(diagram: Diagram) -> np.ndarray:
-    corners = getattr(diagram, "densities", [diagram.critical_density])
-    return np.union1d(np.linspace(0, diagram.rho_max, 101), corners)
+    return np.union1d(np.linspace(0, diagram.rho_max, 101), _corners(diagram))
 
 
 def diagram_panels(diagram: Diagram) -> list[Panel]:
@@ -56,13 +56,13 @@ def lab_panels(state: JunctionState, flux: str) -> list[Panel]:
 
 def _label(state: JunctionState, text: str, unit: int) -> str:
     units = state.network.units
-    return f"{text} (veh/{units[unit]})" if units else text
+    return labelled(text, units and f"veh/{units[unit]}")
 
 
 def _demand_and_supply(state: JunctionState, flux: str) -> Panel:
     junction, n = state.junction, len(state.junction.incoming)
     names = junction.incoming + junction.outgoing
-    palette = colours(state.network, list(dict.fromkeys(names)))
+    palette = colours(state.network, names)
     paint = [palette[name] for name in names]
     arriving, leaving = (list(dict.fromkeys(d)) for d in (state.diagrams[:n], state.diagrams[n:]))
 

@@ -41,7 +41,7 @@ class Profile:
         along = np.r_[0, position[self._bins[1:-1]], 1]
         self._x = starts[:, None] + along * (ends - starts)[:, None]
 
-        self._colours = colours(network, list(dict.fromkeys(names)))
+        self._colours = colours(network, names)
         self._curve_colours = [self._colours[name] for name in names]
         diagrams = [network.road(name).diagram for name in names]
         top = max(getattr(diagram, _TOP[quantity]) for diagram in diagrams)

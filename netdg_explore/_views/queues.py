@@ -9,7 +9,7 @@ from .._analysis.routes import free_time, route_times
 from . import style
 from .focus import Focus, colours
 from .frames import Frames
-from .scene import Curves, Entry, Layer, Panel, Traces, joined
+from .scene import Curves, Entry, Layer, Panel, Traces, joined, labelled
 
 
 class Queues(Traces):
@@ -81,7 +81,7 @@ class TravelTimes(Traces):
         key = [Entry("travel time", style.ROAD_COLOURS[0])]
         key += [Entry("baseline", dash="dashed")] * bool(baseline)
         key.append(Entry("on empty roads", dash="dotted"))
-        label = f"travel time ({unit})" if unit else "travel time"
+        label = labelled("travel time", unit)
         super().__init__(
             frames.times, [_against_time(frames, "along the route", label, layers, key, free)]
         )

@@ -77,7 +77,7 @@ class Riemann:
         if self._is_fan:
             fan = np.linspace(self.left, self.right, 65)
             return fan, self.diagram.v_max * (1 - fan / self.diagram.critical_density)
-        corners = np.array(getattr(self.diagram, "densities", [self.diagram.critical_density]))
+        corners = theory._corners(self.diagram)
         while (rho := states[-1]) != self.right:  # The slowest wave comes first.
             ahead = np.append(corners[(corners - rho) * (self.right - corners) > 0], self.right)
             ahead = ahead[np.argsort(-abs(ahead - rho))]

@@ -39,9 +39,10 @@ def polynomial_panel(
         if not cells.size:
             raise ValueError(f"Road {road!r} has no cell between {low:g} and {high:g}.")
         x = solution.faces[cells, None] + np.diff(solution.faces)[cells, None] * _IN_A_CELL
-        heights.append(solution.at(x, frame).ravel())
+        y = solution.at(x, frame)
+        heights.append(y.ravel())
         colour, few = _SHADES[k % len(_SHADES)], len(cells) <= _FEW_CELLS
-        layers[f"result {k}"] = Curves(joined(x), joined(solution.at(x, frame)), [colour], 2.5)
+        layers[f"result {k}"] = Curves(joined(x), joined(y), [colour], 2.5)
         key.append(Entry(name, colour))
         if len(results) == 1 and few:
             means = np.repeat(solution.coefficients[frame, cells, :1], 2, axis=1)

@@ -9,7 +9,7 @@ from .._model.checks import Floats
 from . import style
 from .bottlenecks import KINDS, limits
 from .frames import Frames, check_quantity
-from .scene import Curves, Entry, Panel, Raster, Texts, cursor, joined
+from .scene import Curves, Entry, Panel, Raster, Texts, Traces, joined
 
 _ROWS, _COLUMNS = 400, 600
 _VEHICLES = 24
@@ -17,9 +17,9 @@ _PATH_COLOUR = "#1d2330"  # Always on the ramp's colours, whatever the theme.
 _SHADES = style.ramp(256)
 
 
-class SpaceTime:
+class SpaceTime(Traces):
     def __init__(self, frames: Frames, route: Sequence[str], quantity: str) -> None:
-        self._times, rows = frames.times, np.array(frames.rows(route))
+        times, rows = frames.times, np.array(frames.rows(route))
         lengths = frames["length"][rows]
         edges = np.r_[0, lengths.cumsum()]
         values = frames[check_quantity(quantity)]
@@ -29,7 +29,7 @@ class SpaceTime:
         bins = ((x - edges[leg]) / lengths[leg] * values.shape[2]).astype(int)
         severity = frames.severity(quantity, values[:, rows[leg], bins], rows[leg])
         # Columns between frames are blended, since frames need not be evenly spaced.
-        place = np.interp(np.linspace(*frames.span, _COLUMNS), self._times, range(len(severity)))
+        place = np.interp(np.linspace(*frames.span, _COLUMNS), times, range(len(severity)))
         before, part = place.astype(int), (place % 1)[:, None]
         severity = severity[before] * (1 - part) + severity[np.ceil(place).astype(int)] * part
         pixels = _SHADES[(severity.T.clip(0, 1) * 255).round().astype(int)]
@@ -40,7 +40,7 @@ class SpaceTime:
         named = np.flatnonzero(lengths > 0.09 * edges[-1])
         margin = frames.span[0] + 0.01 * (frames.span[1] - frames.span[0])
         barriers = _barriers(frames, rows, edges)
-        self._panel = Panel(
+        panel = Panel(
             title=frames.flux if frames.network.junctions else "",
             x_range=frames.span,
             y_range=(0, float(edges[-1])),
@@ -58,7 +58,7 @@ class SpaceTime:
                     1.5,
                 ),
                 "paths": Curves(
-                    joined([self._times] * len(paths)),
+                    joined([times] * len(paths)),
                     joined(paths),
                     [_PATH_COLOUR],
                     1,
@@ -75,11 +75,7 @@ class SpaceTime:
                 ),
             },
         )
-
-    def at(self, frame: int | None) -> Panel:
-        if frame is None:
-            return self._panel
-        return self._panel.with_layers(cursor=cursor(self._times[frame], self._panel.y_range))
+        super().__init__(times, [panel])
 
 
 def _barriers(frames: Frames, rows: Any, edges: Floats) -> dict[str, Curves]:

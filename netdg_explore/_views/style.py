@@ -78,7 +78,7 @@ def count_text(value: float, largest: float) -> str:
 
 
 def figure_text(value: float, sign: str = "") -> str:
-    """Three significant digits, or all that lie before the point."""
+    """Three significant digits within four decimals, or all that lie before the point."""
     decimals = min(4, max(0, 2 - math.floor(math.log10(abs(value) or 1))))
     return _trimmed(f"{value:{sign}z,.{decimals}f}").replace("-", "−")
 

@@ -1,7 +1,6 @@
 """Figures of the model and the method."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from .._analysis.convergence import sample_exact
 from .._analysis.junction import JunctionState
 from .._model import Diagram, Greenshields, Network, checks
 from .._views import static
@@ -84,13 +84,13 @@ def polynomials(
     >>> ds = nd.solve(nd.gallery.network("jammed-branch"), 1, cells=8, coefficients=True)
     >>> figure = nd.plots.polynomials(ds, "2")
     """
-    results, reference = _named(datasets, "computed"), None
+    results = _named(datasets, "computed")
     if between is not None and len(checks.increasing(between, "between")) != 2:
         raise ValueError("between needs two distances, as in (0.8, 1).")
     panel = polynomial_panel(results, road, time, between)
     if exact:
         x = np.linspace(*panel.x_range, 801)
-        reference = "exact", x, checks.array(checks.sampled(partial(exact, road), x), "exact")
+        reference = "exact", x, sample_exact(exact, road, x)
         panel = polynomial_panel(results, road, time, between, reference)
     return static.single(panel, (6.4, 3.4), ax)
 

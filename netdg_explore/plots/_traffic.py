@@ -55,6 +55,8 @@ def snapshots(
     """Road plots with a column for each result and a row for each time, as in the paper."""
     given: Any = [datasets] if isinstance(datasets, xr.Dataset) else datasets
     runs = [Frames(ds) for ds in (given.values() if isinstance(given, Mapping) else given)]
+    if not runs:
+        raise ValueError("There is nothing to plot. Give one result or more.")
     if times is None:
         saved = runs[0].times
         times = list(
@@ -129,7 +131,7 @@ def space_time(
     """A road or a route against time, with vehicle trajectories. The default is the main route."""
     frames = Frames(dataset)
     view = SpaceTime(frames, _route(frames, route), quantity)
-    return static.single(view.at(None), (7.5, 3.8), ax)
+    return static.single(view.at(None)[0], (7.5, 3.8), ax)
 
 
 def animate(

@@ -66,6 +66,11 @@ class Control(Component):
         return slider
 
     @property
+    def _opening(self) -> Any:
+        """The settings before any edit. An explorer may build its controls again later."""
+        return getattr(self.setup, "opening", self.setup)
+
+    @property
     def _junction(self) -> Junction | None:
         name = self.selection.junction
         return self.setup.network.junction(name) if name else None
@@ -176,7 +181,7 @@ class TrafficControls(Control):
     """
 
     def _build(self) -> list[w.Widget]:
-        self._original = self.setup.network
+        self._original = self._opening.network
         self._initial = self._slider("density", self._set_initial, tooltip="Peak initial density")
         self._arrivals = self._slider("arrivals", self._set_arrivals, tooltip="Peak demand")
         self._scale = self._slider(
@@ -230,7 +235,7 @@ class SchemeControls(Control):
     _CELLS = (1, 2, 5, 10, 20, 40, 75, 150, 300, 600, 1200)
 
     def _build(self) -> list[w.Widget]:
-        cells, self._dx = self._option("cells"), self._option("dx")
+        cells, self._dx = map(self._opening.options.get, ("cells", "dx"))
         # Like dx, cells for single roads belong to the mesh that the first choice brings back.
         self._by_road = cells if isinstance(cells, Mapping) else None
         own = "by road" if self._by_road else f"dx = {self._dx:g}" if self._dx else "auto"

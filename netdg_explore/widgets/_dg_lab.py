@@ -39,7 +39,7 @@ class DGLab(Component):
 
     def __init__(
         self,
-        initial: Initial = _wave,
+        initial: Initial | None = None,
         *,
         cells: int = 8,
         degree: int = 1,
@@ -49,7 +49,9 @@ class DGLab(Component):
         if not 0 <= checks.number(time, "time") <= _T_END:
             raise ValueError(f"time must lie between 0 and {_T_END}, not at {time:g}.")
         seam = Junction("seam", ["ring"], ["ring"], [[1]])
-        self._ring = Network([Road("ring", 1, initial=initial)], [seam])
+        self._ring = Network(
+            [Road("ring", 1, initial=_wave if initial is None else initial)], [seam]
+        )
         self._options = {
             "degree": degree,
             "limiter": limiter,

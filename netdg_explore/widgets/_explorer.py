@@ -175,7 +175,7 @@ class Explorer(w.VBox):
         self.setup.wait()
 
     def reset(self) -> None:
-        """Go back to the network and options that the explorer opened with, paused at the start."""
+        """Go back to the opening network and options, paused, with no baseline or route."""
         self._start_again()
         self.setup.wait()
 

@@ -10,6 +10,7 @@ import traitlets
 from .._analysis.comparison import FIGURE_UNITS, compare
 from .._analysis.geojson import to_geojson
 from .._analysis.summary import summary
+from .._views.scene import labelled
 from ._base import Component, asset
 from ._scenario import Scenario
 
@@ -60,9 +61,9 @@ class ExportControls(Component):
         else:
             table = summary(frames.dataset)
         length, time = frames.network.units or ("", "")
-        units = {k: u.format(length=length, time=time).strip() for k, u in FIGURE_UNITS.items()}
+        units = {k: u.format(length=length, time=time) for k, u in FIGURE_UNITS.items()}
         parts = [column if baseline else (column,) for column in table.columns]
-        table.columns = [f"{' '.join(part)} ({units[part[0]]})" for part in parts]
+        table.columns = [labelled(" ".join(part), time and units[part[0]]) for part in parts]
         labels = {road.name: road.label for road in frames.network.roads}
         table.insert(0, "label", table.index.map(labels))
         return table.to_csv()

@@ -108,7 +108,7 @@ class JunctionLab(Component):
         name = self.selection.junction or self._state.junction.name
         self._state = state = JunctionState(self.setup.network, name, densities)
         roads = state.junction.incoming + state.junction.outgoing
-        palette = colours(state.network, list(dict.fromkeys(roads)))
+        palette = colours(state.network, roads)
         with self._quietly():
             for k, slider in enumerate(self._sliders):
                 show(slider, k < len(roads))

@@ -58,7 +58,6 @@ class NetworkMap(View):
         self._canvas.on_msg(lambda _, click, __: self._attempt(lambda: self._click(**click)))
         self._follow(self._canvas, "hovered", self._draw)
         self._follow(self.clock, "playing", self._draw)
-        self.add_class("netdg-map")
 
     def _check(self, quantity: str) -> str:
         checks.choice(quantity, (*style.QUANTITIES, "delay"), "quantity")

@@ -40,13 +40,15 @@ class Screen(Component):
         self._notice = w.HTML(_dom_classes=["netdg-notice"])
         self._busy = w.HTML(_dom_classes=["netdg-busy"])
         # The player comes first, so that a map finds it from the start.
-        player = PlayControls(scenario.results.frames, clock=outlook.clock)._join()
+        player = PlayControls(scenario.results.frames, clock=outlook.clock)._join(
+            shares_errors=False
+        )
         self._stage = Stage(scenario, outlook, code)._join()
         again = self._button("reset", "Go back to the opening settings", reset)
         side = w.VBox(self._side(), _dom_classes=["netdg-side"])
         self._hold(
             w.HBox([player, self._mode, self._undo, again], _dom_classes=["netdg-toolbar"]),
-            Headline(scenario)._join(),
+            Headline(scenario)._join(shares_errors=False),
             self._error,
             w.HBox([side, self._stage], _dom_classes=["netdg-body"]),
             w.HBox([self._status, self._busy]),
@@ -66,7 +68,7 @@ class Screen(Component):
         ]
         reading = [
             RouteControls(scenario, selection)._join(shares_errors=False),
-            WorstRoads(scenario, selection)._join(),
+            WorstRoads(scenario, selection)._join(shares_errors=False),
         ]
         export = {"export": [ExportControls(scenario)._join(shares_errors=False)]}
         if scenario.t_end is None:

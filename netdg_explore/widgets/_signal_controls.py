@@ -23,7 +23,7 @@ class SignalControls(Control):
     """
 
     def _build(self) -> list[w.Widget]:
-        self._original = network = self.setup.network
+        self._original = network = self._opening.network
         self._seconds = style.SECONDS.get(network.units[1] if network.units else "", 0)
         self._scale = self._seconds or 1  # Sliders show seconds, where the unit is known.
         self._note = w.HTML(_dom_classes=["netdg-note"])

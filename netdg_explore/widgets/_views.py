@@ -13,7 +13,7 @@ from .._views.focus import main_route
 from .._views.frames import Frames, check_quantity
 from .._views.profile import Profile
 from .._views.queues import Queues, TravelTimes
-from .._views.scene import Panel
+from .._views.scene import Panel, Traces
 from .._views.space_time import SpaceTime
 from ._base import Component, Rows
 from ._canvas import Canvas, key_html
@@ -114,9 +114,10 @@ class _Plot(View):
     """A view that is a row of bqplot figures."""
 
     _HEIGHT = 260
+    _traces: Traces
 
     def _panels(self, frame: int) -> list[Panel]:
-        raise NotImplementedError
+        return self._traces.at(frame)
 
     def _build(self) -> list[Any]:
         panels = self._panels(self._frame)
@@ -183,9 +184,6 @@ class ErrorTrace(_Plot):
         kind = Errors if focus.splits(self._frames.network) else Queues
         self._traces = kind(self._frames, focus, self._content.other)
 
-    def _panels(self, frame: int) -> list[Panel]:
-        return self._traces.at(frame)
-
 
 class SpaceTimePlot(_Plot):
     """A `route` against time, with trajectories.
@@ -205,14 +203,12 @@ class SpaceTimePlot(_Plot):
         quantity: str = "density",
     ) -> None:
         super().__init__(dataset, clock, selection, quantity, route)
+        self.add_class("netdg-space-time")
 
     def _prepare(self) -> None:
         route = self._route or self.selection.route
         route = route or main_route(self._frames.network, self.selection.road)
-        self._diagram = SpaceTime(self._frames, route, self.quantity)
-
-    def _panels(self, frame: int) -> list[Panel]:
-        return [self._diagram.at(frame)]
+        self._traces = SpaceTime(self._frames, route, self.quantity)
 
 
 class TravelTimePlot(_Plot):
@@ -221,6 +217,3 @@ class TravelTimePlot(_Plot):
     def _prepare(self) -> None:
         route = self.selection.route or [self.selection.road]
         self._traces = TravelTimes(self._frames, route, self._content.baseline)
-
-    def _panels(self, frame: int) -> list[Panel]:
-        return self._traces.at(frame)

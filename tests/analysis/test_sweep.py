@@ -102,3 +102,10 @@ def test_runs_of_different_shapes_can_each_be_used(tmp_path):
     one, alone = result.sel(size=1, t_end=30), nd.solve(town(1), 30, cells=4, times=3)
     np.testing.assert_allclose(nd.summary(one).loc["network"], nd.summary(alone).loc["network"])
     assert nd.plots.roads(one).axes[0].get_title().endswith("t = 30 s")
+
+
+def test_the_default_mesh_may_be_one_of_the_values_of_dx():
+    fork = nd.gallery.network("jammed-branch")
+    swept = nd.sweep(fork, 1, {"dx": [None, 0.1]}, progress=False)
+    for k, dx in enumerate([None, 0.1]):
+        np.testing.assert_allclose(swept.vehicles.isel(dx=k), nd.solve(fork, 1, dx=dx).vehicles)

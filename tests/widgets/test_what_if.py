@@ -12,7 +12,9 @@ import xarray as xr
 from support import ROOT, control, text, widgets_in
 
 import netdg_explore as nd
+from netdg_explore._views import static
 from netdg_explore.widgets import _scenario
+from netdg_explore.widgets._export import ExportControls
 
 STREET = nd.Triangular(20, 0.5, 0.15)
 ROAD = nd.Network(
@@ -84,7 +86,7 @@ def test_the_script_reproduces_the_baseline_and_every_figure(explore, town, monk
     explorer.selection.road, explorer.quantity = "old bridge", "change"
     assert explorer.selection.route == ("A2-B2", "B2-C2", "old bridge")
     drawn = []
-    monkeypatch.setattr(nd.plots, "_single", lambda panel, *_: drawn.append(panel))
+    monkeypatch.setattr(static, "single", lambda panel, *_: drawn.append(panel))
     exec(explorer.code, scope := {})
     xr.testing.assert_equal(scope["ds"], explorer.dataset)
     xr.testing.assert_equal(scope["baseline"], explorer.baseline)
@@ -143,3 +145,17 @@ def test_a_slow_solve_leaves_the_controls_free_and_the_newest_edit_wins(explore,
         "auto",
     )
     assert explorer.alpha[0, 0] == 0.3
+
+
+def test_a_screen_that_is_built_again_can_go_back_to_the_opening_mesh(explore):
+    explorer = explore("jammed-branch", cells=33)
+    control(explorer, "cells").value = 40
+    explorer._rest()
+    explorer._wake()
+    explorer.reset()
+    assert control(explorer, "cells").value == 33
+
+
+def test_a_network_without_units_exports_none(explore):
+    export = widgets_in(explore("jammed-branch"), ExportControls)[0]
+    assert "(" not in export._table().splitlines()[0]

@@ -40,7 +40,7 @@ def look(run: Run, routing: Routing, elapsed: float) -> bool:
         delay = _expected_time(run, r, seen, routing.interval) - seen.free_time
         noticed = smaller(delay, 2 * (delay - _UNNOTICED * seen.free_time))
         cost = seen.free_time + larger(seen.red_wait, noticed)
-        if seen.limit == 0 and routing.interval < np.inf:
+        if seen.limit == 0:
             cost += routing.closed_cost
         changed |= cost != seen.cost
         seen.cost = cost

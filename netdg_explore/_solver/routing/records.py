@@ -1,4 +1,4 @@
-"""The flat arrays of a routed run. The last axis of a table is the destination."""
+"""The flat arrays of a routed run. Unless noted, the last axis of a table is the destination."""
 
 from typing import NamedTuple
 
@@ -53,7 +53,7 @@ class Routing(NamedTuple):
     entries: Integers
     rates: Floats  # For each entry, the flow of the trips that choose it.
     misdirected: Floats  # For each road, the cumulative distribution error when last settled.
-    errors: Floats  # That error; frame; road
+    errors: Floats  # frame, road: that error
     waited: Floats  # frame, exit
     scratch: Floats  # thread, row, destination
     stale: Integers  # thread, road
