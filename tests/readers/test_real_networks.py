@@ -135,6 +135,12 @@ def test_connectors_add_under_two_percent(name):
     assert added.between(0.001, 0.02).all()
 
 
+def test_a_connector_that_five_roads_feed_does_not_shorten_limas_step():
+    lima = read("gmns/Lima", **UNITS["gmns/Lima"])
+    briefest = min(road.length / road.diagram.v_max for road in lima.roads)
+    assert nd.solve(lima, 1e-6, times=2).attrs["dt"] >= 0.3 * briefest * (1 - 1e-9)
+
+
 def test_barcelona_carries_its_own_flows():
     ds = nd.solve(read("tntp/Barcelona", **UNITS["tntp/Barcelona"]), 0.5, flux="fifo", times=2)
     totals = nd.summary(ds).loc["network"]

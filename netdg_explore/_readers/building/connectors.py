@@ -9,7 +9,8 @@ from ..._model.checks import Floats
 from .demand import Traffic
 from .turns import Turns
 
-_MERGE_STRETCH = 2  # A road into which others merge needs a shorter step for its length.
+# A road into which others merge needs a shorter step for its length. These lengths offset that.
+_MERGE_STRETCH, _STRETCH_PER_ROAD = 2, 2 / 3
 
 
 class Connector(NamedTuple):
@@ -34,7 +35,7 @@ class Connectors:
         flows = {True: traffic.starting, False: traffic.load * traffic.ending}
         self.load = np.array([flows[c.is_origin][c.served].sum() for c in self.made], float)
         self.speed = np.array([speed[c.served].min() for c in self.made], float)
-        self.stretch = np.array([1 if c.is_origin else _MERGE_STRETCH for c in self.made], float)
+        self.stretch = np.array([_stretch(c) for c in self.made], float)
 
     def _join(
         self, node: str, shares: dict[int, dict[int, float]], names: list[str], traffic: Traffic
@@ -54,6 +55,11 @@ class Connectors:
             self.made.append(Connector(f"destination {node}", sources, False))
             outgoing.append(self.made[-1].name)
         self.junctions.append(Junction(node, incoming, outgoing, alpha, forbidden=forbidden))
+
+
+def _stretch(connector: Connector) -> float:
+    merging = max(_MERGE_STRETCH, _STRETCH_PER_ROAD * len(connector.served))
+    return 1 if connector.is_origin else merging
 
 
 def stub(connector: Connector, length: float, lines: list[Any]) -> Any:
