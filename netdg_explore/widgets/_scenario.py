@@ -37,6 +37,17 @@ class Results(NamedTuple):
     seconds: float = 0.0
 
 
+class _Edit(NamedTuple):
+    settings: Settings
+    past: tuple[Settings, ...]  # What undo goes back through, once the edit stands.
+
+
+class _Outcome(NamedTuple):
+    results: Results
+    past: tuple[Settings, ...]
+    refusal: Exception | None  # Why a newer edit than the solved one does not stand.
+
+
 class _Superseded(Exception):
     """A newer edit has made this solve useless."""
 
@@ -66,7 +77,8 @@ class Scenario(Setup):
         self._good_past: tuple[Settings, ...] = ()
         self._gesture: tuple[list[Any], float] = [], 0.0  # What the last edit touched, and when.
         self._worker, self._newest = futures.ThreadPoolExecutor(1), object()
-        self._job: futures.Future[Results] | None = None
+        self._job: futures.Future[_Outcome] | None = None
+        self._unsolved: tuple[_Edit, ...] = ()
 
     @property
     def settings(self) -> Settings:
@@ -86,25 +98,33 @@ class Scenario(Setup):
         self.baseline = self.results
 
     def wait(self) -> None:
-        """Take up the solve that is under way. If it fails, go back to the last good settings."""
+        """Take up the solve that is under way. A refused edit is taken back, and raises."""
         if (job := self._job) is None:
             return
         try:
-            self.results = job.result()
+            self.results, self._good_past, refusal = job.result()
         except BaseException as error:
             self.cancel()
             self.error = describe(error)
             raise
-        self._job, self._good_past = None, self.past
-        self.busy, self.error, self.live = "", "", self.results.seconds < _SLOW_SECONDS
+        self._settle()
+        self.error = describe(refusal) if refusal else ""
+        self.live = self.results.seconds < _SLOW_SECONDS
         self.revision += 1  # The views come first, since they are what the user waits for.
         self._edits += 1
+        if refusal:
+            raise refusal
 
     def cancel(self) -> None:
         if self._job:
-            self._job, self._newest, self.past, self.busy = None, object(), self._good_past, ""
-            self.network, self.options, self.demand_scale, self.compare = self.results.settings
+            self._settle()
             self._edits += 1
+
+    def _settle(self) -> None:
+        """Drop all that is unsolved, so that the fields are those of `results`."""
+        self._job, self._newest, self._unsolved = None, object(), ()
+        self.network, self.options, self.demand_scale, self.compare = self.results.settings
+        self.past, self.busy = self._good_past, ""
 
     def _change(self, **fields: Any) -> None:
         """Make an edit from a control. All the moves of one slider are one step to undo."""
@@ -133,7 +153,8 @@ class Scenario(Setup):
         self.past, self._gesture = past[-_MOST_UNDOS:], ([], 0.0)
         self._newest = ticket = object()
         self.busy = "" if self.live else "solving…"
-        self._job = self._worker.submit(self._solve_while_wanted, settings, ticket)
+        self._unsolved += (_Edit(settings, self.past),)
+        self._job = self._worker.submit(self._solve_newest_good, self._unsolved, ticket)
 
     def _land_soon(self) -> None:
         """Wait for a quick solve. A slow one goes on, if there is a kernel to take it up."""
@@ -152,6 +173,18 @@ class Scenario(Setup):
         self.busy, self.live = self.busy or "solving…", False
         self._edits += 1
         job.add_done_callback(lambda _: loop.call_soon_threadsafe(land))
+
+    def _solve_newest_good(self, edits: tuple[_Edit, ...], ticket: object) -> _Outcome:
+        """A refused edit must not cost the user the earlier ones whose solves it stopped."""
+        refusals: list[Exception] = []
+        for settings, past in reversed(edits):
+            try:
+                results = self._solve_while_wanted(settings, ticket)
+            except Exception as error:  # A user's own flux may raise anything.
+                refusals.append(error)
+            else:
+                return _Outcome(results, past, refusals[0] if refusals else None)
+        raise refusals[0]
 
     def _solve_while_wanted(self, settings: Settings, ticket: object) -> Results:
         began = perf_counter()

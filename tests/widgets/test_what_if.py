@@ -111,40 +111,67 @@ def test_the_worst_roads_are_those_of_the_summary(explore, town):
     assert explorer.selection.road == lost.index[1]
 
 
-def test_a_slow_solve_leaves_the_controls_free_and_the_newest_edit_wins(explore, monkeypatch):
-    explorer, gate, begun = explore("jammed-branch", cells=10), threading.Event(), []
+@pytest.fixture
+def slowly(monkeypatch):
+    """Make edits as in a kernel, before any solve can end. It gives the α of each solve begun."""
 
-    def held_up(network, *args, **options):
-        begun.append(network.junctions[0].alpha[0][0])
-        assert gate.wait(30)
-        return nd.solve(network, *args, **options)
+    def run(explorer, edits):
+        gate, begun = threading.Event(), []
 
-    async def until_idle():
-        gate.set()
-        while explorer.setup.busy:
-            await asyncio.sleep(0.01)
+        def held_up(network, *args, **options):
+            begun.append(network.junctions[0].alpha[0][0])
+            assert gate.wait(30)
+            return nd.solve(network, *args, **options)
 
-    async def as_in_a_kernel():
+        async def as_in_a_kernel():
+            edits()
+            gate.set()
+            while explorer.setup.busy:
+                await asyncio.sleep(0.01)
+
+        monkeypatch.setattr(_scenario, "solve", held_up)
+        explorer.setup.live = True  # A busy machine may have found the opening solve slow.
+        with ThreadPoolExecutor(1) as apart:  # Playwright may hold this thread's event loop.
+            apart.submit(asyncio.run, as_in_a_kernel()).result()
+        return begun
+
+    return run
+
+
+def test_a_slow_solve_leaves_the_controls_free_and_the_newest_edit_wins(explore, slowly):
+    explorer = explore("jammed-branch", cells=10)
+
+    def drag():
         for share in (0.1, 0.2, 0.3):
             control(explorer, "α → 2").value = share
         assert (control(explorer, "α → 3").value, explorer.setup.revision) == (0.7, 0)
         assert "solving" in text(explorer)
-        await until_idle()
-        assert (begun, explorer.setup.revision) == ([0.1, 0.3], 1)
-        gate.clear()
-        control(explorer, "stepper").value = "euler"
-        control(explorer, "limiter").value = 0
-        await until_idle()
 
-    monkeypatch.setattr(_scenario, "solve", held_up)
-    with ThreadPoolExecutor(1) as apart:  # Playwright may hold this thread's event loop.
-        apart.submit(asyncio.run, as_in_a_kernel()).result()
-    assert "limiter" in explorer.setup.error
-    assert (control(explorer, "limiter").value, control(explorer, "stepper").value) == (
-        "minmod",
-        "auto",
-    )
-    assert explorer.alpha[0, 0] == 0.3
+    assert slowly(explorer, drag) == [0.1, 0.3]
+    assert (explorer.setup.revision, explorer.alpha[0, 0]) == (1, 0.3)
+
+
+@pytest.mark.parametrize(
+    ("edits", "kept"),
+    [
+        ({"limiter": 0}, "auto"),
+        ({"stepper": "euler", "limiter": 0}, "euler"),
+        ({"stepper": "euler", "limiter": 0, "degree": 2}, "euler"),
+    ],
+)
+def test_a_refused_edit_spares_an_earlier_one_that_was_still_solving(explore, slowly, edits, kept):
+    explorer = explore("jammed-branch", cells=10)
+
+    def shown():
+        return [control(explorer, name).value for name in ("stepper", "limiter", "degree")]
+
+    slowly(explorer, lambda: [setattr(control(explorer, k), "value", v) for k, v in edits.items()])
+    assert "outside [0, 1]" in text(explorer)
+    assert shown() == [kept, "minmod", 1]
+    expected = nd.solve(nd.gallery.network("jammed-branch"), 4, cells=10, stepper=kept)
+    xr.testing.assert_equal(explorer.dataset.density, expected.density)
+    explorer.undo()
+    assert (shown(), explorer.setup.past) == (["auto", "minmod", 1], ())
 
 
 def test_a_screen_that_is_built_again_can_go_back_to_the_opening_mesh(explore):
