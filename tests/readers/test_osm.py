@@ -90,10 +90,11 @@ def test_kmph_is_not_mph():
     assert design(maxspeed="50 kmph").v_max == 50
 
 
-@pytest.mark.parametrize("mark", ["yes", "FT", "F"])
+@pytest.mark.parametrize("mark", ["yes", "FT", "F", "-1.0", "reversible"])
 def test_a_one_way_street_keeps_all_its_lanes(mark):
     columns = ["from_node", "to_node", "length", "highway", "lanes", "oneway"]
     both = "B" if mark == "F" else "no"
     rows = ("a", "b", 1, "primary", 2, mark), ("b", "c", 1, "primary", 2, both)
-    one_way, two_way, *_ = nd.read_tables(links(*rows, columns=columns), quiet=True).roads
+    network = nd.read_tables(links(*rows, columns=columns), quiet=True)
+    one_way, two_way = network.road("a-b back" if "-" in mark else "a-b"), network.road("b-c")
     assert one_way.diagram.rho_max == 2 * two_way.diagram.rho_max

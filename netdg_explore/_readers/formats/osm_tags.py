@@ -10,7 +10,7 @@ from ..._model.checks import Floats
 from ..building.defaults import KINDS, chief_kind
 from ..building.survey import has_opposite
 from ..parsing import units
-from ..parsing.table import Table
+from ..parsing.table import Table, identifier
 from ..reading import counted, listed
 
 NOT_FOR_CARS = {
@@ -25,6 +25,12 @@ _ACCESS = ("motorcar", "motor_vehicle", "vehicle", "access")  # The first that i
 _CLOSED = {"no", "private", "agricultural", "forestry", "emergency", "bus", "psv", "military"}
 _CLOSED_SERVICE = {"emergency_access", "parking", "parking_aisle", "private"}
 _IMPLICIT = ("maxspeed:type", "source:maxspeed", "zone:maxspeed")
+_WAYS = {  # The codes of OSM and of common GIS data.
+    "": "untagged",
+    **dict.fromkeys(["yes", "true", "1", "t", "y", "ft"], "along"),
+    **dict.fromkeys(["no", "false", "0", "f", "n", "b", "both"], "both"),
+    **dict.fromkeys(["-1", "reverse", "tf"], "against"),
+}
 TAGS = (
     *("highway", "area", "service", "junction", "oneway", "reversed", "ref", "osmid", *_ACCESS),
     *("lanes", "lanes:forward", "lanes:backward", "lanes:both_ways"),
@@ -101,10 +107,15 @@ def labels(edges: Table, column: str) -> list[str]:
     return [" / ".join(items(name or ref)) for name, ref in both]
 
 
+def ways(edges: Table) -> Any:
+    """For each edge, "along", "against", "both", "untagged" or "unclear"."""
+    words = [identifier(word) for word in edges.words("oneway")]
+    codes = _WAYS | ({"f": "along", "t": "against"} if "b" in words else {})  # Geofabrik's.
+    return np.array([codes.get(word, "unclear") for word in words], str)
+
+
 def marked_one_way(edges: Table) -> Any:
-    words = edges.words("oneway")
-    marks = ["true", "yes", "1", "1.0", "-1", "reverse", "t", "y", "ft", "tf"]
-    return np.isin(words, marks + ["f"] * ("b" in words))  # Beside B for both, F is forward.
+    return np.isin(ways(edges), ["along", "against"])
 
 
 def lanes(edges: Table, tails: list[str], heads: list[str], directed: bool) -> Floats:
@@ -113,8 +124,8 @@ def lanes(edges: Table, tails: list[str], heads: list[str], directed: bool) -> F
         np.array([min(_numbers(word), default=np.nan) for word in edges.words(tag)])
         for tag in ("lanes", "lanes:forward", "lanes:backward", "lanes:both_ways")
     )
-    untagged = np.array([not word for word in edges.words("oneway")], bool)
-    one_way = marked_one_way(edges) | (untagged & directed & ~has_opposite(tails, heads))
+    alone = (ways(edges) != "both") & directed & ~has_opposite(tails, heads)
+    one_way = marked_one_way(edges) | alone
     shared = total - np.nan_to_num(middle)
     own = _by_direction(
         edges,

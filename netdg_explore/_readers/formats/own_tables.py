@@ -13,7 +13,7 @@ from ..building.turns import COUNTS, MOVEMENTS
 from ..parsing import files, sources, units
 from ..parsing.geometry import lines_of
 from ..parsing.headers import Schema
-from ..parsing.table import Table, identifier
+from ..parsing.table import Table
 from ..reading import Reading, TableSource, counted, listed
 from . import osm_tags
 from .links import FIGURES, figures
@@ -51,11 +51,6 @@ _NODES = Schema(
     ["node"],
     files.MAX_PLACES,
 )
-_WAYS = {
-    **dict.fromkeys(["", "yes", "true", "1", "t", "y", "ft"], "along"),
-    **dict.fromkeys(["no", "false", "0", "f", "n", "b", "both"], "both"),
-    **dict.fromkeys(["-1", "reverse", "tf"], "against"),
-}
 _UXSIM_REACTION_TIME = 1 / 3600
 _KM, _KM_AN_HOUR = units.Unstated("km"), units.Unstated("km/h")
 
@@ -152,22 +147,15 @@ def _links(table: Table, length_unit: str, speed_unit: str) -> pd.DataFrame:
         # A driver keeps the spacing of a jam, and the reaction time on top of it.
         frame["lane_capacity"] = 1 / (_UXSIM_REACTION_TIME + 1 / (frame.jam_density * frame.speed))
         reading.note("Read as UXsim's table: in metres and seconds, with a reaction time of 1 s.")
-    ways = _ways(table)
+    ways = osm_tags.ways(table)
+    if unclear := sorted(set(np.array(table.words("oneway"))[ways == "unclear"].tolist())):
+        reading.doubt(f"Took {listed(unclear)} in oneway to mean yes. Write yes or no.")
     two_way = (ways == "both") | np.array([f is False for f in table.flags("directed")], bool)
     if (lone := two_way & ~has_opposite(tails, heads)).any():
         reading.note(f"Made two roads of {counted(lone.sum(), 'two-way link')}.")
     if (against := ways == "against").any():
         reading.note(f"Turned {counted(against.sum(), 'one-way link')} round, and added ' back'.")
     return with_reversed(frame, lone | against).drop(np.flatnonzero(against)).reset_index(drop=True)
-
-
-def _ways(table: Table) -> Any:
-    """For each row, "along", "against" or "both", by the codes of OSM and of common GIS data."""
-    words = [identifier(word) for word in table.words("oneway")]
-    codes = _WAYS | ({"f": "along", "t": "against"} if "b" in words else {})  # Geofabrik's.
-    if unknown := sorted(set(words) - codes.keys()):
-        table.reading.doubt(f"Took {listed(unknown)} in oneway to mean yes. Write yes or no.")
-    return np.array([codes.get(word, "along") for word in words], str)
 
 
 def _names(table: Table) -> dict[str, Any]:
