@@ -115,6 +115,7 @@ e"""
         }
     }""")
     expect(labelled(page, "α → 3")).to_contain_text("0.75")
+    lab.python("e.dataset.flux")  # On a busy machine, the last solve is in the background.
     solves = lab.python("solves")
     assert solves[-1] == 0.25
     assert len(solves) < 5
@@ -227,15 +228,22 @@ def painted_at(page, colour, figure, ticks):
 def test_the_riemann_lab_paints_the_shock_where_theory_puts_it(lab):
     lab.run(IMPORT + "nd.widgets.RiemannLab(0.1, 0.5)")
     page, (red, green) = lab.page, style.ROAD_COLOURS[:2]
+
+    def line_misses(speed):
+        time, place = painted_at(page, red, 1, [("0", "1"), ("0", "1")])
+        return abs(np.polyfit(time, place, 1) - [speed, 0]).max()
+
+    def profile_misses(right, speed):
+        x, rho = painted_at(page, style.ROAD_COLOURS[7], 2, [("0", "1"), ("0", "1")])
+        away = abs(x - 0.6 * speed) > 0.1
+        return abs(rho - np.where(x < 0.6 * speed, 0.1, right))[away].max()
+
     for right, speed in ((0.5, 0.4), (0.7, 0.2)):
         expect(labelled(page, "right")).to_contain_text(str(right))
         expect(page.locator(".netdg-chosen")).to_contain_text(f"slope, {speed}.")
         page.wait_for_timeout(1000)
-        time, place = painted_at(page, red, 1, [("0", "1"), ("0", "1")])
-        assert np.polyfit(time, place, 1) == pytest.approx([speed, 0], abs=0.03)
-        x, rho = painted_at(page, style.ROAD_COLOURS[7], 2, [("0", "1"), ("0", "1")])
-        away = abs(x - 0.6 * speed) > 0.1
-        assert abs(rho - np.where(x < 0.6 * speed, 0.1, right))[away].max() < 0.02
+        assert until(lambda speed=speed: line_misses(speed) <= 0.03)
+        assert until(lambda right=right, speed=speed: profile_misses(right, speed) < 0.02)
         for _ in range(20):
             nudge(page, "right", "ArrowRight")
     labelled(page, "left").locator(".noUi-handle").press("End")
@@ -253,9 +261,9 @@ def test_the_dg_lab_paints_each_cells_polynomial(lab):
         x, rho = painted_at(page, style.ROAD_COLOURS[0], 0, [("0", "1"), ("0", "1")])
         return np.quantile(abs(rho - shape(x)), 0.7)  # The dashed means have this colour too.
 
-    assert misses(lambda x: np.where(x < 0.5, 0.35, 0.65)) < 0.015
+    assert until(lambda: misses(lambda x: np.where(x < 0.5, 0.35, 0.65)) < 0.015)
     redraws(page, lambda: choose(page, "degree", "1"))
-    assert misses(lambda x: 0.2 + 0.6 * x) < 0.015
+    assert until(lambda: misses(lambda x: 0.2 + 0.6 * x) < 0.015)
     redraws(page, lambda: nudge(page, "time", "PageUp"))
     for label, option in {"cells": "8", "limiter": "minmod"}.items():
         redraws(page, lambda label=label, option=option: choose(page, label, option))
