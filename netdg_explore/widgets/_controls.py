@@ -1,6 +1,5 @@
 """Controls that edit a `Setup`: shares, fluxes, traffic and the scheme."""
 
-import inspect
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -13,15 +12,10 @@ from .._model.piecewise import scaled, steps_of
 from .._model.road import initial_density, starts_from_function
 from .._solver.registry import flux_names
 from .._solver.scheme.steppers import STEPPERS
-from .._solver.solve import LIMITERS, solve
 from .._views import style
 from .._views.focus import colours
 from ._base import Component, label_slider, set_range, show
-from ._state import Selection, Setup, Source, describe
-
-_DEFAULTS = {
-    name: argument.default for name, argument in inspect.signature(solve).parameters.items()
-}
+from ._state import DEFAULTS, DEGREE_CHOICES, LIMITER_CHOICES, Selection, Setup, Source, describe
 
 
 class Control(Component):
@@ -95,7 +89,7 @@ class Control(Component):
         self.setup._change(network=network)
 
     def _option(self, name: str) -> Any:
-        return self.setup.options.get(name, _DEFAULTS[name])
+        return self.setup.options.get(name, DEFAULTS[name])
 
     def _set_options(self, **options: Any) -> None:
         self.setup._change(options=self.setup.options | options)
@@ -241,10 +235,10 @@ class SchemeControls(Control):
         own = "by road" if self._by_road else f"dx = {self._dx:g}" if self._dx else "auto"
         counts = sorted({*self._CELLS, 1 if self._by_road else cells or 1})
         choices = {
-            "degree": [(str(degree), degree) for degree in range(4)],
+            "degree": DEGREE_CHOICES,
             "cells": [(own, 0), *((str(n), n) for n in counts)],
             "stepper": [(name, name) for name in ("auto", *STEPPERS)],
-            "limiter": [(name or "none", name or 0) for name in LIMITERS],
+            "limiter": LIMITER_CHOICES,
         }
         self._dropdowns = {
             name: w.Dropdown(description=name, options=o) for name, o in choices.items()

@@ -10,12 +10,13 @@ import xarray as xr
 
 from .._model import Junction, Network, Road, checks
 from .._model.road import Initial
-from .._solver.solve import LIMITERS, solve
+from .._solver.solve import solve
 from .._views.scene import Entry, cursor
 from .._views.solution import energy_panel, polynomial_panel
 from .._views.style import GREY
 from ._base import Component, Rows, set_range
 from ._canvas import Figures
+from ._state import DEGREE_CHOICES, LIMITER_CHOICES
 
 _FINE_CELLS = 600
 _CELLS = (2, 4, 6, 8, 12, 20, 40)
@@ -62,8 +63,8 @@ class DGLab(Component):
         self._fine_energy = energy_panel({"": self._fine})
         super().__init__()
         choices = {
-            "degree": [(str(k), k) for k in range(4)],
-            "limiter": [(name or "none", name or 0) for name in LIMITERS],  # None means no choice.
+            "degree": DEGREE_CHOICES,
+            "limiter": LIMITER_CHOICES,
             "cells": [(str(n), n) for n in sorted({*_CELLS, cells})],
         }
         self._dropdowns = {

@@ -19,7 +19,7 @@ from . import _reruns, _script
 from ._outlook import MODES, Outlook
 from ._scenario import Scenario, Settings
 from ._screen import Screen
-from ._state import describe
+from ._state import DEFAULTS, describe
 
 Subject = Network | str | xr.Dataset | os.PathLike[str]
 
@@ -104,7 +104,7 @@ class Explorer(w.VBox):
 
     @property
     def flux(self) -> str:
-        return self.setup.options.get("flux", "alpha-inside")
+        return self.setup.options.get("flux", DEFAULTS["flux"])
 
     @flux.setter
     def flux(self, flux: str) -> None:

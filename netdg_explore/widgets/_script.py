@@ -10,6 +10,7 @@ from .._model.road import starts_from_function
 from .._views.focus import main_route
 from ._outlook import Outlook
 from ._scenario import Scenario, Settings, differences
+from ._state import DEFAULTS
 
 _MOST_ROADS_TO_SPELL_OUT = 500
 
@@ -36,7 +37,7 @@ def solving(name: str | None, scenario: Scenario) -> str:
 
 
 def _run(target: str, settings: Settings, t_end: float | None, **changes: Any) -> str:
-    options = {"t_end": t_end, "flux": "alpha-inside"} | settings.options | changes
+    options = {"t_end": t_end, "flux": DEFAULTS["flux"]} | settings.options | changes
     scaled = f".with_demand_scale({settings.demand_scale!r})" * (settings.demand_scale != 1)
     return f"{target} = nd.solve(model{scaled}, {_arguments(options)})"
 

@@ -1,5 +1,6 @@
 """What components share. These are traitlets objects, so `observe` works on them."""
 
+import inspect
 from typing import Any
 from uuid import uuid4
 
@@ -9,10 +10,14 @@ import xarray as xr
 from .._analysis.routes import checked_route
 from .._model import Network
 from .._solver.setup.result import options_of
+from .._solver.solve import LIMITERS, solve
 from .._views.focus import Focus, focus_on
 from .._views.frames import Frames
 
 Source = Network | xr.Dataset | Frames
+DEFAULTS = {name: option.default for name, option in inspect.signature(solve).parameters.items()}
+DEGREE_CHOICES = [(str(degree), degree) for degree in range(4)]
+LIMITER_CHOICES = [(name or "none", name or 0) for name in LIMITERS]  # None would be no choice.
 
 
 def network_of(source: Source) -> Network:
