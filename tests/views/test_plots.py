@@ -57,6 +57,8 @@ def test_bad_choices_are_refused(ds):
         plots.network_map(ds, quantity="jam")
     with pytest.raises(ValueError, match="one whole result"):
         plots.roads(ds.sel(road=["1"]))
+    with pytest.raises(ValueError, match="Give one result or more"):
+        plots.snapshots([])
 
 
 def test_trajectories_match_the_exact_paths_at_a_green_light():
@@ -68,6 +70,11 @@ def test_trajectories_match_the_exact_paths_at_a_green_light():
     ):
         exact = 1 + np.where(t < behind, -behind, t - 2 * np.sqrt(behind * t))
         np.testing.assert_allclose(path, exact, atol=5e-3)
+
+
+def test_names_on_the_space_time_diagram_have_a_halo(ds):
+    names = plots.space_time(ds, ["1", "2"]).axes[0].texts
+    assert [len(name.get_path_effects()) for name in names] == [1, 1]
 
 
 def test_the_map_colours_each_stretch_by_its_density(ds):

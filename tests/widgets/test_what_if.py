@@ -186,3 +186,12 @@ def test_a_screen_that_is_built_again_can_go_back_to_the_opening_mesh(explore):
 def test_a_network_without_units_exports_none(explore):
     export = widgets_in(explore("jammed-branch"), ExportControls)[0]
     assert "(" not in export._table().splitlines()[0]
+
+
+def test_a_route_that_does_not_exist_is_explained_on_screen(explore):
+    explorer = explore("jammed-branch")
+    explorer.selection.road = "2"
+    control(explorer, "route from here").click()
+    explorer.selection.road = "3"
+    [error] = (html for html in widgets_in(explorer, w.HTML) if "No route" in html.value)
+    assert error.layout.display is None
