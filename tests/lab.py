@@ -215,6 +215,8 @@ def choose(within, label, option):
 def patch_of(page, colour, where=".netdg-canvas", nth=0):
     """The places on the page, as rows of x and y, at which an element is painted in a colour."""
     box = page.locator(f"{where}:visible").nth(nth).bounding_box()
+    if box is None:  # A change of view has just taken the element away.
+        return np.empty((0, 2))
     shot = np.asarray(Image.open(io.BytesIO(page.screenshot(clip=box))).convert("RGB"))
     found = np.argwhere((shot == list(bytes.fromhex(colour[1:]))).all(axis=-1))
     return found[:, ::-1] + np.array([box["x"], box["y"]]) + 0.5

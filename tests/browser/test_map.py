@@ -50,6 +50,7 @@ def test_hover_click_search_and_route(lab):
     page.get_by_placeholder("a road or a junction").fill("high")
     page.keyboard.press("Enter")
     expect(chosen).to_contain_text("High St")
+    _, east = landmarks(page)  # The search may have scrolled the page.
     page.keyboard.down("Shift")
     page.mouse.click(*east)
     page.keyboard.up("Shift")
