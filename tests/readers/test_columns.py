@@ -149,9 +149,9 @@ def test_a_two_way_row_gets_its_other_direction():
     assert [road.name for road in roads] == ["a-b", "b-c", "c-b", "c-d", "a-b back"]
 
 
-@pytest.mark.parametrize("codes", [["FT", "TF", "B"], ["yes", "-1", "no"], ["F", "T", "B"]])
+@pytest.mark.parametrize("codes", ["FT TF B", "yes -1 no", "F T B", "ｙｅｓ －１ ｎｏ"])
 def test_the_codes_of_one_way_streets(codes):
-    table = links(("a", "b", 1), ("b", "c", 1), ("c", "d", 1)).assign(oneway=codes)
+    table = links(("a", "b", 1), ("b", "c", 1), ("c", "d", 1)).assign(oneway=codes.split())
     network = nd.read_tables(table)
     assert [road.name for road in network.roads] == ["a-b", "c-d", "b-c back", "c-d back"]
 

@@ -143,7 +143,8 @@ class Table:
         return ["" if value.lower() in _MISSING else value for value in values]
 
     def words(self, column: str) -> list[str]:
-        return [text.lower() for text in self.texts(column)]
+        """A column of keywords. Neither case nor full-width letters matter in those."""
+        return [unicodedata.normalize("NFKC", text).lower() for text in self.texts(column)]
 
     def ids(self, column: str, needed: bool = True, distinct: bool = False) -> list[str]:
         """A column of names. 7.0 counts as 7, since spreadsheets and pandas make one the other."""
