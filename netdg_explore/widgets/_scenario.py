@@ -167,8 +167,10 @@ class Scenario(Setup):
 
         def land() -> None:
             if job is self._job:
-                with suppress(Exception):  # It is in `error`.
+                try:
                     self.wait()
+                except Exception as error:  # No control's handler is there to show it.
+                    self.error = describe(error)
 
         self.busy, self.live = self.busy or "solving…", False
         self._edits += 1

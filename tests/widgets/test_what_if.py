@@ -174,6 +174,13 @@ def test_a_refused_edit_spares_an_earlier_one_that_was_still_solving(explore, sl
     assert (shown(), explorer.setup.past) == (["auto", "minmod", 1], ())
 
 
+def test_a_fault_in_drawing_a_slow_solve_is_shown(explore, slowly):
+    explorer = explore("jammed-branch", cells=10)
+    explorer.setup.observe(lambda _: 1 / 0, "revision")
+    slowly(explorer, lambda: setattr(control(explorer, "α → 2"), "value", 0.1))
+    assert "ZeroDivisionError" in text(explorer)
+
+
 def test_a_screen_that_is_built_again_can_go_back_to_the_opening_mesh(explore):
     explorer = explore("jammed-branch", cells=33)
     control(explorer, "cells").value = 40
