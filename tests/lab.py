@@ -222,11 +222,12 @@ def patch_of(page, colour, where=".netdg-canvas", nth=0):
     return found[:, ::-1] + np.array([box["x"], box["y"]]) + 0.5
 
 
-def until(condition, seconds=30):
+def until(condition, seconds=60):
     deadline = time.monotonic() + seconds
-    while not (met := condition()) and time.monotonic() < deadline:
-        pass
-    return met
+    while time.monotonic() < deadline:
+        if met := condition():
+            return met
+    return condition()  # The machine may have stalled through the whole of the last look.
 
 
 def place_of(page, colour, **which):

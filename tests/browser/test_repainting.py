@@ -27,6 +27,10 @@ def settings():
     }
 
 
+def troubles():
+    return [(e.setup.busy, e.setup.error) for e in used.values()]
+
+
 def open_new():
     e = used["map"]
     network, options = e.setup.scaled_network, e.setup.options
@@ -48,12 +52,12 @@ WORK = """([label, action]) => {
     for (const explorer of document.querySelectorAll('.pile:not(.new)')) {
         const named = [...explorer.querySelectorAll('label, button')].find(
             element => element.textContent === label);
-        const select = named?.parentElement.querySelector(':scope > select');
+        const select = named.parentElement.querySelector(':scope > select');
         if (select) {
             select.value = action;
             select.dispatchEvent(new Event('change', {bubbles: true}));
         } else if (action) {
-            named?.parentElement.querySelector('.noUi-handle').dispatchEvent(
+            named.parentElement.querySelector('.noUi-handle').dispatchEvent(
                 new KeyboardEvent('keydown', {key: action}));
         } else named.click();
     }
@@ -149,9 +153,11 @@ def test_every_control_repaints_every_view(lab, painted, request):
         before = lab.python("settings()")
         page.evaluate(WORK, [label, action])
 
-        def has_arrived(before=before):
+        def unchanged(before=before):
             now = lab.python("settings()")
-            return all(now[view] != before[view] for view in views)
+            return [view for view in views if now[view] == before[view]]
 
-        assert until(has_arrived), f"{label} does not reach the kernel."
+        assert until(lambda: not unchanged()), (
+            f"{label} does not reach {unchanged()} in the kernel: {lab.python('troubles()')}"
+        )
         compare_with_a_new_explorer(label, DRAWN)
