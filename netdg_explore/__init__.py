@@ -40,14 +40,14 @@ if TYPE_CHECKING:
     from ._readers.formats.osmnx import read_osmnx
     from ._readers.formats.own_tables import read_tables
     from ._readers.formats.tntp import read_tntp
+    from ._solve.solve import BoundsError, solve
     from ._solver.registry import flux_names, junction_flows, register_flux
-    from ._solver.solve import BoundsError, solve
     from .widgets import explore
 
 # Numba, xarray and the plotting libraries are slow to import, so these load on first use.
 _SUBMODULES = ("gallery", "paper", "plots", "theory", "widgets")
 _HOMES = {
-    "BoundsError": "_solver.solve",
+    "BoundsError": "_solve.solve",
     "compare": "_analysis.comparison",
     "conservation_residual": "_analysis.summary",
     "convergence": "_analysis.convergence",
@@ -65,7 +65,7 @@ _HOMES = {
     "register_flux": "_solver.registry",
     "route": "_analysis.routes",
     "save_result": "_analysis.saving",
-    "solve": "_solver.solve",
+    "solve": "_solve.solve",
     "summary": "_analysis.summary",
     "sweep": "_analysis.sweep",
     "to_geojson": "_analysis.geojson",

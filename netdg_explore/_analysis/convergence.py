@@ -10,10 +10,10 @@ import pandas as pd
 
 from .._model import Network, checks
 from .._model.checks import Floats
-from .._solver.engine.compiler import seconds_compiling
-from .._solver.setup import polynomials
-from .._solver.setup.polynomials import Polynomials
-from .._solver.solve import solve
+from .._solve import polynomials
+from .._solve.polynomials import Polynomials
+from .._solve.solve import solve
+from .._solver.compiling.compiler import seconds_compiling
 from .parameters import SOLVE_OPTIONS
 
 _REFINEMENT = 8  # The stand-in for an exact solution has this many times the finest mesh's cells.

@@ -15,13 +15,14 @@ import numpy as np
 import xarray as xr
 
 from .._model import Network, checks
-from .._solver import notices, registry
-from .._solver.engine.progress import Progress
-from .._solver.engine.runner import usable_cores
+from .._solve import notices
+from .._solve.progress import Progress
+from .._solve.result import VARIABLES
+from .._solve.runner import usable_cores
+from .._solve.solve import solve
+from .._solver import registry
 from .._solver.setup import mesh
-from .._solver.setup.result import VARIABLES
 from .._solver.setup.topology import Topology
-from .._solver.solve import solve
 from . import parameters
 from .stacking import as_dataset, stack
 

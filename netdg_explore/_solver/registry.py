@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 from .._model import checks
 from .._model.checks import Floats
 from .._model.junction import priorities, share_matrix
-from .engine import compiler
-from .engine.machine import call
+from .compiling import compiler
+from .compiling.machine import call
 from .records import JUNCTION_FLUX
 from .scheme import fluxes
 

@@ -5,7 +5,7 @@ import numpy as np
 from .. import theory
 from .._model import Density, Diagram, Greenshields, Network, Piecewise, Road, checks
 from .._model.checks import Floats
-from .._solver.solve import solve
+from .._solve.solve import solve
 from . import style
 from .junction_state import densities_of
 from .scene import Curves, Dots, Entry, Panel, cursor, joined

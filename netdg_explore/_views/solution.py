@@ -9,7 +9,7 @@ import xarray as xr
 from .._analysis.solution import frame_at, l2_energy
 from .._model import Network, checks
 from .._model.checks import Floats
-from .._solver.setup import polynomials
+from .._solve import polynomials
 from . import style
 from .scene import Curves, Dash, Entry, Layer, Panel, Range, joined, labelled
 

@@ -10,7 +10,7 @@ import xarray as xr
 
 from .._model import Junction, Network, Road, checks
 from .._model.road import Initial
-from .._solver.solve import solve
+from .._solve.solve import solve
 from .._views.scene import Entry, cursor
 from .._views.solution import energy_panel, polynomial_panel
 from .._views.style import GREY

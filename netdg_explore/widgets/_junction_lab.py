@@ -12,7 +12,7 @@ from .. import gallery
 from .._analysis.junction import JunctionState
 from .._model import Network
 from .._model.checks import Floats
-from .._solver.engine.progress import compile_notice
+from .._solve.progress import compile_notice
 from .._views import style
 from .._views.focus import colours
 from .._views.frames import Frames

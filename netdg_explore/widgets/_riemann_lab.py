@@ -6,7 +6,7 @@ from functools import partial
 import ipywidgets as w
 
 from .._model import Diagram, Greenshields
-from .._solver.engine.progress import compile_notice
+from .._solve.progress import compile_notice
 from .._views.riemann import Riemann
 from ._base import Component, Rows, set_range
 from ._canvas import Figures

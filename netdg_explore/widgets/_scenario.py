@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import traitlets
 
 from .._model import Network
-from .._solver import notices
-from .._solver.engine.compiler import on_compile, seconds_compiling
-from .._solver.solve import solve
+from .._solve import notices
+from .._solve.solve import solve
+from .._solver.compiling.compiler import on_compile, seconds_compiling
 from .._views import style
 from .._views.frames import Frames
 from ._state import Setup, describe

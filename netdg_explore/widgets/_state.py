@@ -9,8 +9,8 @@ import xarray as xr
 
 from .._analysis.routes import checked_route
 from .._model import Network
-from .._solver.setup.result import options_of
-from .._solver.solve import LIMITERS, solve
+from .._solve.result import options_of
+from .._solve.solve import LIMITERS, solve
 from .._views.focus import Focus, focus_on
 from .._views.frames import Frames
 

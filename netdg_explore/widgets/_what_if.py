@@ -7,7 +7,7 @@ import ipywidgets as w
 
 from .._analysis.routes import route
 from .._model.piecewise import spans
-from .._solver.solve import ROUTINGS
+from .._solve.solve import ROUTINGS
 from .._views import style
 from .._views.verdict import Figure, verdict, worst_roads
 from ._base import Component, show

@@ -4,8 +4,8 @@ import xarray as xr
 from distributed import Client, LocalCluster
 
 import netdg_explore as nd
+from netdg_explore._solve import progress
 from netdg_explore._solver import registry
-from netdg_explore._solver.engine import progress
 
 FORK, CORRIDOR = map(nd.gallery.network, ["jammed-branch", "signalised-corridor"])
 

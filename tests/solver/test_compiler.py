@@ -51,7 +51,7 @@ def test_it_works_with_no_folder_to_cache_in(copy):
 def test_changing_alpha_flux_cells_or_stepper_never_compiles():
     changes = f"""
 import netdg_explore as nd
-from netdg_explore._solver.engine import compiler
+from netdg_explore._solver.compiling import compiler
 fork = nd.gallery.network("jammed-branch")
 nd.solve(fork, 1)
 before = len(compiler._compiled), len(compiler._compiled["advance", False].signatures)
@@ -66,7 +66,7 @@ def test_the_cell_loops_use_vector_instructions(tmp_path):
     code = r"""
 import re
 from netdg_explore._solver import records
-from netdg_explore._solver.engine import compiler
+from netdg_explore._solver.compiling import compiler
 from netdg_explore._solver.scheme import cells, limiters
 for degree in range(4):
     cells.road_kernels(degree, (records.GREENSHIELDS, records.TRIANGULAR)[degree % 2])

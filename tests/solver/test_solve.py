@@ -13,8 +13,8 @@ import xarray as xr
 from support import ring, wave
 
 import netdg_explore as nd
-from netdg_explore._solver.engine import progress as progress_module
-from netdg_explore._solver.engine import runner
+from netdg_explore._solve import progress as progress_module
+from netdg_explore._solve import runner
 
 FORK = nd.gallery.network("jammed-branch")
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ..compiling.compiler import inline
 from ..guests import changing_shares
 from ..records import BOTTLENECK_CAP, DOWNSTREAM_CAP, SHARES, UPSTREAM_CAP, Plan, Record, Run
 from ..scheme.cells import smaller
-from .compiler import inline
 from .programs import FRAME, FRAME_INSIDE_STEP, KEEP, RESTART, STEP
 from .threads import meet
 

@@ -5,14 +5,14 @@ The threads meet after each operation. No sum crosses shares, so their number ch
 
 import numpy as np
 
+from ..._routing import hooks
+from ..._routing.records import Routing
+from ..compiling.compiler import inline
+from ..compiling.machine import FLUSH_SUBNORMALS, swap_float_mode
 from ..records import Plan, Record, Run
-from ..routing import hooks
-from ..routing.records import Routing
 from ..scheme.steppers import CHECK_STEP, COUPLE, FACES, LIMIT, UPDATE
 from . import operations, registers
 from .clock import choose_next_program
-from .compiler import inline
-from .machine import FLUSH_SUBNORMALS, swap_float_mode
 from .programs import CHECK_FRAME, RECORD, START
 from .recording import note_the_start, record_frame
 from .soundness import frame_is_unsound, step_is_unsound

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..guests import bottlenecks
+from ..compiling.compiler import inline
+from ..compiling.machine import call
 from ..records import QUEUED, Integers, Record, Run
+from ..scheme import bottlenecks
 from ..scheme.couplings import cross_boundary, cross_junction
-from .compiler import inline
-from .machine import call
 from .recording import tally, wait
 from .threads import stop
 

@@ -6,6 +6,7 @@ from itertools import accumulate
 import numpy as np
 
 from ..._model.checks import Floats
+from ..compiling.machine import yield_address
 from ..records import OBJECTION, OPERATION, TOTALS, WORKER, Integers, Plan, Records
 from ..scheme.steppers import (
     ADAMS,
@@ -19,7 +20,6 @@ from ..scheme.steppers import (
     or_else,
     save,
 )
-from .machine import yield_address
 
 START, STEP, RESTART, KEEP, FRAME, FRAME_INSIDE_STEP = range(6)
 CHECK_FRAME, INTERPOLATE, RECORD = range(CHECK_STEP + 1, CHECK_STEP + 4)

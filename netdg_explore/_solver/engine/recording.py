@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._model.checks import Floats
+from ..compiling.compiler import inline
 from ..records import (
     DISTANCE,
     ENTERED,
@@ -22,7 +23,6 @@ from ..records import (
 )
 from ..scheme.cells import diagram_of, flow, larger, smaller, value
 from ..scheme.limiters import ROUND_OFF
-from .compiler import inline
 from .threads import share
 
 

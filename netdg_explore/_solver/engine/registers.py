@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..._model.checks import Floats
+from ..compiling.compiler import inline
 from ..records import Record
 from ..scheme.steppers import ADAMS, BLEND, LOAD, A, B, C
-from .compiler import inline
 from .programs import INTERPOLATE
 from .threads import share
 

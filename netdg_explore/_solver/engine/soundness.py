@@ -7,10 +7,10 @@ And a short step to a frame can let more vehicles through than the whole step do
 import numpy as np
 
 from ..._model.checks import Floats
-from ..guests.bottlenecks import overrun
+from ..compiling.compiler import inline
 from ..records import ENTERED, EXITED, QUEUE, QUEUE_TIME, VEHICLE_TIME, Record, Run
+from ..scheme.bottlenecks import overrun
 from ..scheme.steppers import A
-from .compiler import inline
 from .programs import AFTER, SHOWN
 from .recording import distance
 

@@ -1,8 +1,8 @@
 """How the threads of a run share out its work, wait for each other, and stop."""
 
+from ..compiling.compiler import inline
+from ..compiling.machine import atomic_add, atomic_read, call
 from ..records import ARRIVALS, OBJECTION, STOP, Integers, Record, Run
-from .compiler import inline
-from .machine import atomic_add, atomic_read, call
 
 _SPINS_BEFORE_YIELDING = 20_000
 

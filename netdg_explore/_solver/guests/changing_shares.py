@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._model.checks import Floats
 from .. import records
-from ..engine.compiler import inline
+from ..compiling.compiler import inline
 from ..records import ENTERED, ERROR_SO_FAR, EXITED, Record, Run
 from ..setup.timetable import Timetable, in_turn
 from ..setup.topology import Topology

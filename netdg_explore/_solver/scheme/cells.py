@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from ..._model.checks import Floats
-from ..engine.compiler import address, inline
+from ..compiling.compiler import address, inline
 from ..records import CELL_KERNEL, GREENSHIELDS, TRIANGULAR, Record
 
 MAX_DEGREE = 3

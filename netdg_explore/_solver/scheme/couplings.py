@@ -1,8 +1,8 @@
 """The flows through a road's ends: at junctions, and at boundaries."""
 
 from ..._model.checks import Floats
-from ..engine.compiler import inline
-from ..engine.machine import call, view
+from ..compiling.compiler import inline
+from ..compiling.machine import call, view
 from ..records import (
     EXTRAPOLATED,
     QUEUE,

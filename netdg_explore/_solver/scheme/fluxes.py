@@ -8,7 +8,7 @@ The paper's H_i and H_j are the sums of its columns and rows.
 import numpy as np
 
 from ..._model.checks import Floats
-from ..engine.compiler import inline
+from ..compiling.compiler import inline
 from ..records import GREENSHIELDS, TRIANGULAR, Record
 from .cells import flow, larger, smaller
 from .throughput import maximise_throughput

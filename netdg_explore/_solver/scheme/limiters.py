@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._model import Diagram, Greenshields, Tabulated
 from ..._model.checks import Floats
-from ..engine.compiler import address, inline
+from ..compiling.compiler import address, inline
 from ..records import CELL_KERNEL, Record
 from .cells import ONE, larger, smaller
 

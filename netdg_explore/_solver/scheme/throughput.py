@@ -13,7 +13,7 @@ first the H_i, then the slacks, then one for each tie-break.
 import numpy as np
 
 from ..._model.checks import Floats
-from ..engine.compiler import allocating, inline
+from ..compiling.compiler import allocating, inline
 from .cells import larger, smaller
 
 _CANCELLED = 1e-10

@@ -20,8 +20,9 @@ from ..._model import (
 from ..._model.checks import Floats
 from ..._model.piecewise import steps_of
 from .. import records
-from ..guests import bottlenecks, changing_shares
+from ..guests import changing_shares
 from ..records import Integers, Mask, Places, Records, Run
+from ..scheme import bottlenecks
 from ..scheme.cells import road_kernels
 from ..scheme.limiters import limiter_kernel, limits
 from .projection import Initial

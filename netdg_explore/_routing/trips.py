@@ -7,11 +7,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..._model import Density, Extrapolate, Network, Piecewise
-from ..._model.checks import Floats
-from ..._model.piecewise import steps_of
-from ..records import Records
-from ..setup.topology import Topology
+from .._model import Density, Extrapolate, Network, Piecewise
+from .._model.checks import Floats
+from .._model.piecewise import steps_of
+from .._solver.records import Records
+from .._solver.setup.topology import Topology
 from .records import EVENT
 
 _PAIRS_NAMED = 5

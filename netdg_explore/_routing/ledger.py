@@ -6,10 +6,10 @@ than its pool holds, and no turn more than its share, so no count can become neg
 
 import numpy as np
 
-from ..._model.checks import Floats
-from ..engine.compiler import inline, summing
-from ..records import Record, Run
-from ..scheme.cells import larger, smaller
+from .._model.checks import Floats
+from .._solver.compiling.compiler import inline, summing
+from .._solver.records import Record, Run
+from .._solver.scheme.cells import larger, smaller
 from .records import Routing
 
 _REMNANT = 1e-7  # Of the pool. Under FIFO, even so few would stop all the others at a closed exit.

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ..engine import registers
-from ..engine.clock import slack_at
-from ..engine.compiler import inline
-from ..engine.programs import FRAME_INSIDE_STEP, INTERPOLATE, RECORD
-from ..engine.threads import meet, share
-from ..records import EXITED, Plan, Record, Run
-from ..scheme.cells import smaller
-from ..scheme.steppers import BLEND, COUPLE, LOAD, SAVE, UPDATE
+from .._solver.compiling.compiler import inline
+from .._solver.engine import registers
+from .._solver.engine.clock import slack_at
+from .._solver.engine.programs import FRAME_INSIDE_STEP, INTERPOLATE, RECORD
+from .._solver.engine.threads import meet, share
+from .._solver.records import EXITED, Plan, Record, Run
+from .._solver.scheme.cells import smaller
+from .._solver.scheme.steppers import BLEND, COUPLE, LOAD, SAVE, UPDATE
 from . import choice, ledger
 from .records import Routing
 

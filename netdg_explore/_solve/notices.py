@@ -7,9 +7,9 @@ from contextvars import ContextVar
 
 from .._model import Demand
 from .._model.checks import Floats
+from .._solver.records import OUTFLOW, VEHICLES, Plan
+from .._solver.setup.topology import Topology
 from . import gridlock
-from .records import OUTFLOW, VEHICLES, Plan
-from .setup.topology import Topology
 
 _NAMES_LISTED = 8
 _collected: ContextVar[dict[str, str] | None] = ContextVar("collected", default=None)

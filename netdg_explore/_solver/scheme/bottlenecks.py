@@ -11,12 +11,12 @@ import numpy as np
 from ..._model.piecewise import steps_of
 from ..._model.road import place_of
 from .. import records
-from ..engine.compiler import inline
+from ..compiling.compiler import inline
 from ..records import ENTERED, Record, Records, Run
-from ..scheme.cells import larger, smaller
-from ..scheme.couplings import add_up_turns
 from ..setup.timetable import Timetable, in_turn
 from ..setup.topology import Topology
+from .cells import larger, smaller
+from .couplings import add_up_turns
 
 _ROUND_OFF = 1e-13
 

@@ -10,15 +10,15 @@ import pandas as pd
 import xarray as xr
 from xarray.indexes import PandasIndex
 
-from ..._model.checks import Floats
-from ..._version import __version__
-from .. import records
-from ..engine.clock import slack_at
-from ..guests import changing_shares
-from ..records import Plan, Run
+from .._model.checks import Floats
+from .._solver import records
+from .._solver.engine.clock import slack_at
+from .._solver.guests import changing_shares
+from .._solver.records import Plan, Run
+from .._solver.setup.mesh import Cells
+from .._solver.setup.topology import Topology
+from .._version import __version__
 from . import polynomials
-from .mesh import Cells
-from .topology import Topology
 
 FORMAT_VERSION = 2
 _LABELS_REMEMBERED = 10_000

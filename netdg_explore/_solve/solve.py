@@ -10,20 +10,20 @@ from numpy.typing import ArrayLike
 
 from .._model import Network, checks
 from .._model.checks import Floats
-from . import notices, records
-from .engine import runner
-from .engine.programs import new_plan
-from .engine.progress import Progress, compile_notice
-from .records import Plan, Run
-from .routing import results
-from .scheme import steppers
-from .scheme.cells import MAX_DEGREE
-from .scheme.limiters import out_of_range
-from .setup import mesh, result, step_size
-from .setup.continuation import Start, inheriting
-from .setup.layout import lay_out
-from .setup.projection import project
-from .setup.topology import Topology
+from .._routing import results
+from .._solver import records
+from .._solver.engine.programs import new_plan
+from .._solver.records import Plan, Run
+from .._solver.scheme import steppers
+from .._solver.scheme.cells import MAX_DEGREE
+from .._solver.scheme.limiters import out_of_range
+from .._solver.setup import mesh, step_size
+from .._solver.setup.layout import lay_out
+from .._solver.setup.projection import project
+from .._solver.setup.topology import Topology
+from . import notices, result, runner
+from .continuation import Start, inheriting
+from .progress import Progress, compile_notice
 
 LIMITERS = ("minmod", "bounds", None)
 ROUTINGS = ("shares", "free-flow", "reactive")
@@ -126,7 +126,7 @@ def solve(
     )
     router = None
     if topology.routed:
-        from .routing.router import Router  # It needs SciPy's graphs, which are slow to import.
+        from .._routing.router import Router  # It needs SciPy's graphs, which are slow to import.
 
         router = Router(topology, counts, stepper, routing, interval, readiness)
 

@@ -11,12 +11,12 @@ from typing import Any
 
 import numba
 
-from ..._start_up import python_aside
-from .. import registry
-from ..records import STOP, Plan, Run
-from ..routing.records import Routing
-from . import compiler
-from .loop import advance
+from .._routing.records import Routing
+from .._solver import registry
+from .._solver.compiling import compiler
+from .._solver.engine.loop import advance
+from .._solver.records import STOP, Plan, Run
+from .._start_up import python_aside
 
 _CELLS_PER_THREAD = 20_000  # With less, meeting after each operation costs what is gained.
 _CELLS_PER_TURN = 4  # A turn costs about as much as this many cells.

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..._model.piecewise import steps_of
-from ..._model.signal import green_time, mean_wait
-from .. import registry
-from ..records import Integers, Plan, Records, Run
-from ..scheme.steppers import STEPPERS
-from ..setup.topology import Topology, starts
+from .._model.piecewise import steps_of
+from .._model.signal import green_time, mean_wait
+from .._solver import registry
+from .._solver.records import Integers, Plan, Records, Run
+from .._solver.scheme.steppers import STEPPERS
+from .._solver.setup.topology import Topology, starts
 from . import records
 from .choice import SCRATCH_ROWS
 from .records import Routing

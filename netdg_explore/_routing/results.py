@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..._model.checks import Floats
-from ..records import EXITED, Plan, Records
-from ..setup.result import Routed
+from .._model.checks import Floats
+from .._solve.result import Routed
+from .._solver.records import EXITED, Plan, Records
 from .records import Routing
 
 

@@ -7,10 +7,10 @@ import pandas as pd
 import xarray as xr
 from numpy.polynomial import legendre
 
-from ..._model import Network, checks
-from ..._model.checks import Floats
-from ..records import Plan, Run
-from .topology import starts
+from .._model import Network, checks
+from .._model.checks import Floats
+from .._solver.records import Plan, Run
+from .._solver.setup.topology import starts
 
 
 class Polynomials(NamedTuple):

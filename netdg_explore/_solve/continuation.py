@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 import numpy as np
 import xarray as xr
 
-from ..._model import Demand, Network
-from ..records import Integers
-from ..scheme.limiters import out_of_range
-from ..scheme.steppers import STEPPERS
+from .._model import Demand, Network
+from .._solver.records import Integers
+from .._solver.scheme.limiters import out_of_range
+from .._solver.scheme.steppers import STEPPERS
 from . import polynomials, result
 
 _Solve = TypeVar("_Solve", bound=Callable[..., xr.Dataset])

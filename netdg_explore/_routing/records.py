@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ..._model.checks import Floats
-from ..records import Integers, Records, record
+from .._model.checks import Floats
+from .._solver.records import Integers, Records, record
 
 UNREACHABLE = 1e200  # Not infinity, whose differences would be NaN.
 

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._model.checks import Floats
-from ..engine.compiler import inline
-from ..engine.recording import distance
-from ..records import ENTERED, EXITED, QUEUE, QUEUE_TIME, VEHICLE_TIME, Record, Records, Run
-from ..scheme.cells import larger, smaller
+from .._model.checks import Floats
+from .._solver.compiling.compiler import inline
+from .._solver.engine.recording import distance
+from .._solver.records import ENTERED, EXITED, QUEUE, QUEUE_TIME, VEHICLE_TIME, Record, Records, Run
+from .._solver.scheme.cells import larger, smaller
 from .records import UNREACHABLE, Routing
 
 _CRAWL = 0.02  # Of the capacity. Drivers reckon with at least this flow, even in a standing jam.

@@ -27,7 +27,11 @@ _NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 # Numba checks only a function's own file, and would miss an edited callee.
 _SOURCES = hashlib.sha256(
-    b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+    b"".join(
+        path.read_bytes()
+        for folder in ("_solver", "_routing")
+        for path in sorted((Path(__file__).parents[2] / folder).rglob("*.py"))
+    )
 ).hexdigest()[:12]
 
 _PATIENCE_SECONDS, _POLL_SECONDS = 40, 0.05  # The other process may have been suspended.
