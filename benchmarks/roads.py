@@ -66,19 +66,3 @@ def on_two_cores():
         one, two = best_times(sweep(1), sweep(2), rounds=3)
         work = f"Sweep of 200 runs, {name} settings: two cores"
         report(work, one / two, "× faster", at_least=1.7, detail=ms(one, two))
-
-    network = ring()
-
-    def run(threads):
-        return lambda: nd.solve(
-            network, 3e-4, cells=10**6, times=2, threads=threads, progress=False
-        )
-
-    one, two = best_times(run(1), run(2), rounds=3)
-    report(
-        "A million cells, 1,000 steps: two cores",
-        one / two,
-        "× faster",
-        at_least=1.7,
-        detail=ms(one, two),
-    )

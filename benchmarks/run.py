@@ -6,9 +6,9 @@ from importlib.metadata import version
 from pathlib import Path
 
 import explorer
-import first_release
 import networks
 import precision
+import releases
 import roads
 import routing
 import start_up
@@ -25,7 +25,8 @@ parser.add_argument(
 )
 arguments = parser.parse_args()
 parts = {
-    "release": lambda: first_release.against_the_first_release(arguments.data),
+    "release": lambda: releases.side_by_side(releases.RUNS, arguments.data),
+    "first-explorer": releases.first_explorer,
     "bare": roads.against_a_bare_loop,
     "pyclaw": lambda: precision.against_pyclaw(arguments.plot),
     "uxsim": lambda: routing.against_uxsim(arguments.data),

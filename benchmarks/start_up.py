@@ -21,9 +21,10 @@ print(time.perf_counter() - began)
 EXPLORER = "nd.explore('jammed-branch')._repr_mimebundle_()"
 
 
-def seconds(code, cache):
+def seconds(code, cache, folder=None):
     env = os.environ | {"NUMBA_CACHE_DIR": cache}
-    return float(subprocess.check_output([sys.executable, "-c", TIMER.format(code)], env=env))
+    command = [sys.executable, "-c", TIMER.format(code)]
+    return float(subprocess.check_output(command, env=env, cwd=folder))
 
 
 def waits():

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ._start_up import python_aside
+from ._cores import python_aside
 from ._version import __version__
 
 _PACKAGE = Path(__file__).parent

@@ -19,7 +19,7 @@ from support import ROOT, need
 import netdg_explore as nd
 from netdg_explore import _command
 from netdg_explore._solver import registry
-from netdg_explore._solver.compiling.compiler import _SOURCES
+from netdg_explore._solver.compiling.cache import _SOURCES
 
 
 def run(*command, **options):

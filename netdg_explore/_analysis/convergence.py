@@ -13,7 +13,7 @@ from .._model.checks import Floats
 from .._solve import polynomials
 from .._solve.polynomials import Polynomials
 from .._solve.solve import solve
-from .._solver.compiling.compiler import seconds_compiling
+from .._solver.compiling.cache import seconds_compiling
 from .parameters import SOLVE_OPTIONS
 
 _REFINEMENT = 8  # The stand-in for an exact solution has this many times the finest mesh's cells.

@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from .._cores import usable_cores
 from .._model import Network, checks
 from .._solve import notices
 from .._solve.progress import Progress
 from .._solve.result import VARIABLES
-from .._solve.runner import usable_cores
 from .._solve.solve import solve
 from .._solver import registry
 from .._solver.setup import mesh

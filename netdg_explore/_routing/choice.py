@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from .._model.checks import Floats
-from .._solver.compiling.compiler import inline
-from .._solver.engine.recording import distance
-from .._solver.records import ENTERED, EXITED, QUEUE, QUEUE_TIME, VEHICLE_TIME, Record, Records, Run
+from .._solver.compiling.compiler import helper, kernel
+from .._solver.compiling.machine import unsigned
+from .._solver.records import ENTERED, EXITED, QUEUE, QUEUE_TIME, VEHICLE_TIME, Run
 from .._solver.scheme.cells import larger, smaller
-from .records import UNREACHABLE, Routing
+from .._solver.scheme.totals import distance
+from .records import UNREACHABLE, Condition, Routing
 
 _CRAWL = 0.02  # Of the capacity. Drivers reckon with at least this flow, even in a standing jam.
 _QUEUE = 0.02  # Of a road's vehicles. So many beyond the critical density make a queue.
@@ -24,17 +25,17 @@ _SHORTEST_OUTLOOK = 4  # Intervals.
 SCRATCH_ROWS = 5  # And one more for each option.
 
 
-@inline
+@kernel
 def look(run: Run, routing: Routing, elapsed: float) -> bool:
     """Set each road's cost, the time that a driver who joins it can expect. Tell if any is new."""
     changed = False
     for r in range(len(run.roads)):
-        routing.surveys[r].limit = routing.surveys[r].most_outflow
+        routing.conditions[r].limit = routing.conditions[r].most_outflow
     for b in range(len(run.bottlenecks) * (routing.interval < np.inf)):
-        seen = routing.surveys[run.bottlenecks[b].road]
+        seen = routing.conditions[run.bottlenecks[b].road]
         seen.limit = smaller(seen.limit, run.bottlenecks[b].capacity)
     for r in range(len(run.roads)):
-        seen = routing.surveys[r]
+        seen = routing.conditions[r]
         if elapsed > 0:
             _observe(run, r, seen, elapsed)
         delay = _expected_time(run, r, seen, routing.interval) - seen.free_time
@@ -47,10 +48,10 @@ def look(run: Run, routing: Routing, elapsed: float) -> bool:
     return changed
 
 
-@inline
-def _expected_time(run: Run, r: int, seen: Record, interval: float) -> float:
-    tallies, crawl = run.tallies[0], _CRAWL * seen.capacity
-    ahead = tallies[ENTERED, r] - tallies[EXITED, r] + tallies[QUEUE, r]
+@helper
+def _expected_time(run: Run, r: int, seen: Condition, interval: float) -> float:
+    totals, crawl = run.totals, _CRAWL * seen.capacity
+    ahead = totals[ENTERED, r] - totals[EXITED, r] + totals[QUEUE, r]
     if seen.memory > interval:  # At a signal, only the mean over a cycle tells.
         ahead = seen.present
     # By Little's law, from the flow along the road. That lags, but needs no queue.
@@ -63,41 +64,40 @@ def _expected_time(run: Run, r: int, seen: Record, interval: float) -> float:
     return larger(lately, larger(in_queue, at_best))
 
 
-@inline
-def _observe(run: Run, r: int, seen: Record, elapsed: float) -> None:
+@helper
+def _observe(run: Run, r: int, seen: Condition, elapsed: float) -> None:
     """Bring a road's means up to date."""
-    road, tallies, weight = run.roads[r], run.tallies[0], elapsed / larger(elapsed, seen.memory)
-    time = tallies[VEHICLE_TIME, r] + tallies[QUEUE_TIME, r]
-    passed, queued = distance(road, r, run.u[0], tallies) / road.length, tallies[QUEUE, r]
+    road, totals, weight = run.roads[r], run.totals, elapsed / larger(elapsed, seen.memory)
+    time = totals[VEHICLE_TIME, r] + totals[QUEUE_TIME, r]
+    passed, queued = distance(road, run.u, totals[EXITED, r]) / road.length, totals[QUEUE, r]
     for i in range(road.start, road.stop):
-        queued += larger(0.0, run.u[0, 0, i] - run.blocks[road.block].critical) / run.inverse_h[i]
+        queued += larger(0.0, run.u[0, i] - run.blocks[road.block].critical) / run.inverse_h[i]
     seen.queued += weight * (queued - seen.queued)
     seen.present += weight * ((time - seen.time) / elapsed - seen.present)
     seen.flow += weight * ((passed - seen.passed) / elapsed - seen.flow)
-    seen.outflow += weight * ((tallies[EXITED, r] - seen.exited) / elapsed - seen.outflow)
-    seen.time, seen.passed, seen.exited = time, passed, tallies[EXITED, r]
+    seen.outflow += weight * ((totals[EXITED, r] - seen.exited) / elapsed - seen.outflow)
+    seen.time, seen.passed, seen.exited = time, passed, totals[EXITED, r]
 
 
-@inline
-def find_quickest(routing: Routing, first: int, stop: int, rank: int) -> None:
-    """Bellman and Ford's method, for the destinations from `first` to `stop` side by side."""
-    to_go, before, changed = routing.to_go[0], routing.to_go[1], routing.stale[rank]
-    columns, roads = range(np.uint64(first), np.uint64(stop)), len(to_go)
+@kernel
+def find_quickest(routing: Routing) -> None:
+    """Bellman and Ford's method, for all destinations side by side."""
+    to_go, before, changed = routing.to_go[0], routing.to_go[1], routing.stale
+    columns, roads = range(unsigned(to_go.shape[1])), len(to_go)
     for r in range(roads):
         for d in columns:
             before[r, d], to_go[r, d] = to_go[r, d], UNREACHABLE
         changed[r] = -roads
     for e in range(len(routing.exits)):
         way_out = routing.exits[e]
-        if first <= way_out.destination < stop:
-            to_go[way_out.road, way_out.destination] = routing.surveys[way_out.road].cost
-            changed[way_out.road] = 0
+        to_go[way_out.road, way_out.destination] = routing.conditions[way_out.road].cost
+        changed[way_out.road] = 0
     # Sweeps go to and fro, and pass over a road whose ways on are as they were at its last visit.
     visit = latest = 0
     while visit <= latest + 2 * roads:
         sweep, place = divmod(visit, roads)
         r = routing.sweep_order[roads - 1 - place if sweep % 2 else place]
-        cost, last_visit = routing.surveys[r].cost, visit - 2 * place - 1
+        cost, last_visit = routing.conditions[r].cost, visit - 2 * place - 1
         visit += 1
         for o in range(routing.first_option[r], routing.first_option[r + 1]):
             onward, gains = routing.options[o].road, 0
@@ -109,12 +109,13 @@ def find_quickest(routing: Routing, first: int, stop: int, rank: int) -> None:
                 changed[r] = latest = visit
 
 
-@inline
-def reconsider(routing: Routing, source: int, columns: Any, elapsed: float, rank: int) -> bool:
+@kernel
+def reconsider(routing: Routing, source: int, elapsed: float) -> bool:
     """Move some drivers at a road's end, or at an origin, to the best way. Tell if any moved."""
     first, stop = routing.first_option[source], routing.first_option[source + 1]
-    options, choices = routing.options[first:stop], routing.choices[first:stop]
-    scratch = routing.scratch[rank]
+    all_options: Any = routing.options
+    options, choices = all_options[first:stop], routing.choices[first:stop]
+    scratch, columns = routing.scratch, range(unsigned(routing.pools.shape[1]))
     quickest, per_gap, per_trend, best = scratch[0], scratch[1], scratch[2], scratch[3]
     now, before, dislikes = routing.to_go[0], routing.to_go[1], scratch[SCRATCH_ROWS:]
     _set_gains(routing, options, choices, columns, elapsed, scratch)
@@ -134,10 +135,10 @@ def reconsider(routing: Routing, source: int, columns: Any, elapsed: float, rank
     return _switch(routing, options, choices, columns, scratch)
 
 
-@inline
+@helper
 def _set_gains(
     routing: Routing,
-    options: Records,
+    options: Any,
     choices: Floats,
     columns: Any,
     elapsed: float,
@@ -170,16 +171,14 @@ def _set_gains(
             per_trend[d], per_gap[d] = 0.0, _AT_ONCE / quickest[d]
 
 
-@inline
+@helper
 def _leads_closer(routing: Routing, r: int, d: int, quickest: Floats) -> bool:
     """Only a road whose end is nearer than here may gain drivers, so none is sent in a circle."""
-    return routing.to_go[0, r, d] - routing.surveys[r].cost < quickest[d] * (1 - _TIE)
+    return routing.to_go[0, r, d] - routing.conditions[r].cost < quickest[d] * (1 - _TIE)
 
 
-@inline
-def _switch(
-    routing: Routing, options: Records, choices: Floats, columns: Any, scratch: Floats
-) -> bool:
+@helper
+def _switch(routing: Routing, options: Any, choices: Floats, columns: Any, scratch: Floats) -> bool:
     """Each way loses what it is disliked more than the best. Tied ways gain by their capacity."""
     quickest, per_gap, switching, best, room = (
         scratch[0],

@@ -1,26 +1,28 @@
 """The totals of a routed run, by destination."""
 
 import numpy as np
+import xarray as xr
 
 from .._model.checks import Floats
-from .._solve.result import Routed
-from .._solver.records import EXITED, Plan, Records
+from .._solver.compiling.signatures import Columns
+from .._solver.records import EXITED, Frames
 from .records import Routing
 
 
-def by_destination(names: list[str], routing: Routing, plan: Plan) -> Routed:
-    columns, exits = routing.pools.shape[1], routing.exits
+def by_destination(names: list[str], routing: Routing, frames: Frames) -> xr.Dataset:
+    columns, exits = routing.pools.shape[1], np.asarray(routing.exits)
+    events = np.asarray(routing.events)
     first_exits = np.searchsorted(exits["destination"], np.arange(columns))
-    arrived = np.add.reduceat(plan.totals[EXITED][:, exits["road"]], first_exits, axis=1)
-    started, since_start = _started(
-        routing.events[routing.events["origin"] >= 0], plan.times, columns
-    )
+    arrived = np.add.reduceat(frames.totals[EXITED][:, exits["road"]], first_exits, axis=1)
+    started, since_start = _started(events[events["origin"] >= 0], frames.times, columns)
     since_arrival = np.add.reduceat(routing.waited, first_exits, axis=1)
     totals = {"started": started, "arrived": arrived, "trip_time": since_start - since_arrival}
-    return Routed(names, totals, routing.errors)
+    return xr.Dataset(
+        {name: (("time", "destination"), v) for name, v in totals.items()}, {"destination": names}
+    )
 
 
-def _started(events: Records, times: Floats, columns: int) -> tuple[Floats, Floats]:
+def _started(events: Columns, times: Floats, columns: int) -> tuple[Floats, Floats]:
     """The trips that have started by each time, and the integral of that."""
     events = events[np.lexsort((events["origin"], events["destination"]))]  # Each pair's, in turn.
     same_pair = (np.diff(events["origin"]) == 0) & (np.diff(events["destination"]) == 0)

@@ -1,19 +1,25 @@
 """Setting a routed run up."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from .._model.piecewise import steps_of
 from .._model.signal import green_time, mean_wait
 from .._solver import registry
-from .._solver.records import Integers, Plan, Records, Run
+from .._solver.compiling.signatures import Columns, Integers, blank_table, table_of
+from .._solver.records import Frames, Run
 from .._solver.scheme.steppers import STEPPERS
 from .._solver.setup.topology import Topology, starts
 from . import records
 from .choice import SCRATCH_ROWS
+from .loop import advance_routed
 from .records import Routing
+from .results import by_destination
 from .trips import Trips
 
 MAX_BYTES = 1_500_000_000
@@ -70,7 +76,7 @@ class Router:
                 "part of the network, or use routing='shares'."
             )
 
-    def _with_bottlenecks(self, events: Records) -> Records:
+    def _with_bottlenecks(self, events: Columns) -> Columns:
         """Drivers hear at once of a road that closes or opens."""
         rows = [
             (-1, -1, time, 0.0)
@@ -80,17 +86,22 @@ class Router:
             for time, before, after in zip(breaks, limits, limits[1:], strict=False)
             if (before == 0) != (after == 0)
         ]
-        events = np.concatenate([events, np.array(rows, records.EVENT)])
+        events = np.concatenate([events, table_of(records.Event, rows)])
         return events[np.argsort(events["time"], kind="stable")]
 
-    def lay_out(self, run: Run, plan: Plan) -> Routing:
-        trips, threads = self.trips, len(plan.workers)
+    def loop(self, run: Run, frames: Frames) -> Callable[[int], bool]:
+        self.routing = self._lay_out(run, frames)
+        return partial(advance_routed, run, frames, self.routing)
+
+    def totals(self, frames: Frames) -> xr.Dataset:
+        return by_destination(self.trips.destinations, self.routing, frames)
+
+    def _lay_out(self, run: Run, frames: Frames) -> Routing:
+        trips = self.trips
         roads, columns = len(self.counts), len(trips.destinations)
         self._let_zones_give_way(run)
         first_option, options = self._options()
         exits = [(road, d, 0, 0) for d, some in enumerate(trips.exits) for road in some]
-        progress = np.zeros(threads, records.PROGRESS)
-        progress["steps"] = -1
         only_way = np.repeat(np.diff(first_option) == 1, np.diff(first_option))
         choices = np.zeros((len(options), columns))
         choices[only_way] = 1
@@ -103,25 +114,22 @@ class Router:
             packets=np.zeros((self.slots.sum(), columns)),
             packet_sizes=np.zeros(self.slots.sum()),
             pools=np.zeros((roads, columns)),
-            paces=self._paces(plan.dt),
-            turned=np.zeros((len(run.u), 1, len(run.alpha))),
+            paces=self._paces(run.clock[0].dt),
             first_option=first_option,
             options=options,
             choices=choices,
-            surveys=self._surveys(),
+            conditions=self._conditions(),
             to_go=np.full((2, roads, columns), records.UNREACHABLE),
             sweep_order=trips.sweep_order,
-            exits=np.array(exits, records.EXIT),
+            exits=table_of(records.Exit, exits),
             events=self.events,
             demand=np.zeros((len(trips.origins), columns)),
             entries=self.entries,
             rates=np.zeros((len(self.entries), columns)),
-            misdirected=np.zeros(roads),
-            errors=np.zeros((len(plan.times), roads)),
-            waited=np.zeros((len(plan.times), len(exits))),
-            scratch=np.zeros((threads, SCRATCH_ROWS + np.diff(first_option).max(), columns)),
-            stale=np.zeros((threads, roads), np.int64),
-            progress=progress,
+            waited=np.zeros((len(frames.times), len(exits))),
+            scratch=np.zeros((SCRATCH_ROWS + np.diff(first_option).max(), columns)),
+            stale=np.zeros(roads, np.int64),
+            progress=blank_table(records.Progress, 1),
         )
 
     def _let_zones_give_way(self, run: Run) -> None:
@@ -142,32 +150,32 @@ class Router:
             joining &= np.repeat([j.priority is None for j in network.junctions], junctions["n"])
             run.priority[joining] = np.minimum(run.priority, narrowest)[joining]
 
-    def _options(self) -> tuple[Integers, Records]:
+    def _options(self) -> tuple[Integers, Columns]:
         topology, entries, roads = self.topology, self.trips.entries, len(self.counts)
         turns = np.flatnonzero(topology.allowed_turns())
         origins = np.repeat(roads + np.arange(len(entries)), list(map(len, entries)))
         sources = np.r_[topology.turn_from[turns], origins]
-        options = np.zeros(len(sources), records.OPTION)
+        options = blank_table(records.Option, len(sources))
         options["road"] = np.concatenate([topology.turn_to[turns], *entries])
         options["turn"] = np.r_[turns, np.full(len(origins), -1)]
         options["capacity"] = topology.each_road("capacity")[options["road"]]
         counts = np.bincount(sources, minlength=roads + len(entries))
         return np.r_[0, counts.cumsum()], options[np.argsort(sources, kind="stable")]
 
-    def _ledgers(self) -> Records:
-        topology, ledgers = self.topology, np.zeros(len(self.slots), records.LEDGER)
+    def _ledgers(self) -> Columns:
+        topology, ledgers = self.topology, blank_table(records.Ledger, len(self.slots))
         ledgers["first"], ledgers["slots"], ledgers["entry"] = starts(self.slots), self.slots, -1
         ledgers["entry"][self.entries] = np.arange(len(self.entries))
         overtakes = [not flux.keeps_shares for flux in topology.fluxes]
         ledgers["overtakes"][topology.incoming] = np.repeat(overtakes, topology.junctions["n"])
         return ledgers
 
-    def _paces(self, dt: float) -> Records:
+    def _paces(self, dt: float) -> Columns:
         """A junction may wait for as long as no vehicle can cross one of its roads unlisted.
 
         Periods are powers of 2, so that the junctions at both ends of a road keep in step.
         """
-        topology, paces = self.topology, np.zeros(len(self.topology.junctions), records.PACE)
+        topology, paces = self.topology, blank_table(records.Pace, len(self.topology.junctions))
         between_junctions = np.isin(np.arange(len(self.slots)), topology.outgoing) & (
             self.slots > 0
         )
@@ -182,32 +190,32 @@ class Router:
         paces["span"] = paces["period"] * dt
         return paces
 
-    def _surveys(self) -> Records:
+    def _conditions(self) -> Columns:
         topology, network = self.topology, self.topology.network
-        surveys = np.zeros(len(self.slots), records.SURVEY)
-        surveys["free_time"], surveys["capacity"] = (
+        conditions = blank_table(records.Condition, len(self.slots))
+        conditions["free_time"], conditions["capacity"] = (
             self.free_time,
             self.topology.each_road("capacity"),
         )
-        surveys["memory"] = self.interval
-        allowed, capacity = topology.allowed_turns(), surveys["capacity"]
+        conditions["memory"] = self.interval
+        allowed, capacity = topology.allowed_turns(), conditions["capacity"]
         onward = np.bincount(
             topology.turn_from, capacity[topology.turn_to] * allowed, len(capacity)
         )
-        surveys["most_outflow"] = np.where(onward > 0, np.minimum(onward, capacity), capacity)
+        conditions["most_outflow"] = np.where(onward > 0, np.minimum(onward, capacity), capacity)
         for junction in network.junctions * self.reactive:
             if signal := junction.signal:
                 for name in junction.incoming:
-                    seen = surveys[network._road_index[name]]
+                    seen = conditions[network._road_index[name]]
                     green = seen["capacity"] * green_time(signal, name) / signal.cycle
                     seen["most_outflow"] = min(seen["most_outflow"], green)
                     seen["red_wait"] = mean_wait(signal, name) if green else 0
                     seen["memory"] = max(self.interval, 2 * signal.cycle)
-        return surveys
+        return conditions
 
 
 def _check_scheme(topology: Topology, stepper: str) -> None:
-    if STEPPERS[stepper].history:
+    if STEPPERS[stepper].adams_weights:
         raise ValueError(
             f"The stepper {stepper!r} extrapolates, so it could send more vehicles than want a "
             "turn. With routing, use 'auto', 'euler' or an SSP method."

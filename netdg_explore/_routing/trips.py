@@ -10,9 +10,9 @@ from scipy.sparse import csgraph
 from .._model import Density, Extrapolate, Network, Piecewise
 from .._model.checks import Floats
 from .._model.piecewise import steps_of
-from .._solver.records import Records
+from .._solver.compiling.signatures import Columns, table_of
 from .._solver.setup.topology import Topology
-from .records import EVENT
+from .records import Event
 
 _PAIRS_NAMED = 5
 
@@ -45,7 +45,7 @@ class Trips:
                         f"{owners[road]!r} and {name!r}. Name only one of them as a destination."
                     )
 
-    def _events(self, network: Network) -> Records:
+    def _events(self, network: Network) -> Columns:
         """Each pair's flow at time 0, and each later change of it."""
         origins, destinations = (
             {n: k for k, n in enumerate(names)} for names in (self.origins, self.destinations)
@@ -58,7 +58,7 @@ class Trips:
             breaks, values = steps_of(parts[0]) if len(parts) == 1 else _added(parts)
             starts = (0.0, *(max(0.0, time) for time in breaks))
             rows += [(*pair, time, value) for time, value in zip(starts, values, strict=True)]
-        events = np.array(rows, EVENT)
+        events = table_of(Event, rows)
         return events[np.argsort(events["time"], kind="stable")]
 
     def free_times(self, topology: Topology, free_time: Floats) -> Floats:

@@ -11,8 +11,8 @@ import numpy as np
 import xarray as xr
 
 from .._model import Demand, Network
-from .._solver.records import Integers
-from .._solver.scheme.limiters import out_of_range
+from .._solver.compiling.signatures import Integers
+from .._solver.scheme.limiters import ROUND_OFF
 from .._solver.scheme.steppers import STEPPERS
 from . import polynomials, result
 
@@ -75,7 +75,7 @@ class Start:
             )
         if degree != (earlier := self._roads[0].coefficients.shape[2] - 1):
             raise ValueError(f"start has degree {earlier}, not {degree}. Pass degree={earlier}.")
-        if STEPPERS[stepper].history:
+        if STEPPERS[stepper].adams_weights:
             raise ValueError(
                 f"The stepper {stepper!r} looks back at earlier steps, which start does not hold. "
                 "Pass stepper='auto'."
@@ -98,7 +98,7 @@ class Start:
                 )
             if not np.isfinite(earlier.coefficients).all():
                 raise ValueError(f"{who} start holds NaN or infinity. Pass a run that finished.")
-            if out_of_range.py_func(means, rho_max).any():
+            if abs(means / rho_max - 0.5).max() > 0.5 + ROUND_OFF:
                 raise ValueError(
                     f"{who} start has densities from {means.min():g} to {means.max():g}, outside "
                     f"[0, {rho_max:g}]. To close a lane under traffic, use a Bottleneck."

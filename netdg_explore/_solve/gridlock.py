@@ -8,7 +8,7 @@ import numpy as np
 from .._model import Road
 from .._model.checks import Floats
 from .._model.piecewise import spans
-from .._solver.records import Integers, Mask
+from .._solver.compiling.signatures import Integers, Mask
 from .._solver.setup.topology import Topology
 
 _TRICKLE = 0.05  # Of the capacity. A road that can take no more than this is full.

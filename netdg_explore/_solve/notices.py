@@ -7,7 +7,7 @@ from contextvars import ContextVar
 
 from .._model import Demand
 from .._model.checks import Floats
-from .._solver.records import OUTFLOW, VEHICLES, Plan
+from .._solver.records import OUTFLOW, VEHICLES, Frames
 from .._solver.setup.topology import Topology
 from . import gridlock
 
@@ -26,10 +26,10 @@ def collecting() -> Iterator[dict[str, str]]:
         _collected.reset(token)
 
 
-def tell(topology: Topology, plan: Plan, last_shares: Floats) -> None:
+def tell(topology: Topology, frames: Frames, last_shares: Floats) -> None:
     found = {
         "priority": _ignored_priorities(topology),
-        "gridlock": _gridlock(topology, plan, last_shares),
+        "gridlock": _gridlock(topology, frames, last_shares),
         "unused traffic": _unused_traffic(topology),
     }
     for topic, notice in found.items():
@@ -60,9 +60,9 @@ def _unused_traffic(topology: Topology) -> str | None:
     if not network.trips:
         return None
     fed = {road.name for road in network.roads if isinstance(road.upstream, Demand)}
-    if not (topology.routed or fed):
+    if not (topology.steered or fed):
         return "The trips have no effect under routing='shares'. Use 'reactive' or 'free-flow'."
-    if not topology.routed:
+    if not topology.steered:
         return None
     origins = {trip.origin for trip in network.trips}
     if idle := sorted(fed.difference(*(zones.get(origin, [origin]) for origin in origins))):
@@ -72,8 +72,8 @@ def _unused_traffic(topology: Topology) -> str | None:
     return None
 
 
-def _gridlock(topology: Topology, plan: Plan, shares: Floats) -> str | None:
-    vehicles, outflow, times = plan.totals[VEHICLES], plan.totals[OUTFLOW], plan.times
+def _gridlock(topology: Topology, frames: Frames, shares: Floats) -> str | None:
+    vehicles, outflow, times = frames.totals[VEHICLES], frames.totals[OUTFLOW], frames.times
     found = gridlock.find(topology, vehicles / topology.lengths, outflow[-1], shares, times[-1])
     if found is None:
         return None

@@ -9,7 +9,7 @@ from numpy.polynomial import legendre
 
 from .._model import Network, checks
 from .._model.checks import Floats
-from .._solver.records import Plan, Run
+from .._solver.records import Frames, Run
 from .._solver.setup.topology import starts
 
 
@@ -26,24 +26,25 @@ class Polynomials(NamedTuple):
         return legendre.legval(xi, np.moveaxis(self.coefficients[frame, cell], -1, 0), tensor=False)
 
 
-def kept(network: Network, run: Run, plan: Plan) -> tuple[xr.Variable, dict[str, xr.Variable]]:
+def kept(network: Network, run: Run, frames: Frames) -> tuple[xr.Variable, dict[str, xr.Variable]]:
     """The variable `coefficients` and its coordinates, road by road in the network's order."""
-    counts = run.roads["stop"] - run.roads["start"]
+    roads = np.asarray(run.roads)
+    counts = roads["stop"] - roads["start"]
     road = np.repeat(np.arange(len(counts)), counts)
     along = np.arange(len(road)) - starts(counts)[road]
-    values = plan.coefficients[:, :, run.roads["start"][road] + along].transpose(0, 2, 1)
-    length, count = run.roads["length"][road], counts[road]
+    values = frames.coefficients[:, :, roads["start"][road] + along].transpose(0, 2, 1)
+    length, count = roads["length"][road], counts[road]
     labels = {
         "cell": np.arange(len(road)),
         "cell_road": np.array(list(network._road_index), str)[road],
         "cell_start": along / count * length,
         "cell_end": (along + 1) / count * length,
     }
-    coords = {name: xr.Variable("cell", label, fastpath=True) for name, label in labels.items()}
-    coords["legendre"] = xr.Variable("legendre", np.arange(values.shape[2]), fastpath=True)
+    coords = {name: xr.Variable("cell", label) for name, label in labels.items()}
+    coords["legendre"] = xr.Variable("legendre", np.arange(values.shape[2]))
     attrs = {"long_name": "Legendre coefficients of the density"}
     attrs |= {"units": f"veh/{network.units[0]}"} if network.units else {}
-    return xr.Variable(("time", "cell", "legendre"), values, attrs, fastpath=True), coords
+    return xr.Variable(("time", "cell", "legendre"), values, attrs), coords
 
 
 def read(dataset: xr.Dataset, roads: list[str], purpose: str) -> list[Polynomials]:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from .._solver.compiling.compiler import on_compile
+from .._solver.compiling.cache import on_compile
 
 _QUIET_SECONDS = 1.5
 COMPILING = "Compiling the solver. This takes some seconds, and only the first time…"

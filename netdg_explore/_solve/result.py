@@ -1,27 +1,21 @@
 """Labelling the loop's output as a Dataset."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
-from xarray.indexes import PandasIndex
 
-from .._model.checks import Floats
 from .._solver import records
-from .._solver.engine.clock import slack_at
-from .._solver.guests import changing_shares
-from .._solver.records import Plan, Run
+from .._solver.records import Frames, Run
 from .._solver.setup.mesh import Cells
 from .._solver.setup.topology import Topology
 from .._version import __version__
 from . import polynomials
 
 FORMAT_VERSION = 2
-_LABELS_REMEMBERED = 10_000
 _OPTIONS = (
     *("flux", "cells", "dx", "degree", "stepper", "limiter", "tvb"),
     *("routing", "reroute_every", "readiness"),
@@ -67,40 +61,27 @@ _ROWS = {
 }
 
 
-class Routed(NamedTuple):
-    """What a routed run adds to its result."""
-
-    destinations: list[str]
-    totals: dict[str, Floats]  # Each is over frame and destination.
-    errors: Floats  # The cumulative distribution error, against each α that the routing set.
-
-
 def label(
-    topology: Topology, run: Run, plan: Plan, settings: dict[str, Any], routed: Routed | None
+    topology: Topology, run: Run, frames: Frames, settings: dict[str, Any], trips: xr.Dataset | None
 ) -> xr.Dataset:
     network, described = topology.network, _attributes(topology.network.units)
 
-    def variable(name: str, dims: tuple[str, ...], values: Any) -> xr.Variable:
-        return xr.Variable(dims, values, described.get(name), fastpath=True)
+    def variable(name: str, dims: tuple[Hashable, ...], values: Any) -> xr.Variable:
+        return xr.Variable(dims, values, described.get(name))
 
-    if routed:
-        plan.totals[records.ERROR_SO_FAR] = routed.errors
-    elif topology.share_schedules:
-        times = plan.times + slack_at.py_func(plan.times, plan.dt)
-        changing_shares.correct_errors(topology, run.phases, plan.totals, times)
     data = {
         name: variable(name, ("time", "road", "position"), field)
-        for name, field in zip(("density", "flow", "speed"), plan.fields, strict=True)
+        for name, field in zip(("density", "flow", "speed"), frames.fields, strict=True)
     }
-    data |= {name: variable(name, ("time", "road"), plan.totals[k]) for name, k in _ROWS.items()}
-    data["turn_flow"] = variable("turn_flow", ("time", "turn"), plan.turns)
+    data |= {name: variable(name, ("time", "road"), frames.totals[k]) for name, k in _ROWS.items()}
+    data["turn_flow"] = variable("turn_flow", ("time", "turn"), frames.turn_flows)
 
-    bins = plan.fields.shape[-1]
+    bins = frames.fields.shape[-1]
     position = np.arange(0.5, bins) / bins
     roads = np.array(list(network._road_index), str)
     junctions = np.array(list(network._junction_index), str)
     coords = {
-        "time": variable("time", ("time",), plan.times),
+        "time": variable("time", ("time",), frames.times),
         "road": variable("road", ("road",), roads),
         "position": variable("position", ("position",), position),
         "x": variable("x", ("road", "position"), topology.lengths[:, None] * position),
@@ -109,11 +90,11 @@ def label(
         "from_road": variable("from_road", ("turn",), roads[topology.turn_from]),
         "to_road": variable("to_road", ("turn",), roads[topology.turn_to]),
     }
-    if routed:
-        data |= {n: variable(n, ("time", "destination"), v) for n, v in routed.totals.items()}
-        coords["destination"] = xr.Variable("destination", np.array(routed.destinations, str))
-    if len(plan.coefficients):
-        data["coefficients"], cell_labels = polynomials.kept(network, run, plan)
+    if trips is not None:
+        data |= {str(n): variable(str(n), v.dims, v.values) for n, v in trips.items()}
+        coords["destination"] = trips.destination.variable.to_base_variable()
+    if len(frames.coefficients):
+        data["coefficients"], cell_labels = polynomials.kept(network, run, frames)
         coords |= cell_labels
     attrs = {
         **settings,
@@ -121,7 +102,7 @@ def label(
         "format_version": FORMAT_VERSION,
         "network": network._result_json,
     }
-    return _assemble(data, coords, attrs)
+    return xr.Dataset(data, coords, attrs)
 
 
 def options_of(dataset: xr.Dataset) -> dict[str, Any]:
@@ -149,27 +130,3 @@ def _attributes(units: tuple[str, str] | None) -> dict[str, dict[str, str]]:
         if units and unit:
             described[name]["units"] = unit.format(length=units[0], time=units[1])
     return described
-
-
-def _assemble(data: dict[str, Any], coords: dict[str, Any], attrs: dict[str, Any]) -> xr.Dataset:
-    """`xr.Dataset(data, coords, attrs)` without aligning, which takes longer than a small run."""
-    if not hasattr(xr.Dataset, "_construct_direct"):
-        return xr.Dataset(data, coords, attrs)
-    indexes: dict[Any, Any] = {}
-    for name in [name for name, coord in coords.items() if coord.dims == (name,)]:
-        values = coords[name]._data
-        index = _index if len(values) <= _LABELS_REMEMBERED else _index.__wrapped__
-        indexes[name], labels = index(name, values.dtype, values.tobytes())
-        coords[name] = xr.IndexVariable((name,), labels, coords[name].attrs, fastpath=True)
-    sizes = {name: len(index.index) for name, index in indexes.items()}
-    sizes["turn"] = len(coords["junction"])
-    return xr.Dataset._construct_direct(data | coords, set(coords), sizes, attrs, indexes)
-
-
-@lru_cache(32)
-def _index(name: str, dtype: np.dtype[Any], content: bytes) -> tuple[PandasIndex, Any]:
-    """An index cannot be changed, so the results of a slider or a sweep can share it."""
-    index = PandasIndex(
-        pd.Index(np.frombuffer(content, dtype), name=name), name, dtype, fastpath=True
-    )
-    return index, index.create_variables()[name]._data

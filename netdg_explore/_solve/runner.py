@@ -1,101 +1,100 @@
-"""Running the compiled loop: threads, progress and interrupts."""
+"""Seeing a run through from Python: compiling, progress, interrupts and faults."""
 
-import os
 import sys
-import threading
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
-from functools import cache
-from pathlib import Path
-from typing import Any
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 
-import numba
+import numpy as np
 
-from .._routing.records import Routing
+from .._cores import python_aside, usable_cores
 from .._solver import registry
-from .._solver.compiling import compiler
-from .._solver.engine.loop import advance
-from .._solver.records import STOP, Plan, Run
-from .._start_up import python_aside
+from .._solver.compiling.cache import on_compile
+from .._solver.records import Frames, Run
+from .._solver.setup.topology import Topology
 
-_CELLS_PER_THREAD = 20_000  # With less, meeting after each operation costs what is gained.
-_CELLS_PER_TURN = 4  # A turn costs about as much as this many cells.
-MAX_THREADS = 16
-_BRIEF_WORK = 1e8  # Cells times operations; some hundredths of a second.
 _POLL_SECONDS = 0.05
-
-_loops: dict[bool, Any] = {}  # With routing, and without.
-
-
-@cache
-def usable_cores() -> int:
-    """The cores this process may use, within NUMBA_NUM_THREADS and a container's quota."""
-    cores = int(numba.config.NUMBA_NUM_THREADS)
-    if hasattr(os, "sched_getaffinity"):
-        cores = min(cores, len(os.sched_getaffinity(0)))
-    with suppress(OSError, ValueError):
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        cores = min(cores, int(quota) // int(period))
-    return max(1, cores)
+_fluxes_loaded = False
 
 
-def thread_count(cells: int, turns: int) -> int:
-    worthwhile = (cells + _CELLS_PER_TURN * turns) // _CELLS_PER_THREAD
-    return max(1, min(usable_cores(), MAX_THREADS, worthwhile))
+class BoundsError(ValueError):
+    """A cell's mean density left [0, rho_max] during a run."""
 
 
-def prepare(run: Run, plan: Plan, routing: Routing | None) -> None:
-    """Compile or load the loop and all built-in fluxes, so that a change of flux never waits."""
-    if (routed := routing is not None) in _loops:
-        return
-    signature = numba.void(*map(numba.typeof, (run, plan, routing)), numba.int64)
-    with ExitStack() as helper, compiler.on_compile(lambda: _compile_fluxes_aside(helper)):
-        loop = compiler.entry_point(advance, signature, routed)
-    registry.load_built_in()
-    _loops[routed] = loop
+@contextmanager
+def loading_the_fluxes() -> Iterator[None]:
+    """Load all built-in fluxes after this block, so that a later change of flux never waits.
+
+    If the block has to compile, a second process meanwhile compiles them into the cache.
+    """
+    global _fluxes_loaded
+    with ExitStack() as helper:
+
+        def compile_aside() -> None:
+            if not _fluxes_loaded and usable_cores() > 1 and sys.executable:
+                code = f"import {registry.__name__} as registry; registry.load_built_in()"
+                with suppress(OSError):  # Whatever it leaves undone is compiled here.
+                    helper.enter_context(python_aside(code))
+
+        with on_compile(compile_aside):
+            yield
+        registry.load_built_in()
+        _fluxes_loaded = True
 
 
-def _compile_fluxes_aside(helper: ExitStack) -> None:
-    """Have a second process fill the cache with the fluxes while this one compiles the loop."""
-    if usable_cores() > 1 and sys.executable:
-        code = f"import {registry.__name__} as registry; registry.load_built_in()"
-        with suppress(OSError):  # Whatever it leaves undone is compiled here afterwards.
-            helper.enter_context(python_aside(code))
+def run_to_the_end(
+    advance: Callable[[int], bool], run: Run, end: float, report: Callable[[float], None]
+) -> None:
+    """Call `advance` with so few steps at a time that an interrupt is felt at once."""
+    clock, steps = run.clock[0], 1
+    start, goes_on = clock.t, True
+    while goes_on:
+        began = time.perf_counter()
+        with np.errstate(all="ignore"):  # As plain Python, the kernels would warn of their NaN.
+            goes_on = advance(steps)
+        seconds = max(time.perf_counter() - began, _POLL_SECONDS / 1000)
+        steps = max(1, min(int(steps * _POLL_SECONDS / seconds), 10**9))
+        if goes_on:
+            report(min(1.0, (clock.t - start) / (end - start)))
 
 
-def execute(run: Run, plan: Plan, routing: Routing | None, report: Callable[[float], None]) -> None:
-    """Run the loop in threads of its own. This thread reports, and an exception stops them."""
-    loop = _loops[routing is not None]
-    duration = plan.times[-1] - plan.t_start
-    steps = duration / plan.dt + len(plan.times)
-    work = steps * len(plan.operations) * (len(run.faces) + _CELLS_PER_TURN * len(run.alpha) + 100)
-    if len(plan.workers) == 1 and work < _BRIEF_WORK and not (len(run.schedules) or routing):
-        loop(run, plan, routing, 0)  # It is over before an interrupt or a report could matter.
-        return
-    failures: list[Exception] = []
+def raise_any_fault(topology: Topology, run: Run, frames: Frames, limiter: str | None) -> None:
+    fault, network, now = run.fault[0], topology.network, run.clock[0].t
+    if fault.junction >= 0:
+        _raise_for_flux(topology, run, fault.junction)
+    if fault.cell >= 0:
+        r = next(r for r, road in enumerate(run.roads) if road.start <= fault.cell < road.stop)
+        x = (fault.cell - run.roads[r].start + 0.5) / run.inverse_h[fault.cell]
+        remedy = "Use limiter='minmod' or 'bounds'."
+        if limiter is not None:
+            remedy = "Lower dt or use an SSP stepper, and check any flux of your own."
+        raise BoundsError(
+            f"Road {network.roads[r].name!r}: the mean density at x={x:.6g} reached "
+            f"{fault.density:.12g}, outside [0, {network.roads[r].diagram.rho_max:g}], in the "
+            f"step from t={now:.6g}. {remedy}"
+        )
+    finite = np.isfinite(frames.totals)
+    if not finite.all():
+        frame, r = np.argwhere(~finite.all(axis=0))[0]
+        raise BoundsError(
+            f"Road {network.roads[r].name!r}: a flow became NaN or infinite by "
+            f"t={frames.times[frame]:.6g}. Check any flux of your own for a division by 0."
+        )
 
-    def take_part(rank: int) -> None:
-        try:
-            loop(run, plan, routing, rank)
-        except Exception as error:  # Left in its thread, it would give a result of empty frames.
-            failures.append(error)
-            plan.status[STOP] = 1
 
-    workers = [
-        threading.Thread(target=take_part, args=(rank,), daemon=True)
-        for rank in range(len(plan.workers))
-    ]
+def _raise_for_flux(topology: Topology, run: Run, k: int) -> None:
+    junction, flux = run.junctions[k], topology.fluxes[k]
+    n, m = junction.n, junction.m
+    demand, priority = (each[junction.first_in :][:n] for each in (run.demand, run.priority))
+    supply = run.supply[junction.first_out :][:m]
+    alpha = run.alpha[junction.first_turn :][: m * n].reshape(m, n)
+    where = (
+        f"Junction {topology.network.junctions[k].name!r}: at t={run.clock[0].t:.6g}, the flux "
+        f"{flux.name!r} failed for demand {demand.tolist()} and supply {supply.tolist()}."
+    )
     try:
-        for worker in workers:
-            worker.start()
-        for worker in workers:
-            worker.join(_POLL_SECONDS)
-            while worker.is_alive():
-                done = (plan.workers["t"][0] - plan.t_start) / (duration or 1)
-                report(min(1.0, max(0.0, done)))
-                worker.join(_POLL_SECONDS)
-    except BaseException:
-        plan.status[STOP] = 1
+        flux.repeat_in_python(demand, supply, alpha, priority)
+    except Exception as error:
+        error.add_note(where)
         raise
-    if failures:
-        raise failures[0]
+    raise BoundsError(f"{where} It gave NaN, so check it for a division by 0.")

@@ -2,35 +2,31 @@
 
 from collections.abc import Callable
 from contextlib import nullcontext
+from functools import partial
 from numbers import Number
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from .._cores import usable_cores
 from .._model import Network, checks
 from .._model.checks import Floats
-from .._routing import results
 from .._solver import records
-from .._solver.engine.programs import new_plan
-from .._solver.records import Plan, Run
+from .._solver.loop.advance import advance
 from .._solver.scheme import steppers
 from .._solver.scheme.cells import MAX_DEGREE
-from .._solver.scheme.limiters import out_of_range
 from .._solver.setup import mesh, step_size
-from .._solver.setup.layout import lay_out
+from .._solver.setup.layout import Scheme, new_frames, new_run
 from .._solver.setup.projection import project
 from .._solver.setup.topology import Topology
 from . import notices, result, runner
 from .continuation import Start, inheriting
 from .progress import Progress, compile_notice
+from .runner import BoundsError as BoundsError
 
 LIMITERS = ("minmod", "bounds", None)
 ROUTINGS = ("shares", "free-flow", "reactive")
-
-
-class BoundsError(ValueError):
-    """A cell's mean density left [0, rho_max] during a run."""
 
 
 @inheriting
@@ -71,7 +67,7 @@ def solve(
     times: a number of equally spaced frames, or a list of times. They do not affect the steps.
     positions: the number of output bins on every road.
     progress: whether long runs show a bar, or a function to call with the fraction done.
-    threads: how many threads share the run. By default, as many as pay.
+    threads: how many threads share out the destinations in routing. By default, one for each core.
     routing: "shares" follows each junction's alpha. Under "free-flow" and "reactive" the network's
         trips take the place of its Demands, and go the quickest way on empty roads or in traffic.
     reroute_every: how often reactive drivers look at the traffic. By default, ten times in the
@@ -104,18 +100,18 @@ def solve(
     interval = None if reroute_every is None else checks.positive(reroute_every, "reroute_every")
     stepper = steppers.OF_ORDER[degree + 1] if stepper == "auto" else stepper
 
-    topology = Topology(network, flux, routed=routing != "shares")
+    topology = Topology(network, flux, steered=routing != "shares")
     earlier = None if start is None else Start(start, network, t_end)
     if earlier and cells is None and dx is None:
         counts, cells, dx = earlier.counts, earlier.options.get("cells"), earlier.options.get("dx")
     else:
         counts = mesh.cell_counts(topology, cells, dx)
     if earlier:
-        earlier.check_settings(counts, degree, stepper, topology.routed)
+        earlier.check_settings(counts, degree, stepper, topology.steered)
     t_start, bins = earlier.time if earlier else 0.0, mesh.bin_count(counts, positions, cells)
     roads, turns, total = len(counts), len(topology.alpha), int(counts.sum())
     kept = (degree + 1) * total * coefficients
-    frames = _frame_times(
+    times = _frame_times(
         times, t_start, t_end, lambda n: mesh.check_result_size(n, roads, bins, turns, kept)
     )
     initial = earlier.initial if earlier else project(network, counts, degree)
@@ -125,30 +121,25 @@ def solve(
         topology, counts, short, speeds, degree, stepper, dt, t_end - t_start
     )
     router = None
-    if topology.routed:
+    if topology.steered:
         from .._routing.router import Router  # It needs SciPy's graphs, which are slow to import.
 
         router = Router(topology, counts, stepper, routing, interval, readiness)
 
-    if threads is None:
-        threads = runner.thread_count(total, turns)
-    workers = min(checks.count(threads, "threads"), runner.MAX_THREADS)
-    kept_shape = (len(frames) * coefficients, degree + 1, total + roads + 2)
-    plan = new_plan(stepper, dt, t_start, frames, workers, (roads, bins, turns), kept_shape)
-    with compile_notice() if progress is True else nullcontext():
-        registers = plan.operations["register"].max() + 1
-        changes = router.changes if router else ()
-        run = lay_out(
-            topology, counts, initial, flat, degree, limiter, tvb, registers, workers, changes
-        )
+    threads = usable_cores() if threads is None else checks.count(threads, "threads")
+
+    scheme = Scheme(counts, degree, flat, limiter, tvb, stepper, dt)
+    with compile_notice() if progress is True else nullcontext(), runner.loading_the_fluxes():
+        run = new_run(topology, scheme, initial, t_start, router.changes if router else ())
+        frames = new_frames(run, times, bins, coefficients)
         if earlier:
-            run.tallies[0, records.QUEUE] = earlier.queues
-        guest = router.lay_out(run, plan) if router else None
-        runner.prepare(run, plan, guest)
+            run.totals[records.QUEUE] = earlier.queues
+        go_on = router.loop(run, frames) if router else partial(advance, run, frames)
+        go_on(0)  # This only compiles.
     bar = nullcontext(progress) if callable(progress) else Progress("solving", progress)
     with bar as report:
-        runner.execute(run, plan, guest, report)
-    _check_outcome(network, run, plan, limiter)
+        runner.run_to_the_end(go_on, run, times[-1], report)
+    runner.raise_any_fault(topology, run, frames, limiter)
 
     settings = {
         "t_end": t_end,
@@ -162,15 +153,14 @@ def solve(
         **({"t_start": t_start} if earlier else {}),
         **(router.settings if router else {}),
         "total_cells": total,
-        "steps": int(plan.workers["steps"][0]),
+        "steps": int(run.clock[0].steps),
     }
-    routed = (
-        results.by_destination(router.trips.destinations, guest, plan) if router and guest else None
+    dataset = result.label(
+        topology, run, frames, settings, router.totals(frames) if router else None
     )
-    dataset = result.label(topology, run, plan, settings, routed)
     if earlier:
         earlier.add_totals(dataset)
-    notices.tell(topology, plan, run.alpha)
+    notices.tell(topology, frames, run.alpha)
     return dataset
 
 
@@ -189,26 +179,3 @@ def _frame_times(
         )
     check_size(len(frames))
     return np.maximum(frames, t_start)
-
-
-def _check_outcome(network: Network, run: Run, plan: Plan, limiter: str | None) -> None:
-    for block in run.blocks[run.blocks["failed"] > 0]:
-        means = run.u[0, 0, block["start"] : block["stop"]]
-        cell = block["start"] + np.argmax(out_of_range.py_func(means, block["rho_max"]))
-        index = np.argmax((run.roads["start"] <= cell) & (cell < run.roads["stop"]))
-        x = (cell - run.roads["start"][index] + 0.5) / run.inverse_h[cell]
-        remedy = "Use limiter='minmod' or 'bounds'."
-        if limiter is not None:
-            remedy = "Lower dt or use an SSP stepper, and check any flux of your own."
-        raise BoundsError(
-            f"Road {network.roads[index].name!r}: the mean density at x={x:.6g} reached "
-            f"{run.u[0, 0, cell]:.12g}, outside [0, {block['rho_max']:g}], in the step from "
-            f"t={plan.workers['t'][0]:.6g}. {remedy}"
-        )
-    finite = np.isfinite(plan.totals)
-    if not finite.all():
-        frame, index = np.argwhere(~finite.all(axis=0))[0]
-        raise BoundsError(
-            f"Road {network.roads[index].name!r}: a flow became NaN or infinite by "
-            f"t={plan.times[frame]:.6g}. Check any flux of your own for a division by 0."
-        )

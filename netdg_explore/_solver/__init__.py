@@ -1,6 +1,10 @@
-"""The DG solver. `solve.py` is its front door, and each folder has one job.
+"""The DG solver. To see a time step, open `scheme/step.py`.
 
-`scheme`   The paper's formulas. A reader of the paper needs nothing else.
-`setup`    From a network to the flat arrays of `records`, and from those to a Dataset.
-`engine`   Compiling, threads, and the loop that carries the scheme out.
+Each part imports only from those below it:
+
+`setup`      From a network to the arrays of a run.
+`loop`       Steps, frames and schedules, from the start of a run to its end.
+`scheme`     The paper's formulas. A reader of the paper needs nothing else.
+`records`    The arrays of a run.
+`compiling`  How all that becomes machine code.
 """

@@ -1,125 +1,195 @@
-"""The flat arrays that the kernels work on.
+"""The arrays of a run.
 
-All cells of all roads lie in one row, and `u[k, i]` is the k-th Legendre coefficient of
-cell i. `faces[i]` is the numerical flux at the left face of cell i. A gap cell that holds NaN
-lies before and after each road. `smaller` and `larger` skip NaN, so the cell loops run over
-road ends without a branch: an end cell is limited against its one neighbour, and the two end
-faces receive the road's supply and demand, which `couplings` then turns into flows.
+All cells of all roads lie in one row. `u[k, i]` is the k-th Legendre coefficient of cell i, and
+`faces[i]` is the numerical flux at its left face. A gap cell that holds NaN lies before and after
+each road, so that the loops over cells need no branch at a road's end: see `scheme/cells.py`.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numba
-import numpy as np
-from numba import types
-from numpy.typing import NDArray
-
-from .._model.checks import Floats
-
-Record = Any
-Records = NDArray[Any]
-Integers = NDArray[np.int64]
-Places = NDArray[np.uint32]  # Numba need not check these for wrap-around.
-Mask = NDArray[np.bool_]
+from .compiling.machine import Address
+from .compiling.signatures import Array3, Array4, Integers, Matrix, Places, Record, Table, Vector
 
 GREENSHIELDS, TRIANGULAR, TABULATED = range(3)
-CAPPED, EXTRAPOLATED, QUEUED = range(3)  # How a road end with no junction gets its flow.
-UPSTREAM_CAP, DOWNSTREAM_CAP, BOTTLENECK_CAP, SHARES, TRIPS = range(5)  # What a schedule sets.
-TALLIES, TOTALS = 5, 11  # The rows of a road's totals. The first are stepped with the cells.
-ENTERED, EXITED, QUEUE, VEHICLE_TIME, QUEUE_TIME = range(TALLIES)
-DISTANCE, INFLOW, OUTFLOW, VEHICLES, ERROR, ERROR_SO_FAR = range(TALLIES, TOTALS)
-STOP, ARRIVALS, OBJECTION = 0, 8, 16  # Places in `Plan.status`, a cache line apart.
+CAPPED, EXTRAPOLATED, QUEUED = range(3)
+UPSTREAM_CAP, DOWNSTREAM_CAP, BOTTLENECK_CAP, SHARE, NOTHING = range(5)
+RUNNING, TOTALS = 5, 11  # The rows of a road's totals. The running ones are stepped with the cells.
+ENTERED, EXITED, QUEUE, VEHICLE_TIME, QUEUE_TIME = range(RUNNING)
+DISTANCE, INFLOW, OUTFLOW, VEHICLES, ERROR, ERROR_SO_FAR = range(RUNNING, TOTALS)
+
+FluxAddress = Address[Vector, Vector, Matrix, Vector, Matrix]
 
 
-def record(integers: str, floats: str = "", padding: int = 0) -> np.dtype[Any]:
-    names = [*integers.split(), *floats.split()]
-    formats = ["i8"] * len(integers.split()) + ["f8"] * len(floats.split())
-    size = 8 * len(names) + padding
-    return np.dtype({"names": names, "formats": formats, "itemsize": size}, align=True)
+class Block(Record):
+    """Consecutive cells that share a diagram, and the kernels that are compiled for it."""
+
+    start: int
+    stop: int
+    godunov: "Address[Block, Matrix, Vector, Matrix]"
+    update: "Address[Block, Matrix, Vector, Vector, Matrix, float]"
+    limit: "Address[Block, Matrix, Vector]"
+    strays: int  # How many means the limiter has found out of range.
+    kind: int  # GREENSHIELDS, TRIANGULAR or TABULATED
+    first_segment: int  # Its rows of `Run.segments`.
+    stop_segment: int
+    forward: float  # The speeds of the fastest waves in each direction.
+    backward: float
+    curvature: float
+    critical: float
+    rho_max: float
+    floor: float  # From here on, the fields of `limiters.Limits`.
+    ceiling: float
+    tvb: float
+    guarded_critical: float
+    first_dent: float
+    last_dent: float
 
 
-# Consecutive cells that share a diagram, with the addresses of the kernels compiled for it.
-BLOCK = record(
-    "start stop kind table_start table_stop godunov update limit failed",
-    "forward backward curvature critical rho_max "
-    "floor ceiling tvb guarded_critical first_dent last_dent",
-)
-# `cap` bounds the flow at an end. For a Demand it is the arrival rate. `storage` is the most
-# vehicles that fit. On a `reversible` road, Lax–Friedrichs may move them backwards.
-ROAD = record(
-    "start stop block reversible",
-    "length storage upstream_cap downstream_cap initial_vehicles initial_moment",
-)
-BOUNDARY = record("road downstream kind")
-# Each junction owns a stretch of the arrays of incoming roads, outgoing roads and turns.
-# It `yields` if everyone drives on whenever all exits have room, as under most fluxes.
-JUNCTION = record("flux yields n m first_in first_out first_turn")
-# A value that changes with time: rows start to stop of `Run.switches` hold (until when, value).
-# `index` is that of the road, bottleneck or junction which `target` names.
-SCHEDULE = record("target index start stop", "period offset")
-# `block` caps the face. Where a `junction` meets that face, its turns through it are listed.
-BOTTLENECK = record("road face block junction first_turn last_turn stride", "capacity")
-OPERATION = record("code register is_remedy", "weight second_weight")
-# One thread's share of the work, and its clock.
-WORKER = record(
-    "rank threads first_block last_block first_cell last_cell "
-    "first_road last_road first_junction last_junction "
-    "first_boundary last_boundary meetings needs_remedy program frame steps steps_since_change",
-    "t dt departure arrival shown part_of_step last_change next_change",
-    padding=128,  # No two threads then write to one cache line.
-)
+class Road(Record):
+    start: int  # Its first cell, and so its first face.
+    stop: int  # The gap cell after it, and so its last face.
+    block: int
+    reversible: bool  # Whether Lax–Friedrichs may move its vehicles backwards.
+    length: float
+    storage: float  # The most vehicles that fit.
+    upstream_cap: float  # The most that may enter. At a Demand, the rate of arrivals.
+    downstream_cap: float  # The most that may leave. At a red signal it is 0.
+    initial_vehicles: float
+    initial_moment: float
+
+
+class Boundary(Record):
+    """A road's end that meets no junction."""
+
+    road: int
+    downstream: bool
+    kind: int  # CAPPED, EXTRAPOLATED or QUEUED
+
+
+class Junction(Record):
+    """It has n incoming and m outgoing roads, and owns a stretch of the arrays of each."""
+
+    flux: FluxAddress  # It is 0 for Lax–Friedrichs.
+    passes_free_traffic: bool  # Whether H_ji = α_ji D_i whenever all exits have room for that.
+    n: int
+    m: int
+    first_in: int
+    first_out: int
+    first_turn: int  # The turn from its road i to its road j is first_turn + j n + i.
+
+
+class Bottleneck(Record):
+    road: int
+    face: int
+    caps_face: bool  # If not, only its turns are capped.
+    junction: int  # The one that meets this face, or −1. The turns through the face follow.
+    first_turn: int
+    last_turn: int
+    stride: int
+    capacity: float
+
+
+class Schedule(Record):
+    """A value that changes with time. Rows start to stop of `Run.switches` hold its steps."""
+
+    target: int  # UPSTREAM_CAP to NOTHING
+    owner: int  # The road, bottleneck or junction.
+    turn: int  # For a SHARE.
+    start: int
+    stop: int
+    period: float  # It is 0 unless the steps repeat.
+    offset: float
+    until: float  # When the value that is in force ends.
+
+
+class Stage(Record):
+    """A row of a Runge–Kutta tableau: see `scheme/steppers.py`."""
+
+    length: float
+    towards_start: float
+    towards_kept: float
+    keep: bool
+
+
+class Clock(Record):
+    """How far the run has come, and how it goes on."""
+
+    dt: float
+    started: bool
+    t: float
+    steps: int
+    frame: int  # The next to be recorded.
+    last_change: float  # Of any schedule.
+    next_change: float
+    steps_since_change: int
+
+
+class Fault(Record):
+    """The first thing that went wrong, which ends the run. Until then, both places are −1."""
+
+    junction: int  # Its flux gave NaN.
+    cell: int  # Its mean left [0, rho_max].
+    density: float
 
 
 class Run(NamedTuple):
-    """Everything that the time loop reads and writes."""
+    """All that a step reads and writes."""
 
-    u: NDArray[np.float64]  # register, coefficient, cell; register 0 is the solution
-    tallies: NDArray[np.float64]  # register, tally, road
-    faces: Floats
-    inverse_h: Floats
-    blocks: Records
-    table: Floats  # (density, flow, slope) of the segments of all tabulated diagrams
-    roads: Records
-    boundaries: Records
-    schedules: Records
-    switches: Floats
-    junctions: Records
+    # What the stepper advances. The next three are views of `state`, in this order.
+    state: Vector
+    u: Matrix  # coefficient, cell
+    totals: Matrix  # ENTERED to QUEUE_TIME, road
+    turned: Vector  # The vehicles that have taken each turn. It is empty unless asked for.
+
+    # The roads.
+    roads: Table[Road]
+    blocks: Table[Block]
+    segments: Matrix  # The density, flow and slope at each corner of the tabulated diagrams.
+    faces: Vector
+    inverse_h: Vector
+    flat_cells: Integers  # Of roads that are too short for the step at the run's degree.
+    boundaries: Table[Boundary]
+    drain_time: float  # The fastest that a Demand's queue can drain and stay non-negative.
+    bottlenecks: Table[Bottleneck]
+
+    # The junctions; then their incoming roads, their outgoing roads and their turns.
+    junctions: Table[Junction]
     junction_order: Places  # Like shapes in a row, so that the processor foresees their loops.
     incoming: Integers
+    in_faces: Places
+    demand: Vector
+    demand_caps: Vector  # The most that each may send. It is empty unless asked for.
+    priority: Vector
+    exited_before: Vector  # Up to the last change of α.
     outgoing: Integers
-    in_faces: Places  # The last face of each incoming road.
     out_faces: Places
-    demand: Floats
-    supply: Floats
-    priority: Floats
-    alpha: Floats
-    turn_flows: Floats
-    bottlenecks: Records
-    flat_cells: Integers  # Of roads that are too short for the step at the run's degree.
-    phases: Floats  # See guests/changing_shares.py.
+    supply: Vector
+    wanted_before: Vector  # ∫ Σ_i α_ji H_i dt, up to the last change of α.
+    alpha: Vector
+    turn_flows: Vector
+
+    # The stepper.
+    stages: Table[Stage]
+    adams_weights: Vector  # It is empty unless the stepper is Adams–Bashforth.
+    start: Vector  # The state from which the step began.
+    kept: Vector  # The state that a stage has kept.
+    increments: Matrix  # dt L(u), one and two steps ago.
+
+    # Time.
+    clock: Table[Clock]  # It has one row, and so has `fault`.
+    schedules: Table[Schedule]
+    switches: Matrix  # Until when, and the value.
+    fault: Table[Fault]
 
 
-class Plan(NamedTuple):
-    """The steps to take, and where to put the frames."""
+class Frames(NamedTuple):
+    """What a run reports."""
 
-    operations: Records
-    programs: Integers  # Program p is operations[programs[p] : programs[p + 1]].
-    history: int
-    dt: float
-    drain_time: float
-    t_start: float
-    times: Floats
-    fields: Floats  # density, flow or speed; frame; road; bin
-    totals: Floats  # ENTERED to ERROR_SO_FAR; frame; road
-    turns: Floats  # frame, turn
-    coefficients: Floats  # frame, coefficient, cell; it has no frames unless they are wanted
-    status: Integers
-    workers: Records
-    yield_core: int
-
-
-VECTOR, MATRIX = types.float64[::1], types.float64[:, ::1]
-# block, u, faces, inverse_h, table, and one number
-CELL_KERNEL = types.void(numba.from_dtype(BLOCK), MATRIX, VECTOR, VECTOR, MATRIX, types.float64)
-# demand, supply, alpha, priority, flows
-JUNCTION_FLUX = types.void(VECTOR, VECTOR, MATRIX, VECTOR, MATRIX)
+    times: Vector
+    fields: Array4  # density, flow or speed; frame; road; bin
+    totals: Array3  # ENTERED to ERROR_SO_FAR; frame; road
+    turn_flows: Matrix  # frame, turn
+    coefficients: Array3  # frame, coefficient, cell; it has no frames unless they are wanted
+    before: Vector  # The states at both ends of a step that has frames inside it,
+    after: Vector
+    shown: Vector  # and at the latest of those frames.

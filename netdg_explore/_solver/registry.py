@@ -4,22 +4,21 @@ import dis
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, TypeVar
+from typing import Literal, TypeVar
 
 import numpy as np
-from numba import types
 from numba.core.errors import NumbaError
 from numpy.typing import ArrayLike
 
 from .._model import checks
-from .._model.checks import Floats
 from .._model.junction import priorities, share_matrix
 from .compiling import compiler
-from .compiling.machine import call
-from .records import JUNCTION_FLUX
+from .compiling.machine import Address, call
+from .compiling.signatures import Matrix, Vector
+from .records import FluxAddress
 from .scheme import fluxes
 
-FluxFunction = Callable[[Floats, Floats, Floats, Floats, Floats], None]
+FluxFunction = Callable[[Vector, Vector, Matrix, Vector, Matrix], None]
 _Function = TypeVar("_Function", bound=FluxFunction)
 LAX_FRIEDRICHS = "lax-friedrichs"
 
@@ -37,29 +36,62 @@ class Flux:
     overfill: Literal["one", "shares", "roads"]
     uses_priority: bool = False
     keeps_shares: bool = False  # If so, one full exit can stop a whole road.
-    yields: bool = False  # If so, H_ji = α_ji D_i whenever all exits have room for that.
-    callback: Any = None  # The compiled form of a user's function.
+    passes_free_traffic: bool = False  # If so, H_ji = α_ji D_i whenever all exits have room.
 
     @cached_property
-    def address(self) -> int:
-        if self.callback is not None:
-            return self.callback.address
+    def address(self) -> FluxAddress:
         if self.function is None:
-            return 0
-        allocates = self.function is fluxes.max_flow
-        return compiler.address(self.function, JUNCTION_FLUX, allocates=allocates)
+            return Address(0)
+        if self.name in BUILT_IN:
+            return compiler.address(self.function)
+        return compiler.uncached_address(_nan_on_error(self.function))
+
+    def repeat_in_python(
+        self, demand: Vector, supply: Vector, alpha: Matrix, priority: Vector
+    ) -> None:
+        """Run a flux that has given NaN again, so that its exception is raised, if it has one."""
+        if self.function:
+            with np.errstate(all="ignore"):
+                self.function(demand, supply, alpha, priority, np.zeros(alpha.shape))
+
+
+def _nan_on_error(function: FluxFunction) -> FluxFunction:
+    """No exception can leave a function that is called by its address, so it leaves NaN."""
+    compiled = compiler.checked(function)
+
+    def guarded(
+        demand: Vector, supply: Vector, alpha: Matrix, priority: Vector, flows: Matrix
+    ) -> None:
+        try:
+            compiled(demand, supply, alpha, priority, flows)
+        except Exception:
+            flows[0, 0] = np.nan
+
+    return guarded
 
 
 _FLUXES = {
     flux.name: flux
     for flux in (
-        Flux("alpha-inside", fluxes.alpha_inside, "roads", yields=True),
+        Flux("alpha-inside", fluxes.alpha_inside, "roads", passes_free_traffic=True),
         Flux("alpha-outside", fluxes.alpha_outside, "shares"),
         Flux(
-            "max-flow", fluxes.max_flow, "one", uses_priority=True, keeps_shares=True, yields=True
+            "max-flow",
+            fluxes.max_flow,
+            "one",
+            uses_priority=True,
+            keeps_shares=True,
+            passes_free_traffic=True,
         ),
         Flux(LAX_FRIEDRICHS, None, "shares"),
-        Flux("fifo", fluxes.fifo, "one", uses_priority=True, keeps_shares=True, yields=True),
+        Flux(
+            "fifo",
+            fluxes.fifo,
+            "one",
+            uses_priority=True,
+            keeps_shares=True,
+            passes_free_traffic=True,
+        ),
     )
 }
 BUILT_IN = tuple(_FLUXES)
@@ -75,14 +107,14 @@ def find(name: str, what: str = "flux") -> Flux:
     return _FLUXES[name]
 
 
-def load_built_in() -> list[int]:
+def load_built_in() -> list[FluxAddress]:
     """Compile or load every built-in flux, and give their addresses."""
     return [_FLUXES[name].address for name in BUILT_IN]
 
 
 def registered() -> dict[str, FluxFunction]:
     """The functions that users have registered, for handing to another process."""
-    return {name: f.function for name, f in _FLUXES.items() if f.callback and f.function}
+    return {name: f.function for name, f in _FLUXES.items() if f.function and name not in BUILT_IN}
 
 
 def register_flux(name: str) -> Callable[[_Function], _Function]:
@@ -98,17 +130,16 @@ def register_flux(name: str) -> Callable[[_Function], _Function]:
     def register(function: _Function) -> _Function:
         plain = getattr(function, "py_func", function)
         _try_out(plain, name)
+        # Of an unknown flux, assume the worst: that it overfills, and that it can lock.
+        flux = Flux(name, plain, "roads", _reads_priority(plain), keeps_shares=True)
         try:
-            callback = compiler.uncached_callback(plain, JUNCTION_FLUX)
+            _ = flux.address
         except NumbaError as error:
             raise ValueError(
                 f"Numba cannot compile the flux {name!r}. Keep to loops, arithmetic and "
                 f"NumPy functions.\n{error}"
             ) from None
-        # Of an unknown flux, assume the worst: that it overfills, and that it can lock.
-        _FLUXES[name] = Flux(
-            name, plain, "roads", _reads_priority(plain), keeps_shares=True, callback=callback
-        )
+        _FLUXES[name] = flux
         return function
 
     return register
@@ -120,7 +151,7 @@ def junction_flows(
     supply: ArrayLike,
     alpha: ArrayLike,
     priority: ArrayLike | None = None,
-) -> Floats:
+) -> Matrix:
     """The flow of each turn, shaped like `alpha`, from the compiled code that the solver runs.
 
     `demand` has a value for each incoming road and `supply` for each outgoing road.
@@ -140,18 +171,25 @@ def junction_flows(
     shares = share_matrix(alpha, incoming, range(len(taken)), label)
     weights = np.ones(len(sent)) if priority is None else priorities(priority, incoming, label)
     flows = np.zeros(shares.shape)
-    evaluate = compiler.entry_point(_evaluate, types.void(types.int64, *JUNCTION_FLUX.args))
-    evaluate(address, sent, taken, shares, weights, flows)
+    _evaluate(address, sent, taken, shares, weights, flows)
+    if np.isnan(flows[0, 0]):
+        find(flux).repeat_in_python(sent, taken, shares, weights)
     return flows
 
 
+@compiler.entry_point
 def _evaluate(
-    address: int, demand: Floats, supply: Floats, alpha: Floats, priority: Floats, flows: Floats
+    address: FluxAddress,
+    demand: Vector,
+    supply: Vector,
+    alpha: Matrix,
+    priority: Vector,
+    flows: Matrix,
 ) -> None:
     call(address, (demand, supply, alpha, priority, flows))
 
 
-def _reads_priority(function: Any) -> bool:
+def _reads_priority(function: FluxFunction) -> bool:
     """Whether a flux's code so much as mentions its fourth argument."""
     name = function.__code__.co_varnames[3]
     mentioned = (instruction.argval for instruction in dis.get_instructions(function))
@@ -174,7 +212,7 @@ def _try_out(function: FluxFunction, name: str) -> None:
 
 def carries_destinations(flux: Flux) -> bool:
     """Whether 0 ≤ H_ji ≤ α_ji D_i. A user's flux is tried on some junctions."""
-    if flux.callback is None:
+    if flux.name in BUILT_IN:
         return flux.function is not None
     rng = np.random.default_rng(0)
     for n, m in rng.integers(1, 4, (200, 2)):

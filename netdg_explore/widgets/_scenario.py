@@ -12,7 +12,7 @@ import traitlets
 from .._model import Network
 from .._solve import notices
 from .._solve.solve import solve
-from .._solver.compiling.compiler import on_compile, seconds_compiling
+from .._solver.compiling.cache import on_compile, seconds_compiling
 from .._views import style
 from .._views.frames import Frames
 from ._state import Setup, describe

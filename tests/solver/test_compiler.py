@@ -1,5 +1,6 @@
 """Compilation: what is cached, what never compiles, and that the cell loops are vectorised."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -7,7 +8,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from support import FLUXES, ROOT
+from support import FLUXES, ROOT, STEPPERS
 
 FLOW = (
     "import netdg_explore as nd; print(nd.junction_flows('alpha-inside', [1], [2], [[1]]).item())"
@@ -51,13 +52,14 @@ def test_it_works_with_no_folder_to_cache_in(copy):
 def test_changing_alpha_flux_cells_or_stepper_never_compiles():
     changes = f"""
 import netdg_explore as nd
-from netdg_explore._solver.compiling import compiler
+from netdg_explore._solver.compiling import cache
 fork = nd.gallery.network("jammed-branch")
 nd.solve(fork, 1)
-before = len(compiler._compiled), len(compiler._compiled["advance", False].signatures)
+loop = cache._compiled["netdg_explore._solver.loop.advance", "advance"]
+before = len(cache._compiled), len(loop.signatures)
 for k, flux in enumerate({FLUXES}):
     nd.solve(fork.with_alpha("J", k / 5), 1, flux=flux, cells=k + 1, stepper="ab2", threads=k + 1)
-print(before == (len(compiler._compiled), len(compiler._compiled["advance", False].signatures)))
+print(before == (len(cache._compiled), len(loop.signatures)))
 """
     assert python(changes) == "True"
 
@@ -66,14 +68,42 @@ def test_the_cell_loops_use_vector_instructions(tmp_path):
     code = r"""
 import re
 from netdg_explore._solver import records
-from netdg_explore._solver.compiling import compiler
+from netdg_explore._solver.compiling import cache
 from netdg_explore._solver.scheme import cells, limiters
 for degree in range(4):
-    cells.road_kernels(degree, (records.GREENSHIELDS, records.TRIANGULAR)[degree % 2])
-    limiters.limiter_kernel(degree, degree > 1)
-for key, kernel in compiler._compiled.items():
+    kind = (records.GREENSHIELDS, records.TRIANGULAR)[degree % 2]
+    cells.godunov_loop(degree, kind), cells.update_loop(degree, kind)
+    limiters.limiter_loop(degree, degree > 1)
+for key, kernel in cache._compiled.items():
     print(key, bool(re.search(r"(fadd|fsub)[ a-z]* <\d+ x double>", kernel.inspect_llvm())))
 """
     lines = python(code, NUMBA_CACHE_DIR=str(tmp_path)).splitlines()
     assert [line for line in lines if not line.endswith("True")] == []
     assert len(lines) == 12
+
+
+SMALL_RUNS = """
+import json, warnings, netdg_explore as nd
+warnings.simplefilter("error")
+
+@nd.register_flux("mine")
+def mine(demand, supply, alpha, priority, flows):
+    flows[:] = alpha * min(demand.min(), supply.min())
+
+fork, town = nd.gallery.network("jammed-branch"), nd.gallery.network("crossing")
+fork = fork.with_alpha("J", nd.Schedule([0.3], [0.75, 0.5])).with_closure("3", 0.2, 0.4)
+runs = [
+    nd.solve(fork, 0.5, cells=4, times=4, flux=flux, degree=k % 4, stepper=stepper)
+    for k, (flux, stepper) in enumerate(zip(nd.flux_names(), STEPPERS, strict=True))
+]
+runs.append(nd.solve(town.with_demand_scale(9), 90, cells=2, times=4, flux="max-flow"))
+runs.append(nd.solve(nd.gallery.network("braess"), 300, cells=2, times=4, routing="reactive"))
+kept = ("density", "flow", "exited", "turn_flow", "cumulative_distribution_error")
+print(json.dumps([x for ds in runs for name in kept for x in ds[name].values.ravel().tolist()]))
+"""
+
+
+def test_plain_python_gives_the_same_results():
+    code = f"STEPPERS = {STEPPERS}" + SMALL_RUNS
+    compiled, plain = (json.loads(python(code, NUMBA_DISABLE_JIT=off)) for off in "01")
+    assert plain == pytest.approx(compiled, abs=1e-10)

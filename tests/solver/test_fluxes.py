@@ -214,6 +214,34 @@ class TestRegisteredFluxes:
         with pytest.raises(ValueError, match="Assign a finite number"):
             nd.register_flux("returns")(lambda demand, supply, alpha, priority, flows: alpha)
 
+    def test_an_exception_reaches_the_caller(self):
+        @nd.register_flux("picky")
+        def picky(demand, supply, alpha, priority, flows):
+            if len(demand) == 1 and supply[0] > 0.1 and supply[1] == 0.25:
+                raise LookupError("no rule for this")
+            flows[:] = 0
+
+        with pytest.raises(LookupError, match="no rule for this") as caught:
+            nd.solve(nd.gallery.network("jammed-branch"), 1, flux="picky")
+        assert caught.traceback[-1].name == "picky"
+        assert caught.value.__notes__[0].startswith("Junction 'J': at t=0.4")
+        with pytest.raises(LookupError, match="no rule for this"):
+            junction_flows("picky", [1], [1, 0.25], [[0.5], [0.5]])
+
+    def test_an_index_out_of_range_and_a_nan_are_named(self):
+        @nd.register_flux("overreaching")
+        def overreaching(demand, supply, alpha, priority, flows):
+            flows[:] = 0 * demand[2 * (len(demand) + len(supply) == 4 and supply.any())]
+
+        @nd.register_flux("dividing")
+        def dividing(demand, supply, alpha, priority, flows):
+            flows[:] = 0 * demand[0] / (demand[0] - 0.25)
+
+        with pytest.raises(IndexError):
+            nd.solve(nd.gallery.network("crossing"), 1, flux="overreaching")
+        with pytest.raises(nd.BoundsError, match=r"Junction 'J'.*gave NaN"):
+            nd.solve(nd.gallery.network("jammed-branch"), 1, flux="dividing")
+
     def test_a_flux_that_overfills_a_road_stops_the_run(self):
         @nd.register_flux("blind")
         def blind(demand, supply, alpha, priority, flows):

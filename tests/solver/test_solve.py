@@ -15,6 +15,7 @@ from support import ring, wave
 import netdg_explore as nd
 from netdg_explore._solve import progress as progress_module
 from netdg_explore._solve import runner
+from netdg_explore._solve import solve as solve_module
 
 FORK = nd.gallery.network("jammed-branch")
 
@@ -133,9 +134,8 @@ def test_threads_agree_on_junctions_of_mixed_shapes_with_closures():
     xr.testing.assert_identical(nd.solve(town, 300, threads=2, **options), alone)
 
 
-def test_an_error_in_a_thread_reaches_the_caller(monkeypatch):
-    nd.solve(FORK, 1)
-    monkeypatch.setitem(runner._loops, False, lambda *_: 1 / 0)
+def test_an_error_in_the_loop_reaches_the_caller(monkeypatch):
+    monkeypatch.setattr(solve_module, "advance", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         nd.solve(FORK, 1, threads=2)
 

@@ -1,162 +1,106 @@
-"""How kernels are compiled and cached.
+"""The ways to compile a function.
 
-The time loop is compiled once, and calls the cell kernels and junction fluxes by address.
-So another degree, diagram or flux, a user's own included, never recompiles the loop.
+All of them keep the function's signature for mypy, and leave it as plain Python under
+NUMBA_DISABLE_JIT=1. Except for a `helper`, its annotations are also the signature that is compiled.
 """
 
-import hashlib
-import sys
-import threading
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
-from pathlib import Path
-from typing import Any
+import functools
+from collections.abc import Callable
+from typing import Any, TypeVar, TypeVarTuple, cast
 
 import numba
-from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.compiler import Compiler
+from llvmlite import binding
 
-from ..._start_up import without_collection
+from . import cache
+from .machine import Address, declare_external, interpreted_address, symbol_of
+from .signatures import signature_of
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_Arguments = TypeVarTuple("_Arguments")
 
 # "contract" allows fused multiply-adds and nothing else: the kernels rely on NaN and infinity.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 _NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
-# Numba checks only a function's own file, and would miss an edited callee.
-_SOURCES = hashlib.sha256(
-    b"".join(
-        path.read_bytes()
-        for folder in ("_solver", "_routing")
-        for path in sorted((Path(__file__).parents[2] / folder).rglob("*.py"))
-    )
-).hexdigest()[:12]
-
-_PATIENCE_SECONDS, _POLL_SECONDS = 40, 0.05  # The other process may have been suspended.
-
-_compiled: dict[tuple[Any, ...], Any] = {}
-_durations: list[float] = []
-_lock = threading.RLock()
-_waiting: ContextVar[tuple[list[Callable[[], None]], ...]] = ContextVar("waiting", default=())
+_kernels: set[Callable[..., Any]] = set()
 
 
-class _OptimisedByItsCaller(Compiler):
-    """Numba would optimise a helper anew at every level of nesting, which adds seconds.
+def helper(function: _Function) -> _Function:
+    """A small function that is compiled into its callers."""
+    return numba.njit(function, forceinline=True, **_NO_WRAPPERS, **_OPTIONS)
 
-    The method that this replaces is private. Should it be renamed, compiling only takes longer.
+
+def summing(function: _Function) -> _Function:
+    """A `helper` that may add in any order, which lets a sum be vectorised."""
+    options = _OPTIONS | {"fastmath": {"contract", "reassoc"}}
+    return numba.njit(function, **_NO_WRAPPERS, **options)
+
+
+def kernel(function: _Function) -> _Function:
+    """A function that is compiled once, and that other compiled code calls by its bare name.
+
+    Numba would optimise it anew inside each caller and each caller's caller, which more than
+    doubles the first wait. So they see it as they would a function of a C library.
     """
-
-    def define_pipelines(self) -> Any:
-        codegen = self.state.targetctx.codegen()
-        self.state.library = codegen.create_library(self.state.func_id.func_qualname)
-        self.state.library._optimize_final_module = lambda: None
-        return super().define_pipelines()
+    _kernels.add(function)
+    declare_external(function, signature_of(function, by_reference=True))
+    return function
 
 
-def inline(function: Callable[..., Any]) -> Any:
-    """A helper that is compiled into its callers. It may not allocate, so counts no references."""
-    options = {"forceinline": True, "pipeline_class": _OptimisedByItsCaller, "_nrt": False}
-    return numba.njit(function, **options, **_NO_WRAPPERS, **_OPTIONS)
+def entry_point(function: _Function) -> _Function:
+    """A function that Python calls. It is compiled at its first call, and runs without the GIL."""
+    if numba.config.DISABLE_JIT:
+        return function
+
+    @functools.cache
+    def compiled() -> Any:
+        _link_kernels(function)
+        signature = signature_of(function, by_reference=False)
+        options = {"nogil": True, "no_cfunc_wrapper": True, **_OPTIONS}
+        return cache.compiled(functools.partial(numba.njit, signature, **options), function)
+
+    return cast(_Function, functools.wraps(function)(lambda *arguments: compiled()(*arguments)))
 
 
-def summing(function: Callable[..., Any]) -> Any:
-    """An `inline` helper that may add in any order, which lets a sum vectorise."""
-    options = _OPTIONS | {"fastmath": {"contract", "reassoc"}, "_nrt": False}
-    return numba.njit(function, **options, **_NO_WRAPPERS)
+def address(function: Callable[[*_Arguments], None], *variant: int) -> Address[*_Arguments]:
+    """Compile one of several functions that a run chooses from, for `call`.
+
+    So another degree or flux never recompiles the time loop. `variant` lists the constants that
+    the function closes over.
+    """
+    if numba.config.DISABLE_JIT:
+        return interpreted_address(function)
+    _link_kernels(function)
+    signature = signature_of(function, by_reference=True)
+    compile_ = functools.partial(numba.cfunc, signature, **_OPTIONS)
+    return Address(cache.compiled(compile_, function, *variant).address)
 
 
-def allocating(function: Callable[..., Any]) -> Any:
-    """A helper that may make arrays."""
-    return numba.njit(function, pipeline_class=_OptimisedByItsCaller, **_NO_WRAPPERS, **_OPTIONS)
+def checked(function: _Function) -> _Function:
+    """A `helper` for a user's function, in which an index that is out of range raises."""
+    return numba.njit(function, boundscheck=True, **_OPTIONS)
 
 
-def entry_point(function: Callable[..., Any], signature: Any, *variant: int) -> Any:
-    """Compile a function that Python calls. It runs without the GIL."""
-    options = {"nogil": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return _cached(numba.njit, function, signature, variant, options)
+def uncached_address(function: Callable[[*_Arguments], None]) -> Address[*_Arguments]:
+    """An `address` for a user's code. It is valid for as long as it is kept."""
+    if numba.config.DISABLE_JIT:
+        return interpreted_address(function)
+    compiled = numba.cfunc(signature_of(function, by_reference=True), **_OPTIONS)(function)
+    found: Address[*_Arguments] = Address(compiled.address)
+    found.owner = compiled
+    return found
 
 
-def address(
-    function: Callable[..., Any], signature: Any, *variant: int, allocates: bool = False
-) -> int:
-    """Compile a function that the loop calls. `variant` lists the constants it closes over."""
-    return _cached(numba.cfunc, function, signature, variant, {"_nrt": allocates}).address
+def _link_kernels(function: Callable[..., Any]) -> None:
+    """Compile or load the kernels that a function calls, itself or through its helpers."""
+    for name in function.__code__.co_names:
+        callee = function.__globals__.get(name)
+        if numba.extending.is_jitted(callee):
+            _link_kernels(cast(Any, callee).py_func)
+        elif callable(callee) and callee in _kernels:
+            _link(callee)
 
 
-def uncached_callback(function: Callable[..., Any], signature: Any) -> Any:
-    return numba.cfunc(signature, **_OPTIONS)(function)
-
-
-def seconds_compiling() -> float:
-    """The time that this process has spent on compiling and loading kernels."""
-    return sum(_durations)
-
-
-@contextmanager
-def on_compile(action: Callable[[], None]) -> Iterator[None]:
-    """Call `action` once if this block has to compile a kernel, and not if it only loads one."""
-    token = _waiting.set((*_waiting.get(), [action]))
-    try:
-        yield
-    finally:
-        _waiting.reset(token)
-
-
-def _announce() -> None:
-    for pending in _waiting.get():
-        if pending:
-            pending.pop()()
-
-
-class _Announcer(event.Listener):
-    def on_start(self, _: Any) -> None:
-        _announce()
-
-    def on_end(self, _: Any) -> None:
-        pass
-
-
-@contextmanager
-def _turn_to_compile(function: Callable[..., Any]) -> Iterator[None]:
-    """Wait while another process compiles this kernel into the same cache, which is quicker."""
-    if sys.platform == "win32":
-        yield
-        return
-    import fcntl
-
-    path = Path(FunctionCache(function).cache_path, f"{function.__qualname__}.lock")
-    if not path.exists():  # It may belong to another user, and reading is enough.
-        path.touch()
-    with path.open() as file:
-        for _ in range(round(_PATIENCE_SECONDS / _POLL_SECONDS)):
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                break
-            except BlockingIOError:
-                _announce()
-                time.sleep(_POLL_SECONDS)
-            except OSError:  # This file system has no locks.
-                break
-        yield
-
-
-def _cached(
-    decorator: Any, function: Any, signature: Any, variant: tuple[int, ...], options: dict[str, Any]
-) -> Any:
-    key = (function.__name__, *variant)
-    with _lock:
-        if key not in _compiled:
-            began = time.perf_counter()
-            # The cache's file names and the compiled symbols both come from this name.
-            function.__qualname__ = "_".join(map(str, (*key, _SOURCES)))
-            with event.install_listener("numba:run_pass", _Announcer()), without_collection():
-                try:
-                    with _turn_to_compile(function):
-                        kernel = decorator(signature, cache=True, **options, **_OPTIONS)(function)
-                except (RuntimeError, OSError):  # No cache folder can be written.
-                    kernel = decorator(signature, **options, **_OPTIONS)(function)
-            _compiled[key] = kernel
-            _durations.append(time.perf_counter() - began)
-        return _compiled[key]
+@functools.cache
+def _link(function: Callable[..., Any]) -> None:
+    binding.add_symbol(symbol_of(function), address(function))

@@ -1,9 +1,14 @@
 """The numerical scheme, in the order in which it is best read.
 
-`cells`       The DG method on a road.
-`fluxes`      The junction fluxes. Max-flow's linear programme is in `throughput`.
-`couplings`   The flows through a road's two ends.
-`limiters`    What keeps the polynomials from overshooting.
-`steppers`    The time steppers, as sequences of the above.
-`time_step`   How long a step may be.
+`step`         A stage and a step. Each of the next six is one call away from there.
+`cells`        The DG method on a road.
+`junctions`    The flows through a junction, by one of the `fluxes`.
+`boundaries`   The flows through a road's loose ends.
+`bottlenecks`  Limits on the flow at a point.
+`totals`       What is counted along the way.
+`limiters`     What keeps the polynomials from overshooting.
+`steppers`     The time steppers, as tables. `soundness` checks those that can overshoot.
+`time_step`    How long a step may be.
+
+Section numbers are those of Vacek and Kučera, arXiv:2301.03454.
 """

@@ -1,24 +1,27 @@
-"""The DG scheme on a road: Legendre basis, Gauss quadrature and the Godunov flux.
+"""The DG scheme on a road (§3): Legendre basis, Gauss quadrature and the Godunov flux.
 
-The kernels close over the degree and the kind of diagram. These are then constants to the
+The loops over cells close over the degree and the kind of diagram. These are then constants to the
 compiler, which removes the branches on them and vectorises the loops over cells.
 """
 
 from functools import cache
-from typing import Any
 
 import numpy as np
 from numpy.polynomial import legendre
 
-from ..._model.checks import Floats
-from ..compiling.compiler import address, inline
-from ..records import CELL_KERNEL, GREENSHIELDS, TRIANGULAR, Record
+from ..compiling.compiler import address, helper
+from ..compiling.machine import Address, call, unsigned
+from ..compiling.signatures import Array3, Matrix, Vector
+from ..records import GREENSHIELDS, TRIANGULAR, Block, Run
 
 MAX_DEGREE = 3
-ONE = np.uint64(1)  # Numba checks signed indices for wrap-around, which stops vectorisation.
+ONE = unsigned(1)
+
+# The forward and backward speeds, the curvature, rho_max, and a table's rows of the segments.
+Diagram = tuple[float, float, float, float, tuple[Matrix, int, int]]
 
 
-def _gauss_rules() -> tuple[Floats, Floats]:
+def _gauss_rules() -> tuple[Matrix, Array3]:
     """For each degree: degree + 1 Gauss points, and their weights times P_k'."""
     size = MAX_DEGREE + 1
     points, weights = np.zeros((size, size)), np.zeros((size, size, size))
@@ -32,19 +35,19 @@ def _gauss_rules() -> tuple[Floats, Floats]:
 GAUSS_POINTS, VOLUME_WEIGHTS = _gauss_rules()
 
 
-@inline
+@helper
 def smaller(a: float, b: float) -> float:
     """min(a, b) in one vector instruction. It gives `a` if `b` is NaN."""
     return b if b < a else a
 
 
-@inline
+@helper
 def larger(a: float, b: float) -> float:
     return b if b > a else a
 
 
-@inline
-def value(u: Floats, i: int, xi: float, degree: int) -> float:
+@helper
+def value(u: Matrix, i: int, xi: float, degree: int) -> float:
     """The solution in cell i at the point xi of [-1, 1]."""
     total = u[0, i]
     if degree >= 1:
@@ -56,15 +59,15 @@ def value(u: Floats, i: int, xi: float, degree: int) -> float:
     return total
 
 
-@inline
-def diagram_of(block: Record, table: Floats) -> Any:
+@helper
+def diagram_of(block: Block, segments: Matrix) -> Diagram:
     """A block's diagram as plain values, which a loop can keep in registers."""
-    segments = (table, block.table_start, block.table_stop)
-    return block.forward, block.backward, block.curvature, block.rho_max, segments
+    rows = (segments, block.first_segment, block.stop_segment)
+    return block.forward, block.backward, block.curvature, block.rho_max, rows
 
 
-@inline
-def flow(kind: int, diagram: Any, rho: float) -> float:
+@helper
+def flow(kind: int, diagram: Diagram, rho: float) -> float:
     """The fundamental diagram f."""
     forward, backward, curvature, rho_max, (table, row, stop) = diagram
     if kind == GREENSHIELDS:
@@ -79,26 +82,51 @@ def flow(kind: int, diagram: Any, rho: float) -> float:
     return table[low, 1] + table[row, 2] * (rho - table[low, 0])
 
 
-@cache
-def road_kernels(degree: int, kind: int) -> tuple[int, int]:
-    """The addresses of `godunov` and `update` for one degree and kind of diagram."""
+@helper
+def godunov_fluxes(run: Run) -> None:
+    """H(u⁻, u⁺) = min(D(u⁻), S(u⁺)) at every face (§3.1).
 
-    def godunov(
-        block: Record, u: Floats, faces: Floats, _: Floats, table: Floats, __: float
-    ) -> None:
-        """H(u⁻, u⁺) = min(f_in(u⁻), f_out(u⁺)) at every face."""
-        f, critical = diagram_of(block, table), block.critical
-        for i in range(np.uint64(block.start), np.uint64(block.stop)):
+    The demand D(u) = f(min(u, u_*)) is the paper's f_in. The supply S(u) = f(max(u, u_*)) is f_out.
+
+    Beyond a road's end lies a gap cell, whose NaN `smaller` and `larger` skip. It thus acts as the
+    critical density u_*, which sends and takes the capacity. So a road's first face gets the
+    road's supply, and its last face its demand, for the junctions and boundaries to go on from.
+    """
+    for b in range(len(run.blocks)):
+        block = run.blocks[b]
+        call(block.godunov, (block, run.u, run.faces, run.segments))
+
+
+@cache
+def godunov_loop(degree: int, kind: int) -> Address[Block, Matrix, Vector, Matrix]:
+    def godunov(block: Block, u: Matrix, faces: Vector, segments: Matrix) -> None:
+        f, critical = diagram_of(block, segments), block.critical
+        for i in range(unsigned(block.start), unsigned(block.stop)):
             demand = flow(kind, f, smaller(critical, value(u, i - ONE, 1.0, degree)))
             supply = flow(kind, f, larger(critical, value(u, i, -1.0, degree)))
             faces[i] = smaller(demand, supply)
 
+    return address(godunov, degree, kind)
+
+
+@helper
+def update_cells(run: Run, dt: float) -> None:
+    """An Euler step of the weak form (§3), tested with each Legendre polynomial P_k:
+
+    h / (2k + 1) du_k/dt = ∫ f(u) P_k' dξ − H_right + (−1)^k H_left.
+    """
+    for b in range(len(run.blocks)):
+        block = run.blocks[b]
+        call(block.update, (block, run.u, run.faces, run.inverse_h, run.segments, dt))
+
+
+@cache
+def update_loop(degree: int, kind: int) -> Address[Block, Matrix, Vector, Vector, Matrix, float]:
     def update(
-        block: Record, u: Floats, faces: Floats, inverse_h: Floats, table: Floats, dt: float
+        block: Block, u: Matrix, faces: Vector, inverse_h: Vector, segments: Matrix, dt: float
     ) -> None:
-        """An Euler step of h / (2k + 1) du_k/dt = ∫ f(u) P_k' dξ − H_right + (−1)^k H_left."""
-        f = diagram_of(block, table)
-        for i in range(np.uint64(block.start), np.uint64(block.stop)):
+        f = diagram_of(block, segments)
+        for i in range(unsigned(block.start), unsigned(block.stop)):
             volume_1 = volume_2 = volume_3 = -0.0  # Adding to −0 costs nothing; to +0 it does.
             for q in range(degree + 1):
                 at_point = flow(kind, f, value(u, i, GAUSS_POINTS[degree, q], degree))
@@ -114,4 +142,4 @@ def road_kernels(degree: int, kind: int) -> tuple[int, int]:
             if degree >= 3:
                 u[3, i] += 7 * ratio * (volume_3 - (right + left))
 
-    return address(godunov, CELL_KERNEL, degree, kind), address(update, CELL_KERNEL, degree, kind)
+    return address(update, degree, kind)

@@ -1,4 +1,4 @@
-"""The junction fluxes.
+"""The junction fluxes (§4).
 
 Each fills `flows[j, i]`, the flow from incoming road i to outgoing road j, given the demand D
 (the paper's f_in) of the incoming roads and the supply S (f_out) of the outgoing roads.
@@ -7,35 +7,35 @@ The paper's H_i and H_j are the sums of its columns and rows.
 
 import numpy as np
 
-from ..._model.checks import Floats
-from ..compiling.compiler import inline
-from ..records import GREENSHIELDS, TRIANGULAR, Record
-from .cells import flow, larger, smaller
+from ..compiling.compiler import helper
+from ..compiling.signatures import Matrix, Vector
+from ..records import GREENSHIELDS, TRIANGULAR, Block
+from .cells import Diagram, flow, larger, smaller
 from .throughput import maximise_throughput
 
 
 def alpha_inside(
-    demand: Floats, supply: Floats, alpha: Floats, priority: Floats, flows: Floats
+    demand: Vector, supply: Vector, alpha: Matrix, priority: Vector, flows: Matrix
 ) -> None:
-    """H_ji = min(α_ji D_i, S_j). A jammed exit holds up only the drivers who want it."""
+    """H_ji = min(α_ji D_i, S_j) (§4.3). A jammed exit holds up only the drivers who want it."""
     for j in range(len(supply)):
         for i in range(len(demand)):
             flows[j, i] = smaller(alpha[j, i] * demand[i], supply[j])
 
 
 def alpha_outside(
-    demand: Floats, supply: Floats, alpha: Floats, priority: Floats, flows: Floats
+    demand: Vector, supply: Vector, alpha: Matrix, priority: Vector, flows: Matrix
 ) -> None:
-    """H_ji = α_ji min(D_i, S_j). It can hold back traffic for which the exits have room."""
+    """H_ji = α_ji min(D_i, S_j) (§4.2). It can hold back traffic that the exits have room for."""
     for j in range(len(supply)):
         for i in range(len(demand)):
             flows[j, i] = alpha[j, i] * smaller(demand[i], supply[j])
 
 
 def max_flow(
-    demand: Floats, supply: Floats, alpha: Floats, priority: Floats, flows: Floats
+    demand: Vector, supply: Vector, alpha: Matrix, priority: Vector, flows: Matrix
 ) -> None:
-    """H_ji = α_ji H_i, with the greatest Σ H_i such that H_i ≤ D_i and Σ_i H_ji ≤ S_j.
+    """H_ji = α_ji H_i, with the greatest Σ H_i such that H_i ≤ D_i and Σ_i H_ji ≤ S_j (§4.1).
 
     The shares are kept exactly, so one jammed exit stops every road that has drivers for it.
     """
@@ -52,7 +52,7 @@ def max_flow(
     _split(passing, alpha, flows)
 
 
-def fifo(demand: Floats, supply: Floats, alpha: Floats, priority: Floats, flows: Floats) -> None:
+def fifo(demand: Vector, supply: Vector, alpha: Matrix, priority: Vector, flows: Matrix) -> None:
     """The node model of Tampère et al. (2011): H_ji = α_ji H_i, with H_i rising by priority.
 
     Each road rises until its demand is met or one of its exits is full. Nobody gives way
@@ -86,8 +86,8 @@ def fifo(demand: Floats, supply: Floats, alpha: Floats, priority: Floats, flows:
     _split(passing, alpha, flows)
 
 
-@inline
-def lax_friedrichs(left: float, right: float, block: Record, diagram: Record) -> float:
+@helper
+def lax_friedrichs(left: float, right: float, block: Block, diagram: Diagram) -> float:
     """H = ½ (f(u⁻) + f(u⁺) − a (u⁺ − u⁻)), where a is the greatest |f'| between u⁻ and u⁺.
 
     The junction flux is H_ji = α_ji H(u_i⁻, u_j⁺). It can carry vehicles backwards.
@@ -106,8 +106,8 @@ def lax_friedrichs(left: float, right: float, block: Record, diagram: Record) ->
     return 0.5 * (both - a * (right - left))
 
 
-@inline
-def _all_can_pass(demand: Floats, supply: Floats, alpha: Floats, flows: Floats) -> bool:
+@helper
+def _all_can_pass(demand: Vector, supply: Vector, alpha: Matrix, flows: Matrix) -> bool:
     """Give every turn its demand, and tell whether all exits have room for that."""
     for j in range(len(supply)):
         wanted = 0.0
@@ -119,8 +119,8 @@ def _all_can_pass(demand: Floats, supply: Floats, alpha: Floats, flows: Floats) 
     return True
 
 
-@inline
-def _split(passing: Floats, alpha: Floats, flows: Floats) -> None:
+@helper
+def _split(passing: Vector, alpha: Matrix, flows: Matrix) -> None:
     for j in range(len(alpha) - 1, -1, -1):
         for i in range(len(passing)):
             flows[j, i] = alpha[j, i] * passing[i]

@@ -1,4 +1,4 @@
-"""The limiters. None of them changes a cell's mean.
+"""The limiters (§6). None of them changes a cell's mean.
 
 The paper uses the modified minmod limiter of Cockburn and Shu, and the bounds limiter of Zhang
 and Shu. Two more rules keep polynomials from holding up waves that ought to spread:
@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._model import Diagram, Greenshields, Tabulated
-from ..._model.checks import Floats
-from ..compiling.compiler import address, inline
-from ..records import CELL_KERNEL, Record
+from ..compiling.compiler import address, helper, kernel
+from ..compiling.machine import Address, call, unsigned
+from ..compiling.signatures import Matrix, Vector
+from ..records import Block, Run
 from .cells import ONE, larger, smaller
 
 ROUND_OFF = 1e-12  # A mean may stray this far from [0, rho_max], as a share of rho_max.
@@ -54,7 +55,7 @@ def _dents(diagram: Diagram) -> list[float]:
     return np.array(diagram.densities[1:-1])[bends_up].tolist()
 
 
-@inline
+@helper
 def across_a_dent(before: float, mean: float, after: float, first: float, last: float) -> bool:
     """Whether three neighbouring means reach into the range from the first dent to the last.
 
@@ -65,7 +66,7 @@ def across_a_dent(before: float, mean: float, after: float, first: float, last: 
     return (low < last) & (high > first)
 
 
-@inline
+@helper
 def minmod(a: float, behind: float, ahead: float, tvb: float, inverse_h: float) -> float:
     """`a` if |a| ≤ M h²; else whichever of the three is nearest 0, if all have one sign; else 0."""
     highest = larger(0.0, smaller(smaller(np.inf, behind), ahead))
@@ -74,7 +75,7 @@ def minmod(a: float, behind: float, ahead: float, tvb: float, inverse_h: float) 
     return a if abs(a) * inverse_h * inverse_h <= tvb else limited
 
 
-@inline
+@helper
 def steepest_fall(mean: float, critical: float) -> float:
     """How far density may fall over half a cell without passing through the critical density.
 
@@ -85,7 +86,7 @@ def steepest_fall(mean: float, critical: float) -> float:
     return -abs(mean - critical)
 
 
-@inline
+@helper
 def extremes(c1: float, c2: float, c3: float) -> tuple[float, float]:
     """The least and greatest value of c1 P_1 + c2 P_2 + c3 P_3 on [-1, 1]."""
     a, b, c, d = 2.5 * c3, 1.5 * c2, c1 - 1.5 * c3, -0.5 * c2
@@ -97,25 +98,43 @@ def extremes(c1: float, c2: float, c3: float) -> tuple[float, float]:
     return smaller(c2 - odd, smaller(at_x, at_y)), larger(c2 + odd, larger(at_x, at_y))
 
 
-@inline
+@helper
 def out_of_range(mean: float, rho_max: float) -> bool:
     return abs(mean - 0.5 * rho_max) > (0.5 + ROUND_OFF) * rho_max
 
 
-@cache
-def limiter_kernel(degree: int, tabulated: bool) -> int:
-    """The address of `limit` for one degree. Only a table can have dents to look out for."""
+@kernel
+def limit_cells(run: Run) -> None:
+    """Apply `minmod` to each cell, and then scale it about its mean into [0, rho_max] (§6).
 
-    def limit(
-        block: Record, u: Floats, _: Floats, inverse_h: Floats, __: Floats, ___: float
-    ) -> None:
-        """Limit each cell, and count in `block.failed` the means that are out of range."""
+    An end cell is limited against its one neighbour, since `minmod` skips the NaN of a gap cell.
+    The paper resets a mean that is out of range. That would lose vehicles, so here it is a fault.
+    """
+    u, fault = run.u, run.fault[0]
+    for b in range(len(run.blocks)):
+        block = run.blocks[b]
+        call(block.limit, (block, u, run.inverse_h))
+        if block.strays:
+            for i in range(block.start, block.stop):
+                if fault.cell < 0 and out_of_range(u[0, i], block.rho_max):
+                    fault.cell, fault.density = i, u[0, i]
+    flat_cells = run.flat_cells
+    for k in range(1, len(u)):
+        for i in range(len(flat_cells)):
+            u[k, flat_cells[i]] = 0.0
+
+
+@cache
+def limiter_loop(degree: int, tabulated: bool) -> Address[Block, Matrix, Vector]:
+    """Only a table can have dents to look out for."""
+
+    def limit(block: Block, u: Matrix, inverse_h: Vector) -> None:
         floor, ceiling, rho_max, tvb = block.floor, block.ceiling, block.rho_max, block.tvb
         critical, dents = block.guarded_critical, (block.first_dent, block.last_dent)
-        failed = near_a_bound = 0
-        for i in range(np.uint64(block.start), np.uint64(block.stop)):
+        strays = near_a_bound = 0
+        for i in range(unsigned(block.start), unsigned(block.stop)):
             before, mean, after = u[0, i - ONE], u[0, i], u[0, i + ONE]
-            failed += out_of_range(mean, rho_max)
+            strays += out_of_range(mean, rho_max)
             if degree == 0:
                 continue
             around = (mean - before, after - mean, tvb, inverse_h[i])
@@ -136,14 +155,14 @@ def limiter_kernel(degree: int, tabulated: bool) -> int:
             if degree == 3:
                 u[3, i] = c3
             near_a_bound += (abs(c1) + abs(c2) + abs(c3) > room) & (mean == mean)
-        block.failed = failed
+        block.strays = strays
 
         if degree > 1 and near_a_bound:  # Finding the extremes is costly, and seldom needed.
-            for i in range(np.uint64(block.start), np.uint64(block.stop)):
+            for i in range(unsigned(block.start), unsigned(block.stop)):
                 low, high = extremes(u[1, i], u[2, i], u[3, i] if degree == 3 else 0.0)
                 down, up = (u[0, i] - floor) / abs(low), (ceiling - u[0, i]) / abs(high)
                 theta = larger(0.0, smaller(smaller(1.0, down), up))
                 for k in range(1, degree + 1):
                     u[k, i] *= theta
 
-    return address(limit, CELL_KERNEL, degree, tabulated)
+    return address(limit, degree, tabulated)

@@ -1,56 +1,31 @@
-"""The time steppers, each a short program that the time loop carries out on the solution u."""
+"""The time steppers, as tables of coefficients, and the sums of states that they need."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
-FACES, COUPLE, UPDATE, LIMIT, SAVE, LOAD, BLEND, ADAMS, CHECK_STEP = range(9)
-A, B, C = range(4, 7)  # Registers. Adams–Bashforth keeps its past increments in B and C.
+from ..compiling.compiler import kernel
+from ..compiling.signatures import Vector
+from ..records import Run
 
 
-class Operation(NamedTuple):
-    code: int
-    register: int = 0
-    is_remedy: bool = False  # If so, it is skipped unless the last check failed.
-    weight: float = 0
-    second_weight: float = 0
+class Row(NamedTuple):
+    """A stage, in the form of Shu and Osher: an Euler step, and then a mean with earlier states."""
+
+    length: float = 1  # Of the Euler step, as a part of dt.
+    towards_start: float = 0  # The weight of the state from which the step began.
+    towards_kept: float = 0  # The weight of the kept state, in a mean that is taken before that.
+    keep: bool = False  # Whether to keep the result of the Euler step.
 
 
-Program = list[Operation]
-
-
-def euler(fraction: float = 1) -> Program:
-    """u ← u + fraction dt L(u)."""
-    return [Operation(FACES), Operation(COUPLE), Operation(UPDATE, weight=fraction)]
-
-
-def save(register: int) -> Program:
-    return [Operation(SAVE, register)]
-
-
-def load(register: int) -> Program:
-    return [Operation(LOAD, register)]
-
-
-def blend(weight: float, register: int) -> Program:
-    """u ← (1 − weight) u + weight register."""
-    return [Operation(BLEND, register, weight=weight)]
-
-
-def adams(first: float, second: float = 0) -> Program:
-    """u ← u + first (G₀ − G₁) + second (G₁ − G₂), where G_k is dt L(u) from k steps ago."""
-    return [Operation(ADAMS, C, weight=first, second_weight=second)]
-
-
-def or_else(remedy: Program, check: int = CHECK_STEP) -> Program:
-    """Check u, and carry out `remedy` only if it breaks a guarantee."""
-    return [Operation(check), *(operation._replace(is_remedy=True) for operation in remedy)]
-
-
-limit = [Operation(LIMIT)]
-_SIXTHS = (euler(1 / 6) + limit) * 4 + euler(1 / 6)
-_AGAIN = load(A) + euler()
-_REST_OF_RK2 = limit + euler() + blend(1 / 2, A) + limit
-_REST_OF_RK3 = limit + euler() + blend(3 / 4, A) + limit + euler() + blend(1 / 3, A) + limit
+EULER = [Row()]
+SSPRK2 = [Row(), Row(towards_start=1 / 2)]
+SSPRK3 = [Row(), Row(towards_start=3 / 4), Row(towards_start=1 / 3)]
+SSPRK4 = [  # Ketcheson's (2008) ten-stage method.
+    *[Row(1 / 6)] * 4,
+    Row(1 / 6, towards_start=3 / 5, keep=True),
+    *[Row(1 / 6)] * 4,
+    Row(1 / 6, towards_start=1 / 25, towards_kept=3 / 8),
+]
 
 
 @dataclass(frozen=True)
@@ -59,49 +34,60 @@ class Stepper:
 
     Above `stable_degree`, smooth waves grow a little at any step, and `cfl` only keeps that
     growth slow. A step keeps the bounds if it is at most `ssp` times an Euler step that does.
+    An Adams–Bashforth method has `adams_weights`, and its `stages` stand in where it cannot step.
     """
 
-    step: Program
+    stages: list[Row]
     ssp: float
     cfl: tuple[float, float, float, float]
     stable_degree: int
-    history: int = 0  # The number of steps that `starter` takes before `step` can.
-    starter: Program | None = None
+    adams_weights: tuple[float, ...] = ()
 
 
+# The `ssp` of Adams–Bashforth is from Hundsdorfer, Ruuth and Spiteri (2003). With a limiter
+# between the steps it is no proof, which is why each step is checked.
 STEPPERS = {
-    "euler": Stepper(euler() + limit, ssp=1, cfl=(1, 1 / 3, 0.168, 0.101), stable_degree=0),
-    # The `ssp` of Adams–Bashforth is from Hundsdorfer, Ruuth and Spiteri (2003). With a limiter
-    # between the steps it is no proof, so a step that fails is taken again by Runge–Kutta.
+    "euler": Stepper(EULER, ssp=1, cfl=(1, 1 / 3, 0.168, 0.101), stable_degree=0),
     "ab2": Stepper(
-        save(A) + euler() + adams(1 / 2) + or_else(_AGAIN + _REST_OF_RK2) + limit,
-        ssp=4 / 9,
-        cfl=(1 / 2, 1 / 6, 0.084, 0.052),
-        stable_degree=1,
-        history=1,
-        starter=save(A) + euler() + adams(0) + _REST_OF_RK2,
+        SSPRK2, ssp=4 / 9, cfl=(1 / 2, 1 / 6, 0.084, 0.052), stable_degree=1, adams_weights=(1 / 2,)
     ),
     "ab3": Stepper(
-        save(A) + euler() + adams(11 / 12, -5 / 12) + or_else(_AGAIN + _REST_OF_RK3) + limit,
+        SSPRK3,
         ssp=84 / 529,
         cfl=(0.272, 0.0909, 0.046, 0.0284),
         stable_degree=3,
-        history=2,
-        starter=save(A) + euler() + adams(0) + _REST_OF_RK3,
+        adams_weights=(11 / 12, -5 / 12),
     ),
-    "ssprk2": Stepper(
-        save(A) + euler() + _REST_OF_RK2, ssp=1, cfl=(1, 1 / 3, 0.168, 0.101), stable_degree=1
-    ),
-    "ssprk3": Stepper(
-        save(A) + euler() + _REST_OF_RK3, ssp=1, cfl=(1.256, 0.409, 0.209, 0.13), stable_degree=3
-    ),
-    # Ketcheson's (2008) ten-stage method.
-    "ssprk4": Stepper(
-        (save(A) + _SIXTHS + save(B) + blend(3 / 5, A) + limit)
-        + (_SIXTHS + blend(3 / 8, B) + blend(1 / 25, A) + limit),
-        ssp=6,
-        cfl=(6, 1.373, 0.706, 0.451),
-        stable_degree=3,
-    ),
+    "ssprk2": Stepper(SSPRK2, ssp=1, cfl=(1, 1 / 3, 0.168, 0.101), stable_degree=1),
+    "ssprk3": Stepper(SSPRK3, ssp=1, cfl=(1.256, 0.409, 0.209, 0.13), stable_degree=3),
+    "ssprk4": Stepper(SSPRK4, ssp=6, cfl=(6, 1.373, 0.706, 0.451), stable_degree=3),
 }
 OF_ORDER = {1: "euler", 2: "ssprk2", 3: "ssprk3", 4: "ssprk4"}
+
+
+@kernel
+def copy(source: Vector, target: Vector) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@kernel
+def blend(state: Vector, other: Vector, weight: float) -> None:
+    """state ← (1 − weight) state + weight other, in a form in which rounding loses no vehicles."""
+    if weight:
+        for i in range(len(state)):
+            state[i] += weight * (other[i] - state[i])
+
+
+@kernel
+def extrapolate(run: Run) -> None:
+    """Turn an Euler step into Adams–Bashforth's: u ← u + w₁ (G₀ − G₁) + w₂ (G₁ − G₂).
+
+    G_k is dt L(u) from k steps ago.
+    """
+    state, start, past, weights = run.state, run.start, run.increments, run.adams_weights
+    first, second = weights[0], weights[1] if len(weights) > 1 else 0.0
+    for i in range(len(state)):
+        g0, g1, g2 = state[i] - start[i], past[0, i], past[1, i]
+        state[i] += first * (g0 - g1) + second * (g1 - g2)
+        past[0, i], past[1, i] = g0, g1

@@ -12,16 +12,17 @@ first the H_i, then the slacks, then one for each tie-break.
 
 import numpy as np
 
-from ..._model.checks import Floats
-from ..compiling.compiler import allocating, inline
+from ..compiling.compiler import helper, kernel
+from ..compiling.machine import unsigned
+from ..compiling.signatures import Matrix, Vector
 from .cells import larger, smaller
 
 _CANCELLED = 1e-10
 _NEGLIGIBLE = 1e-8  # Of a supply. Pivoting on a smaller load would lose more than ignoring it.
 
 
-@allocating
-def maximise_throughput(passing: Floats, supply: Floats, alpha: Floats, priority: Floats) -> None:
+@helper
+def maximise_throughput(passing: Vector, supply: Vector, alpha: Matrix, priority: Vector) -> None:
     """Lower `passing` from the roads' demands to the optimum."""
     full_exits = last_full = 0
     for j in range(len(supply)):
@@ -34,16 +35,16 @@ def maximise_throughput(passing: Floats, supply: Floats, alpha: Floats, priority
     _remove_round_off(passing, supply, alpha)
 
 
-@inline
-def _load(passing: Floats, alpha: Floats, j: int) -> float:
+@helper
+def _load(passing: Vector, alpha: Matrix, j: int) -> float:
     load = 0.0
     for i in range(len(passing)):
         load += alpha[j, i] * passing[i]
     return load
 
 
-@inline
-def _share_one_exit(passing: Floats, supply: float, shares: Floats, priority: Floats) -> None:
+@helper
+def _share_one_exit(passing: Vector, supply: float, shares: Vector, priority: Vector) -> None:
     """Roads that use the exit least go first. Of those that use it alike, priority decides."""
     n, marginal = len(passing), np.inf  # The least share at which the exit overflows.
     for k in range(n):
@@ -68,8 +69,8 @@ def _share_one_exit(passing: Floats, supply: float, shares: Floats, priority: Fl
             passing[i] = smaller(passing[i], level * priority[i]) if shares[i] <= high else 0.0
 
 
-@allocating
-def _simplex(passing: Floats, supply: Floats, alpha: Floats, priority: Floats) -> None:
+@kernel
+def _simplex(passing: Vector, supply: Vector, alpha: Matrix, priority: Vector) -> None:
     m, n = alpha.shape
     first_tie = 2 * n + m
     space = np.zeros((n + m + 7, first_tie + n))  # One allocation serves the tableau and six lists.
@@ -114,8 +115,8 @@ def _simplex(passing: Floats, supply: Floats, alpha: Floats, priority: Floats) -
         passing[i] = larger(0.0, smaller(passing[i], optimum))
 
 
-@inline
-def _fill(tableau: Floats, demand: Floats, supply: Floats, alpha: Floats) -> int:
+@helper
+def _fill(tableau: Matrix, demand: Vector, supply: Vector, alpha: Matrix) -> int:
     """Write the objective, H ≤ D and the rows of A H ≤ S that can bind. Count the rows."""
     n = len(demand)
     for i in range(n):
@@ -131,15 +132,15 @@ def _fill(tableau: Floats, demand: Floats, supply: Floats, alpha: Floats) -> int
     return rows
 
 
-@inline
+@helper
 def _sum(a: float, b: float) -> float:
     """a + b, or exactly 0 if they cancel. No fixed tolerance suits all shares and priorities."""
     return a + b if abs(a + b) > _CANCELLED * abs(a) else 0.0
 
 
-@inline
+@helper
 def _optimise(
-    tableau: Floats, columns: int, in_row: Floats, in_column: Floats, banned: Floats
+    tableau: Matrix, columns: int, in_row: Vector, in_column: Vector, banned: Vector
 ) -> bool:
     """Pivot to the optimum, and ban the variables that would leave it. Tell if it is unique."""
     variables = len(tableau) + columns
@@ -165,7 +166,7 @@ def _optimise(
                     leave, step = r, ratio
         if not leave:
             break
-        _pivot(tableau, columns, np.uint64(leave), np.uint64(enter))
+        _pivot(tableau, columns, unsigned(leave), unsigned(enter))
         in_row[leave], in_column[enter] = in_column[enter], in_row[leave]
     unique = True
     for c in range(1, columns):
@@ -175,8 +176,8 @@ def _optimise(
     return unique
 
 
-@inline
-def _pivot(tableau: Floats, columns: int, leave: int, enter: int) -> None:
+@helper
+def _pivot(tableau: Matrix, columns: int, leave: int, enter: int) -> None:
     scale = 1 / tableau[leave, enter]
     for c in range(columns):
         amount = tableau[leave, c] * scale
@@ -189,8 +190,8 @@ def _pivot(tableau: Floats, columns: int, leave: int, enter: int) -> None:
     tableau[leave, enter] = scale
 
 
-@inline
-def _remove_round_off(passing: Floats, supply: Floats, alpha: Floats) -> None:
+@helper
+def _remove_round_off(passing: Vector, supply: Vector, alpha: Matrix) -> None:
     """Make sure that no exit, however full, is given more than its supply."""
     for j in range(len(supply)):
         load = _load(passing, alpha, j)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._model.checks import Floats
-from ..records import Mask
+from ..compiling.signatures import Mask
 from .steppers import STEPPERS
 
 # A cell's mean holds each end value with this weight (Gauss–Lobatto), as in Zhang and Shu.

@@ -9,7 +9,7 @@ import numpy as np
 from ..._model import Network, checks
 from ..._model.checks import Floats
 from ..._model.signal import green_time, greens
-from ..records import Integers, Mask
+from ..compiling.signatures import Integers, Mask
 from .topology import Topology
 
 Cells = int | Mapping[str, int] | None

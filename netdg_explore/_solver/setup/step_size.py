@@ -8,7 +8,8 @@ from ..._model import Density, Extrapolate, Greenshields, Network, checks
 from ..._model.checks import Floats
 from ..._model.piecewise import steps_of
 from ..._model.signal import greens
-from ..records import Integers, Mask
+from ..compiling.signatures import Integers, Mask
+from ..registry import BUILT_IN
 from ..scheme import time_step
 from .mesh import MAX_STEPS
 from .projection import Initial
@@ -82,7 +83,7 @@ def wave_speeds(topology: Topology, initial: Initial) -> Floats:
         and topology.diagrams == [diagram]
         and isinstance(diagram, Greenshields)
         and all(len(j.incoming) == len(j.outgoing) == 1 and not j.signal for j in network.junctions)
-        and all(flux.callback is None for flux in topology.fluxes)
+        and all(flux.name in BUILT_IN for flux in topology.fluxes)
         and not any(road.bottlenecks for road in network.roads)
     ):
         return topology.fastest

@@ -8,28 +8,35 @@ import numpy as np
 from ..._model import Signal
 from ..._model.checks import Floats
 from ..._model.signal import greens
-from ..records import SCHEDULE, Records
+from ..compiling.signatures import Columns, table_of
+from ..records import Schedule
 
 Steps = list[tuple[float, float]]  # Until when, and the value.
 
 
 class Timetable:
     def __init__(self) -> None:
-        self._schedules: list[tuple[int, int, int, int, float, float]] = []
+        self._schedules: list[tuple[float, ...]] = []
         self._switches: Steps = []
 
     def add(
-        self, target: int, index: int, steps: Steps, period: float = 0, offset: float = 0
+        self,
+        target: int,
+        owner: int,
+        steps: Steps,
+        period: float = 0,
+        offset: float = 0,
+        turn: int = 0,
     ) -> float:
         """Have the clock set a value that changes. Returns the first, for one that does not."""
         if len(steps) > 1:
             rows = len(self._switches), len(self._switches) + len(steps)
-            self._schedules.append((target, index, *rows, period, offset))
+            self._schedules.append((target, owner, turn, *rows, period, offset, -math.inf))
             self._switches += steps
         return steps[0][1]
 
-    def arrays(self) -> tuple[Records, Floats]:
-        return np.array(self._schedules, SCHEDULE), np.array(self._switches, float).reshape(-1, 2)
+    def arrays(self) -> tuple[Columns, Floats]:
+        return table_of(Schedule, self._schedules), np.array(self._switches, float).reshape(-1, 2)
 
 
 def in_turn(breaks: tuple[float, ...], values: Iterable[float]) -> Steps:

@@ -9,17 +9,22 @@ import numpy as np
 from ..._model import Diagram, Greenshields, Junction, Network, Schedule, Tabulated, Triangular
 from ..._model.checks import Floats
 from ..._model.junction import greatest_shares, shares_at
-from .. import registry
-from ..records import GREENSHIELDS, JUNCTION, TABULATED, TRIANGULAR, Integers, Mask
+from .. import records, registry
+from ..compiling.signatures import Integers, Mask, blank_table
+from ..records import GREENSHIELDS, TABULATED, TRIANGULAR
 
 KINDS = {Greenshields: GREENSHIELDS, Triangular: TRIANGULAR, Tabulated: TABULATED}
 
 
 class Topology:
-    """Turns are listed junction by junction, and within one in the order of A's rows."""
+    """Turns are listed junction by junction, and within one in the order of A's rows.
 
-    def __init__(self, network: Network, flux: str, routed: bool = False) -> None:
-        self.network, self.routed = network, routed
+    A run is `steered` if its caller sets the shares and the arrivals between steps. Any turn that
+    is not forbidden may then be used, and the run counts turns and obeys `demand_caps`.
+    """
+
+    def __init__(self, network: Network, flux: str, steered: bool = False) -> None:
+        self.network, self.steered = network, steered
         roads, junctions, index = network.roads, network.junctions, network._road_index
         self.lengths = np.array([road.length for road in roads])
         distinct: dict[Diagram, int] = {}
@@ -37,10 +42,10 @@ class Topology:
         self.share_schedules = {
             k: j.alpha
             for k, j in enumerate(junctions)
-            if isinstance(j.alpha, Schedule) and j.alpha.breaks and not routed
+            if isinstance(j.alpha, Schedule) and j.alpha.breaks and not steered
         }
         self.alpha = self.shares(lambda junction: shares_at(junction, 0))
-        self.junctions = table = np.zeros(len(junctions), JUNCTION)
+        self.junctions = table = blank_table(records.Junction, len(junctions))
         table["n"] = [len(junction.incoming) for junction in junctions]
         table["m"] = [len(junction.outgoing) for junction in junctions]
         n, m = table["n"], table["m"]
@@ -60,7 +65,7 @@ class Topology:
         # For each road: the multiple of its supply on offer, and whether it meets Lax–Friedrichs.
         rule = np.array([flux.overfill for flux in self.fluxes], str)[owner]
         most: Any = self.shares(greatest_shares) if self.share_schedules else self.alpha
-        most = self.allowed_turns() * 1.0 if routed else most
+        most = self.allowed_turns() * 1.0 if steered else most
         offered = np.where(rule == "roads", most > 0, most * (rule == "shares"))
         self.overfill = np.maximum(1, np.bincount(self.turn_to, offered, len(roads)))
         turns = np.array([flux.function is None for flux in self.fluxes], bool)[owner]

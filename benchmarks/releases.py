@@ -1,0 +1,97 @@
+"""Today's code beside earlier releases. Each runs in a process of its own, and they take turns."""
+
+import compileall
+import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from common import CITIES, ms, report
+from start_up import EXPLORER, seconds
+
+FIRST_RELEASE, LAST_RELEASE = "85bcc7a", "52e3d1c"
+ROOT = Path(__file__).resolve().parents[1]
+TIMER = """
+import sys, timeit, warnings, netdg_explore as nd
+assert nd.__file__.startswith(sys.argv[1])
+warnings.simplefilter("ignore")
+data = sys.argv[2]
+for line in sys.stdin:
+    repeat, code = line.split(maxsplit=1)
+    print(min(timeit.repeat(lambda c=compile(code, "", "exec"): exec(c, globals()),
+                            "import gc; gc.enable()", number=1, repeat=int(repeat))), flush=True)
+"""
+GRID = (
+    "nd.gallery.network('grid-town', size=11, block=1000, diagram=nd.Triangular(20, 0.8, 0.2), "
+    "demand=0.3, signal=False)"
+)
+FORK, ROAD = (
+    "nd.gallery.network('jammed-branch')",
+    "nd.Network([nd.Road('1', 1, initial=[0.2, 0.6])])",
+)
+# The work: its network, the arguments of `solve`, and the most time that it may take.
+RUNS = {
+    "The paper's run": (FORK, "4, **nd.paper.SETTINGS", 1.1),
+    "Experiment 2 at the defaults": (FORK, "4", 1.25),
+    "A long road": (ROAD, "0.05, cells=10_000", 1.1),
+    "The grid": (GRID, "3600, dx=100", 1.1),
+    "Nootdorp": (CITIES["Nootdorp"], "1, flux='fifo'", 1.1),
+    "Lima": (CITIES["Lima"], "1, flux='fifo'", 1.1),
+}
+
+
+@contextmanager
+def checkout(commit):
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["git", "clone", "-q", "--no-checkout", ROOT, folder], check=True)
+        subprocess.run(["git", "checkout", "-q", commit], cwd=folder, check=True)
+        yield Path(folder).resolve()
+
+
+@contextmanager
+def python_with(package_folder, data):
+    """A function that runs a line of code there some times, and gives its least time."""
+    command = [sys.executable, "-c", TIMER, package_folder, data.resolve()]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, cwd=package_folder, text=True, **pipes) as process:
+
+        def least_time(code, repeat=1):
+            print(repeat, code, file=process.stdin, flush=True)
+            return float(process.stdout.readline())
+
+        yield least_time
+
+
+def side_by_side(runs, data, threads=1):
+    if not (data / "gmns/Lima").is_dir():
+        print(f"The cities need gmns/Lima, osmnx/Nootdorp and tntp/Anaheim in {data}. See --data.")
+        return
+    with (
+        checkout(LAST_RELEASE) as old,
+        python_with(ROOT, data) as now,
+        python_with(old, data) as then,
+    ):
+        for work, (network, arguments, at_most) in runs.items():
+            call = f"nd.solve(network, {arguments}, threads={threads}, progress=False)"
+            for python in (now, then):
+                python(f"network = {network}")
+                python(call)
+            rounds = min(60, max(2, round(5 / then(call))))
+            ours, theirs = np.min([[now(call), then(call)] for _ in range(rounds)], axis=0)
+            report(f"{work} / {LAST_RELEASE}", ours / theirs, "×", at_most, detail=ms(ours, theirs))
+
+
+def first_explorer():
+    """From an empty compile cache."""
+
+    def wait(folder):
+        compileall.compile_dir(folder / "netdg_explore", quiet=1)  # As pip does when it installs.
+        with tempfile.TemporaryDirectory() as cache:
+            return seconds(EXPLORER, cache, folder)
+
+    with checkout(FIRST_RELEASE) as old:
+        ours, theirs = np.min([[wait(ROOT), wait(old)] for _ in range(3)], axis=0)
+    detail = f"{ours:.1f} s / {theirs:.1f} s"
+    report(f"First explorer, empty cache / {FIRST_RELEASE}", ours / theirs, "×", 1, detail=detail)

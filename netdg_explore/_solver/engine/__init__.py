@@ -1,1 +1,0 @@
-"""What makes the scheme run fast: compiling, threads and the time loop. It holds no formula."""

@@ -1,0 +1,1 @@
+"""A run from start to end: `advance` takes steps by the `clock`, and records `frames`."""

@@ -1,0 +1,84 @@
+"""Imports point one way, and mypy knows the kernels."""
+
+import ast
+import importlib.util
+import subprocess
+import sys
+
+from support import ROOT, need
+
+PACKAGE = ROOT / "netdg_explore"
+# Each may import from those after it.
+LAYERS = [
+    *("__main__", "_command", "widgets", "plots", "_views", "_analysis", "paper", "theory"),
+    *("gallery", "_readers", "_solve", "_routing"),
+    *("_solver.setup", "_solver.registry", "_solver.loop", "_solver.scheme", "_solver.records"),
+    *("_solver.compiling", "_model", "_cores", "_version"),
+]
+
+
+def layer_of(module):
+    return next((k for k, name in enumerate(LAYERS) if f"{module}.".startswith(f"{name}.")), None)
+
+
+def upward_imports(module, source):
+    """The names that a module takes from a layer above its own."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.ImportFrom):
+            home = module.split(".")[: -node.level] if node.level else []
+            home += (node.module or "").removeprefix("netdg_explore").strip(".").split(".")
+            for name in (".".join(filter(None, [*home, alias.name])) for alias in node.names):
+                if layer_of(name) is not None and layer_of(name) < layer_of(module):
+                    yield name
+
+
+def test_imports_point_one_way():
+    found = {}
+    for path in PACKAGE.rglob("*.py"):
+        module = ".".join(path.relative_to(PACKAGE).with_suffix("").parts)
+        if module not in ("__init__", "_solver.__init__"):
+            assert layer_of(module) is not None, f"Give {module} a place in LAYERS."
+            found[module] = list(upward_imports(module, path.read_text("utf-8")))
+    assert {module: names for module, names in found.items() if names} == {}
+
+
+def test_an_upward_import_is_noticed():
+    source = "from ..loop import clock\nfrom ... import _routing\nfrom ..records import Run"
+    assert list(upward_imports("_solver.scheme.cells", source)) == [
+        "_solver.loop.clock",
+        "_routing",
+    ]
+
+
+MISTAKES = """
+from netdg_explore._solver.compiling.machine import call
+from netdg_explore._solver.loop.advance import advance
+from netdg_explore._solver.records import Run
+from netdg_explore._solver.scheme.boundaries import cross_boundaries
+from netdg_explore._solver.scheme.cells import smaller
+
+def mistakes(run: Run) -> None:
+    block = run.blocks[0]
+    cross_boundaries(run)
+    call(block.limit, (block, run.u, run.inverse_h))
+    cross_boundaries("nonsense")  # wrong
+    smaller(1.0, run.faces)  # wrong
+    advance(run, run, 1)  # wrong
+    call(block.limit, (block, run.u))  # wrong
+    call(block.limit, (run.roads[0], run.u, run.inverse_h))  # wrong
+    run.colour  # wrong
+    run.roads[run.incoming[0]].colour  # wrong
+    block.start = 0.5  # wrong
+"""
+
+
+def test_mypy_rejects_a_wrong_argument_and_a_missing_field(tmp_path):
+    need(importlib.util.find_spec("mypy"), "mypy")
+    command = [sys.executable, "-m", "mypy", "--cache-dir", tmp_path, "-c", MISTAKES]
+    config = tmp_path / "mypy.ini"
+    config.write_text("[mypy]\nignore_missing_imports = True\nfollow_imports = silent\n")
+    told = subprocess.run(
+        [*command, "--config-file", config], cwd=ROOT, capture_output=True, text=True
+    )
+    errors = {int(line.split(":")[1]) for line in told.stdout.splitlines() if ": error:" in line}
+    assert errors == {k for k, line in enumerate(MISTAKES.splitlines(), 1) if "# wrong" in line}
