@@ -1,33 +1,57 @@
 """Step functions of distance or time."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
 
+Value = TypeVar("Value")
+
 
 @dataclass(frozen=True, init=False)
-class Piecewise:
-    """A step function, with one more value than breaks. At a break it takes the later value."""
+class StepFunction(ABC, Generic[Value]):
+    """What `Piecewise` and `Schedule` share. They differ in the kind of value that they hold."""
 
     breaks: tuple[float, ...]
-    values: tuple[float, ...]
+    values: tuple[Value, ...]
 
-    def __init__(self, breaks: ArrayLike, values: ArrayLike) -> None:
-        at = checks.increasing(breaks, "Piecewise breaks")
-        levels = checks.array(values, "Piecewise values", unlimited=True)
+    _EXAMPLE = ""  # Good arguments, for the message that refuses bad ones.
+
+    def __init__(self, breaks: ArrayLike, values: ArrayLike | Sequence[Value]) -> None:
+        kind = type(self).__name__
+        at = checks.increasing(breaks, f"{kind} breaks")
+        levels = self._checked_values(values, f"{kind} values")
         if len(levels) != len(at) + 1:
             raise ValueError(
-                f"Piecewise has {len(at)} breaks and {len(levels)} values. "
-                "Give one more value than breaks, as in Piecewise([0.5], [0, 1])."
+                f"{kind} has {len(at)} breaks and {len(levels)} values. "
+                f"Give one more value than breaks, as in {kind}({self._EXAMPLE})."
             )
-        checks.settle(self, breaks=tuple(at.tolist()), values=tuple(levels.tolist()))
+        checks.settle(self, breaks=tuple(at.tolist()), values=levels)
+
+    @abstractmethod
+    def _checked_values(self, values: Any, what: str) -> tuple[Value, ...]: ...
+
+    def _step_at(self, at: ArrayLike) -> Any:
+        """The index of the value in force at each point. At a break, that is the later one."""
+        return np.searchsorted(self.breaks, np.asarray(at), "right")
+
+
+@dataclass(frozen=True, init=False)
+class Piecewise(StepFunction[float]):
+    """A step function, with one more value than breaks. At a break it takes the later value."""
+
+    _EXAMPLE = "[0.5], [0, 1]"
+
+    def _checked_values(self, values: Any, what: str) -> tuple[float, ...]:
+        return tuple(checks.array(values, what, unlimited=True).tolist())
 
     def __call__(self, at: ArrayLike) -> Any:
-        return np.asarray(self.values)[np.searchsorted(self.breaks, np.asarray(at), "right")]
+        return np.asarray(self.values)[self._step_at(at)]
 
 
 def steps_of(value: float | Piecewise) -> tuple[tuple[float, ...], tuple[float, ...]]:
