@@ -8,6 +8,7 @@ dependencies:
   - h5py>=3.11
   - ipywidgets>=8.1
   - jupyterlab>=4.4
+  - lazy_loader>=0.4
   - matplotlib-base>=3.9
   - numba>=0.61
   - numpy>=2

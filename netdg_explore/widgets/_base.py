@@ -9,7 +9,6 @@ from typing import Any, Self
 
 import ipywidgets as w
 
-from .._start_up import without_collection
 from .._views.scene import Panel
 from ._state import describe
 
@@ -113,10 +112,9 @@ class Component(w.VBox):
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
         bundle = super()._repr_mimebundle_(**kwargs)
         if rows := self._picture():
-            with without_collection():
-                from .._views import static
+            from .._views import static
 
-                bundle["image/png"] = static.picture(rows)
+            bundle["image/png"] = static.picture(rows)
         return bundle
 
 

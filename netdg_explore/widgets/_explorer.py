@@ -12,7 +12,6 @@ from .._analysis.saving import load_result
 from .._model import Network, checks
 from .._model.checks import Floats
 from .._model.junction import shares_at
-from .._start_up import without_collection
 from .._views import style
 from .._views.frames import Frames
 from . import _reruns, _script
@@ -211,8 +210,7 @@ class Explorer(w.VBox):
             self.setup._change(**self.setup.opening._asdict())
 
     def _new_screen(self) -> Screen:
-        with without_collection():
-            return Screen(self.setup, self._outlook, lambda: self.code, self._start_again)
+        return Screen(self.setup, self._outlook, lambda: self.code, self._start_again)
 
     def _pause_unseen(self, _: Any) -> None:
         if not self._view_count:
