@@ -1,6 +1,5 @@
 """Routes through a network, and the time that they take."""
 
-import heapq
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -25,25 +24,40 @@ def route(network: Network, first: str, last: str) -> list[str]:
     if not isinstance(network, Network):
         raise ValueError("route needs a Network. For a result's, use Network.from_dataset(ds).")
     network.road(first), network.road(last)
-    before: dict[str, str] = {}
-    waiting = [(0.0, first, "")]
-    while waiting and last not in before:
-        time, road, previous = heapq.heappop(waiting)
-        if road in before:
-            continue
-        before[road], junction = previous, network._junction_after.get(road)
-        for onward in junction.outgoing if junction else ():
-            if junction and (road, onward) not in junction.forbidden:
-                heapq.heappush(waiting, (time + free_time(network.road(onward)), onward, road))
-    if last not in before:
+    times = _free_times_from(network, first)
+    if np.isinf(times[last]):
         raise ValueError(
             f"No route leads from road {first!r} to road {last!r}. "
             "Roads are one-way, so check the direction of both."
         )
     roads = [last]
-    while before[roads[-1]]:
-        roads.append(before[roads[-1]])
+    while roads[-1] != first:
+        # Of equally quick ways the first by name wins, so the order of the roads plays no part.
+        ways = sorted(_roads_into(network, roads[-1]))
+        roads.append(min(ways, key=lambda road: times[road]))
     return roads[::-1]
+
+
+def _free_times_from(network: Network, first: str) -> dict[str, float]:
+    """The least time at free speed from the end of `first` to the end of each road."""
+    from scipy.sparse import coo_array, csgraph  # It would slow the opening of every explorer.
+
+    number = network._road_index
+    turns = [(number[a], number[b]) for b in number for a in _roads_into(network, b)]
+    before, after = np.array(turns, int).reshape(-1, 2).T
+    costs = np.array([free_time(road) for road in network.roads])
+    # If a road's time were lost in round-off, a route could go in circles at no cost.
+    costs = costs.clip(min=np.spacing(costs.sum()))
+    graph = coo_array((costs[after], (before, after)), shape=(len(number), len(number)))
+    return dict(zip(number, csgraph.dijkstra(graph, indices=number[first]), strict=True))
+
+
+def _roads_into(network: Network, road: str) -> list[str]:
+    """The roads from which a driver may turn into this one."""
+    junction = network._junction_before.get(road)
+    if junction is None:
+        return []
+    return [before for before in junction.incoming if (before, road) not in junction.forbidden]
 
 
 def free_time(road: Road) -> float:

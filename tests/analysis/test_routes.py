@@ -33,6 +33,22 @@ def test_the_route_is_the_quickest_that_is_allowed():
         nd.route(diamond(), "out", "in")
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_of_equally_quick_routes_the_first_by_name_wins(order):
+    tied = diamond().with_road("long", length=300, diagram=STREET)
+    assert nd.route(nd.Network(tied.roads[::order], tied.junctions), "in", "out") == WAY
+
+
+def test_a_route_does_not_circle_on_roads_of_next_to_no_length():
+    roads = [nd.Road(name, 1) for name in ("in", "main")] + [nd.Road(name, 1e-20) for name in "ab"]
+    junctions = [
+        nd.Junction("start", ["in"], ["main"], [[1]]),
+        nd.Junction("join", ["main", "b"], ["a"], [[1, 1]]),
+        nd.Junction("turn", ["a"], ["b"], [[1]]),
+    ]
+    assert nd.route(nd.Network(roads, junctions), "in", "b") == ["in", "main", "a", "b"]
+
+
 def test_a_readers_movements_bind_the_route():
     links = pd.DataFrame({"from": list("abbcxd"), "to": list("bcddbe"), "length": 1})
     allowed = pd.DataFrame({"from_road": ["a-b", "x-b"], "to_road": ["b-c", "b-d"]})
