@@ -54,13 +54,14 @@ def convergence(
     for name in solve_options:
         allowed = [option for option in (*SOLVE_OPTIONS, "progress") if option not in _SET_HERE]
         checks.choice(name, allowed, "For convergence, the option")
+    names = [road.name for road in network.roads]
 
     def run(count: int, **changes: Any) -> tuple[list[Polynomials], float]:
         options = {"cells": count, "times": [t_end], "positions": 1, **solve_options, **changes}
         began = perf_counter() - seconds_compiling()
         result = solve(network, t_end, coefficients=True, **options)
         seconds = perf_counter() - seconds_compiling() - began
-        return polynomials.read(result, list(network._road_index), "convergence"), seconds
+        return polynomials.read(result, names, "convergence"), seconds
 
     if exact is None:
         dt = solve_options.get("dt")
@@ -74,7 +75,7 @@ def convergence(
         if exact is None:
             norms = [_norms(a, b.at, b.faces) for a, b in zip(solution, fine, strict=True)]
         else:
-            roads = zip(network._road_index, solution, strict=True)
+            roads = zip(names, solution, strict=True)
             norms = [_norms(a, partial(sample_exact, exact, road), a.faces) for road, a in roads]
         first, squared, largest = np.transpose(norms)
         rows.append((first.sum(), np.sqrt(squared.sum()), largest.max(), seconds))

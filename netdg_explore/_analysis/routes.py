@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import xarray as xr
 
-from .._model import Closed, Network, Road, checks
+from .._model import Closed, Network, Road, checks, junction_after, junction_before, road_numbers
 from .._model.checks import Floats
 from .._model.piecewise import spans
 from .._model.road import place_of
@@ -42,7 +42,7 @@ def _free_times_from(network: Network, first: str) -> dict[str, float]:
     """The least time at free speed from the end of `first` to the end of each road."""
     from scipy.sparse import coo_array, csgraph  # It would slow the opening of every explorer.
 
-    number = network._road_index
+    number = road_numbers(network)
     turns = [(number[a], number[b]) for b in number for a in _roads_into(network, b)]
     before, after = np.array(turns, int).reshape(-1, 2).T
     costs = np.array([free_time(road) for road in network.roads])
@@ -54,7 +54,7 @@ def _free_times_from(network: Network, first: str) -> dict[str, float]:
 
 def _roads_into(network: Network, road: str) -> list[str]:
     """The roads from which a driver may turn into this one."""
-    junction = network._junction_before.get(road)
+    junction = junction_before(network, road)
     if junction is None:
         return []
     return [before for before in junction.incoming if (before, road) not in junction.forbidden]
@@ -69,7 +69,7 @@ def checked_route(network: Network, route: str | Sequence[str]) -> list[str]:
     if not [network.road(road) for road in roads]:
         raise ValueError("route is empty. Name one road or more, in driving order.")
     for before, after in pairwise(roads):
-        junction = network._junction_after.get(before)
+        junction = junction_after(network, before)
         if junction is None or after not in junction.outgoing:
             raise ValueError(
                 f"Road {before!r} does not lead to {after!r}. List a route in driving order, "
@@ -136,7 +136,7 @@ def _alone(network: Network, road: Road, entering: Floats) -> Floats:
     for place in sorted({road.length, *(place_of(b, road) for b in road.bottlenecks)}):
         clock = _past_closures(road, clock + (place - position) / road.diagram.v_max, place)
         position = place
-    junction = network._junction_after.get(road.name)
+    junction = junction_after(network, road.name)
     if junction and junction.signal:
         finite = np.where(np.isfinite(clock), clock, 0)
         return clock + wait_for_green(junction.signal, road.name, finite)

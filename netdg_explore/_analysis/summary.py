@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._model import Junction, Network
+from .._model import Junction, Network, junction_after, road_numbers
 from .._model.checks import Floats
 from .._model.junction import greatest_shares
 
@@ -40,9 +40,9 @@ def summary(dataset: xr.Dataset) -> pd.DataFrame:
     }
     table = pd.DataFrame(columns, index=names)
     entered, exited = (dict(zip(names, last[n].values, strict=True)) for n in ("entered", "exited"))
-    connected = network._junction_after
+    exits = [name for name in names if junction_after(network, name) is None]
     total, routed = table.sum(), "arrived" in dataset and dataset.arrived.notnull().any().item()
-    total["throughput"] = sum(exited[name] for name in names if name not in connected) + sum(
+    total["throughput"] = sum(exited[name] for name in exits) + sum(
         _leaving(junction, entered, exited, routed) for junction in network.junctions
     )
     table = pd.concat([table, total.to_frame("network").T]).rename_axis("road")
@@ -121,7 +121,7 @@ def residuals(dataset: xr.Dataset, network: Network) -> Floats:
     present = set(names)
     inner = [j for j in network.junctions if present.issuperset(j.incoming + j.outgoing)]
     fed, drained = {r for j in inner for r in j.outgoing}, {r for j in inner for r in j.incoming}
-    own = np.array([name in network._road_index for name in names])  # The rest pad a sweep.
+    own = np.array([name in road_numbers(network) for name in names])  # The rest pad a sweep.
     balance = (
         vehicles[..., own].sum(axis=-1)
         - entered[..., own & [name not in fed for name in names]].sum(axis=-1)

@@ -4,7 +4,7 @@ from .bottleneck import Bottleneck
 from .diagrams import Diagram, Greenshields, Tabulated, Triangular
 from .ends import Closed, Demand, Density, End, Extrapolate, Free
 from .junction import Junction
-from .network import Network
+from .network import Network, junction_after, junction_before, junction_numbers, road_numbers
 from .piecewise import Piecewise
 from .road import Road
 from .schedule import Schedule
@@ -30,4 +30,8 @@ __all__ = [
     "Tabulated",
     "Triangular",
     "Trip",
+    "junction_after",
+    "junction_before",
+    "junction_numbers",
+    "road_numbers",
 ]

@@ -203,6 +203,30 @@ class Network:
                 )
 
 
+# Look-ups for the rest of the package. They are functions so that users do not see them on a
+# Network. Each table is made once and shared, so it must not be changed.
+
+
+def road_numbers(network: Network) -> Mapping[str, int]:
+    """Each road's place in `network.roads`, by name and in that order."""
+    return network._road_index
+
+
+def junction_numbers(network: Network) -> Mapping[str, int]:
+    """Each junction's place in `network.junctions`, by name and in that order."""
+    return network._junction_index
+
+
+def junction_after(network: Network, road: str) -> Junction | None:
+    """The junction that a road enters, or None if it ends at a boundary."""
+    return network._junction_after.get(road)
+
+
+def junction_before(network: Network, road: str) -> Junction | None:
+    """The junction that a road leaves, or None if it starts at a boundary."""
+    return network._junction_before.get(road)
+
+
 def _members(given: Iterable[Any], kind: type) -> tuple[Any, ...]:
     word = kind.__name__
     members = checks.sequence(given, f"{word.lower()}s")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._model import Network
+from .._model import Network, junction_after, junction_before, road_numbers
 from .._model.junction import greatest_shares
 from .style import ROAD_COLOURS
 
@@ -36,7 +36,7 @@ def focus_on(network: Network, junction: str | None = None, road: str | None = N
     network.road(road)
     if junction is not None and road in Focus(junction, road).roads(network):
         return Focus(junction, road)
-    met = network._junction_after.get(road) or network._junction_before.get(road)
+    met = junction_after(network, road) or junction_before(network, road)
     return Focus(met.name if met else None, road)
 
 
@@ -44,7 +44,7 @@ def colours(network: Network, roads: Sequence[str]) -> dict[str, str]:
     """Each road keeps one colour in a small network. In a large one, its place in `roads` picks."""
     small = len(network.roads) <= len(ROAD_COLOURS)
     return {
-        road: ROAD_COLOURS[(network._road_index[road] if small else k) % len(ROAD_COLOURS)]
+        road: ROAD_COLOURS[(road_numbers(network)[road] if small else k) % len(ROAD_COLOURS)]
         for k, road in enumerate(dict.fromkeys(roads))
     }
 
@@ -53,11 +53,11 @@ def main_route(network: Network, road: str) -> list[str]:
     """The route through a road that follows the largest shares, a few roads each way."""
     route = [road]
     for _ in range(_ROUTE_REACH):
-        if ahead := network._junction_after.get(route[-1]):
+        if ahead := junction_after(network, route[-1]):
             shares = greatest_shares(ahead)[:, ahead.incoming.index(route[-1])]
             route += {ahead.outgoing[shares.argmax()]} - set(route)
     for _ in range(_ROUTE_REACH):
-        if behind := network._junction_before.get(route[0]):
+        if behind := junction_before(network, route[0]):
             shares = greatest_shares(behind)[behind.outgoing.index(route[0])]
             route[:0] = {behind.incoming[shares.argmax()]} - set(route)
     return route

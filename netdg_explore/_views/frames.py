@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from .._analysis.summary import delay, single_run
-from .._model import Network, checks
+from .._model import Network, checks, road_numbers
 from .._model.checks import Floats
 from . import style
 from .scene import Ramp, labelled
@@ -23,7 +23,7 @@ class Frames:
     def __init__(self, dataset: xr.Dataset, network: Network | None = None) -> None:
         self.network = network or Network.from_dataset(dataset)
         self.dataset = dataset = single_run(dataset)
-        names = list(self.network._road_index)
+        names = [road.name for road in self.network.roads]
         if dataset.variables["road"].values.tolist() != names:
             if set(dataset.variables["road"].values.tolist()) != set(names):
                 raise ValueError("A view needs one whole result. Select no roads from it.")
@@ -46,7 +46,7 @@ class Frames:
         return self.dataset.variables[name].values
 
     def rows(self, roads: Any) -> list[int]:
-        return [self.network._road_index[self.network.road(name).name] for name in roads]
+        return [road_numbers(self.network)[self.network.road(name).name] for name in roads]
 
     def nearest(self, time: float | None) -> int:
         """The frame nearest to a time, or the last."""
@@ -138,7 +138,7 @@ class Frames:
         junctions = self.network.junctions
         if len(junctions) <= _FEW_JUNCTIONS:
             return junctions[0].name if junctions else None
-        passed, index = self["entered"][-1].tolist(), self.network._road_index
+        passed, index = self["entered"][-1].tolist(), road_numbers(self.network)
 
         def interest(junction: Any) -> float:
             exits = [passed[index[road]] for road in junction.outgoing]

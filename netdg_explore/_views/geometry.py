@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from .._model import Network
+from .._model import Network, road_numbers
 from .._model.checks import Floats
 from .._model.georeference import Points
 
@@ -21,7 +21,7 @@ def road_lines(network: Network) -> tuple[list[Points], Nodes]:
 
     Node k is junction k, and each loose end is a further node.
     """
-    roads, index = network.roads, network._road_index
+    roads, index = network.roads, road_numbers(network)
     ends = np.full((len(roads), 2), -1)
     for k, junction in enumerate(network.junctions):
         ends[[index[name] for name in junction.outgoing], 0] = k

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._model import checks
+from .._model import checks, road_numbers
 from . import style
 from .atlas import Pieces
 from .frames import Frames
@@ -46,7 +46,7 @@ def colouring(frames: Frames, pieces: Pieces, quantity: str, baseline: Frames | 
 def _by_change(frames: Frames, pieces: Pieces, baseline: Frames | None) -> Colouring:
     if baseline is None:
         raise ValueError("To show the change, the map needs a baseline. Pin or give one first.")
-    if list(baseline.network._road_index) != list(frames.network._road_index):
+    if road_numbers(baseline.network) != road_numbers(frames.network):
         raise ValueError("The baseline must have the same roads. Use compare() for other networks.")
     change = (frames.time_lost - baseline.time_lost)[None, pieces.road]
     top, steps = _top(frames, change), style.LEVELS // 2

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._model import junction_after, junction_before
 from .._model.signal import wait_for_green
 from . import style
 from .atlas import Atlas, Pieces
@@ -66,7 +67,11 @@ class Map:
         capacity, network = self.frames.diagrams["capacity"], self.frames.network
         ratio = np.sqrt(capacity / np.median(capacity))
         weights = abs(ratio[:, None] - WEIGHTS).argmin(axis=1)
-        inner = self.frames.rows(network._junction_before.keys() & network._junction_after.keys())
+        inner = [
+            row
+            for row, road in enumerate(network.roads)
+            if junction_before(network, road.name) and junction_after(network, road.name)
+        ]
         if len(inner) > MANY_ROADS:  # A town's connectors are wide only so as not to jam.
             weights[capacity > capacity[inner].max()] = 0
             weights[
@@ -77,7 +82,7 @@ class Map:
     @property
     def named(self) -> dict[str, str]:
         """In a small network every road is labelled, in the colour of its curves."""
-        names = list(self.frames.network._road_index)
+        names = [road.name for road in self.frames.network.roads]
         return colours(self.frames.network, names) if len(names) <= len(style.ROAD_COLOURS) else {}
 
     @cached_property

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._model import road_numbers
 from . import style
 from .focus import Focus, colours
 from .frames import Frames, check_quantity
@@ -82,7 +83,7 @@ class Profile:
         values = frames[self._quantity][frame, self._rows][:, self._bins]
         key = [Entry("vehicles on", colour="")] if counts else []
         for name, colour in self._colours.items():
-            vehicles = frames["vehicles"][frame, frames.network._road_index[name]]
+            vehicles = frames["vehicles"][frame, road_numbers(frames.network)[name]]
             count = f": {style.count_text(vehicles, self._most)}" if counts else ""
             key.append(Entry(style.road_label(frames.network.road(name)) + count, colour))
         key.append(Entry(_REFERENCE[self._quantity], dash="dashed"))

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._model import junction_after
 from . import style
 from .frames import Frames
 
@@ -53,9 +54,8 @@ def _text(frames: Frames, name: str, value: float, sign: str = "") -> str:
 def _totals(frames: Frames) -> dict[str, float]:
     """Those who are stuck count towards the trip time, so shutting traffic out is never a gain."""
     network = frames.network
-    arrived = frames["exited"][
-        -1, frames.rows(network._road_index.keys() - network._junction_after)
-    ]
+    is_exit = [junction_after(network, road.name) is None for road in network.roads]
+    arrived = frames["exited"][-1, is_exit]
     set_out = arrived.sum() + frames["vehicles"][-1].sum() + frames["queue"][-1].sum()
     spent = frames["vehicle_time"][-1].sum() + frames["queue_time"][-1].sum()
     return {

@@ -9,7 +9,7 @@ import numpy as np
 import traitlets
 
 from .._analysis.routes import route
-from .._model import checks
+from .._model import checks, junction_numbers, road_numbers
 from .._views import style
 from .._views.atlas import Pieces
 from .._views.focus import focus_on
@@ -91,9 +91,9 @@ class NetworkMap(View):
         if self._active:
             network, (junction, road) = self._frames.network, self.selection.focus
             self._canvas.marked = {
-                "road": network._road_index[road],
+                "road": road_numbers(network)[road],
                 "label": style.shortened(network.road(road).label or road),
-                "node": network._junction_index[junction] if junction else -1,
+                "node": junction_numbers(network)[junction] if junction else -1,
                 "route": self._frames.rows(self.selection.route),
             }
             self._draw()
@@ -166,7 +166,7 @@ def _look(shown: Map) -> dict[str, Any]:
         "metric": float(shown.metric),
         "unit": network.units[0] if network.units else "",
         "named": [
-            (network._road_index[name], style.road_label(network.road(name)), colour)
+            (road_numbers(network)[name], style.road_label(network.road(name)), colour)
             for name, colour in shown.named.items()
         ],
         "signs": [

@@ -90,7 +90,8 @@ class SelectionControls(Component):
     def _dropdowns(self) -> list[w.Widget]:
         network = self._network
         roads = [(style.full_name(road), road.name) for road in network.roads]
-        self._junction = w.Dropdown(description="junction", options=list(network._junction_index))
+        junctions = [junction.name for junction in network.junctions]
+        self._junction = w.Dropdown(description="junction", options=junctions)
         self._road = w.Dropdown(description="road", options=roads)
         show(self._junction, len(network.junctions) > 1)
         self._on_input(self._junction, lambda name: setattr(self.selection, "junction", name))

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+import netdg_explore
+
 from .. import _model
 from .._model import Network
 from .._model.road import starts_from_function
@@ -29,8 +31,8 @@ def solving(name: str | None, scenario: Scenario) -> str:
     if scenario.baseline:
         lines.append('print(nd.compare(baseline, ds).loc["network"])')
     body = "\n".join(lines)
-    used = [kind for kind in _model.__all__ if re.search(rf"\b{kind}\(", body)]
-    used = [kind for kind in used if kind not in ("Diagram", "End")]
+    public = [kind for kind in _model.__all__ if hasattr(netdg_explore, kind)]
+    used = [kind for kind in public if re.search(rf"\b{kind}\(", body)]
     imports = f"from netdg_explore import {', '.join(used)}\n" if used else ""
     infinity = "from math import inf\n\n" if re.search(r"\binf\b", body) else ""
     return f"{infinity}import netdg_explore as nd\n{imports}\n{body}\n"

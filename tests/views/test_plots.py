@@ -105,7 +105,8 @@ def test_the_change_is_red_where_a_closure_costs_time():
     after = nd.solve(network.with_closure("ramp", 100, 400), 900)
     shown = Map(Frames(after), "change", Frames(before))
     levels, palette, *_ = shown.colouring
-    paint = dict(zip(network._road_index, levels[0, shown.pieces.first_of_road], strict=True))
+    names = [road.name for road in network.roads]
+    paint = dict(zip(names, levels[0, shown.pieces.first_of_road], strict=True))
     lost = nd.compare(before, after).time_lost.change
     assert lost["ramp"] > 0 > lost["motorway"]
     red, blue = (bytes.fromhex(palette[paint[road]][1:]) for road in ("ramp", "motorway"))
