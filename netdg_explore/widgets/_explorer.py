@@ -15,9 +15,9 @@ from .._model.junction import shares_at
 from .._views import style
 from .._views.frames import Frames
 from . import _reruns, _script
-from ._outlook import MODES, Outlook
 from ._scenario import Scenario, Settings
 from ._screen import Screen
+from ._showing import MODES, Showing
 from ._state import DEFAULTS, describe
 
 Subject = Network | str | xr.Dataset | os.PathLike[str]
@@ -61,8 +61,8 @@ class Explorer(w.VBox):
             t_end = gallery.end_time(subject) if t_end is None else t_end
             self._name, subject = subject, gallery.network(subject)
         self.setup = _scenario(subject, t_end, compare, solve_options)
-        self._outlook = Outlook(self.setup)
-        self.clock, self.selection = self._outlook.clock, self._outlook.selection
+        self._showing = Showing(self.setup)
+        self.clock, self.selection = self._showing.clock, self._showing.selection
         self.time = self._frames.opening_time if time is None else time
         self._screen = self._new_screen()
         super().__init__([self._screen], _dom_classes=["netdg-explorer"], _view_count=0)
@@ -133,24 +133,24 @@ class Explorer(w.VBox):
     @property
     def view(self) -> str:
         """What the main area shows: "roads", "map", "space-time" or "code"."""
-        return self._outlook.view
+        return self._showing.view
 
     @view.setter
     def view(self, view: str) -> None:
         checks.choice(view, list(MODES), "view")
-        self._outlook.view = view
+        self._showing.view = view
 
     @property
     def quantity(self) -> str:
         """What the views draw: "density", "flow" or "speed" or, on the map, "delay" or "change"."""
-        return self._outlook.quantity
+        return self._showing.quantity
 
     @quantity.setter
     def quantity(self, quantity: str) -> None:
         checks.choice(quantity, style.MAP_QUANTITIES, "quantity")
         if quantity == "change" and not self.setup.baseline:
             raise ValueError("The change is from a baseline. Call pin() first.")
-        self._outlook.quantity = quantity
+        self._showing.quantity = quantity
 
     @property
     def code(self) -> str:
@@ -161,7 +161,7 @@ class Explorer(w.VBox):
             source = f"ds = nd.load_result({self._path!r})" if self._path else "# ds is on show."
             code = f"import netdg_explore as nd\n\n{source}\n"
             code += "baseline = ds\n" * bool(self.setup.baseline)
-        return code + _script.drawing(self.setup, self._outlook)
+        return code + _script.drawing(self.setup, self._showing)
 
     def pin(self) -> None:
         """Keep the present result as the baseline, which later ones are measured against."""
@@ -210,7 +210,7 @@ class Explorer(w.VBox):
             self.setup._change(**self.setup.opening._asdict())
 
     def _new_screen(self) -> Screen:
-        return Screen(self.setup, self._outlook, lambda: self.code, self._start_again)
+        return Screen(self.setup, self._showing, lambda: self.code, self._start_again)
 
     def _pause_unseen(self, _: Any) -> None:
         if not self._view_count:

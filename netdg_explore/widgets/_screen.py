@@ -12,8 +12,8 @@ from ._base import Component, Rows, show
 from ._controls import AlphaSliders, FluxControls, SchemeControls, TrafficControls
 from ._export import ExportControls
 from ._navigation import PlayControls, SelectionControls
-from ._outlook import MODES, Outlook
 from ._scenario import Scenario
+from ._showing import MODES, Showing
 from ._signal_controls import SignalControls
 from ._stage import Stage
 from ._state import describe
@@ -24,12 +24,12 @@ class Screen(Component):
     def __init__(
         self,
         scenario: Scenario,
-        outlook: Outlook,
+        showing: Showing,
         code: Callable[[], str],
         reset: Callable[[], None],
     ) -> None:
         super().__init__()
-        self._scenario, self._outlook = scenario, outlook
+        self._scenario, self._showing = scenario, showing
         self._mode = w.ToggleButtons(
             options=[(mode.replace("-", "–"), mode) for mode in MODES], tooltips=[*MODES.values()]
         )
@@ -40,10 +40,10 @@ class Screen(Component):
         self._notice = w.HTML(_dom_classes=["netdg-notice"])
         self._busy = w.HTML(_dom_classes=["netdg-busy"])
         # The player comes first, so that a map finds it from the start.
-        player = PlayControls(scenario.results.frames, clock=outlook.clock)._join(
+        player = PlayControls(scenario.results.frames, clock=showing.clock)._join(
             shares_errors=False
         )
-        self._stage = Stage(scenario, outlook, code)._join()
+        self._stage = Stage(scenario, showing, code)._join()
         again = self._button("reset", "Go back to the opening settings", reset)
         side = w.VBox(self._side(), _dom_classes=["netdg-side"])
         self._hold(
@@ -60,7 +60,7 @@ class Screen(Component):
 
     def _side(self) -> list[w.Widget]:
         """A town leads with the what-if, and a small network with its junctions."""
-        scenario, selection = self._scenario, self._outlook.selection
+        scenario, selection = self._scenario, self._showing.selection
         frames = scenario.results.frames
         looking = [
             self._quantity,
@@ -75,7 +75,7 @@ class Screen(Component):
             return [*looking, *reading, _folded(export)]
         kinds = (FluxControls, RoutingControls, AlphaSliders)
         kinds_folded = (TrafficControls, SignalControls, SchemeControls)
-        closure = ClosureControls(scenario, self._outlook)._join()
+        closure = ClosureControls(scenario, self._showing)._join()
         flux, routing, alpha, traffic, signal, scheme = (
             kind(scenario, selection=selection)._join() for kind in (*kinds, *kinds_folded)
         )
@@ -89,19 +89,19 @@ class Screen(Component):
         return [flux, routing, self._second, *looking, alpha, _folded({"what if": what_if} | folds)]
 
     def _connect(self) -> None:
-        scenario, outlook = self._scenario, self._outlook
-        self._on_input(self._mode, lambda view: setattr(outlook, "view", view))
-        self._on_input(self._quantity, lambda quantity: setattr(outlook, "quantity", quantity))
+        scenario, showing = self._scenario, self._showing
+        self._on_input(self._mode, lambda view: setattr(showing, "view", view))
+        self._on_input(self._quantity, lambda quantity: setattr(showing, "quantity", quantity))
         self._on_input(
             self._second, lambda flux: scenario._change(compare=None if flux == "none" else flux)
         )
-        for source, name in ((outlook, "view"), (outlook, "quantity"), (scenario, "_edits")):
+        for source, name in ((showing, "view"), (showing, "quantity"), (scenario, "_edits")):
             self._follow(source, name, self._sync)
         for name in ("baseline", "error"):
             self._follow(scenario, name, self._sync)
         self._follow(scenario, "busy", lambda: setattr(self._busy, "value", scenario.busy))
         self._follow(scenario, "revision", self._present)
-        self._follow(outlook.clock, "time", self._report)
+        self._follow(showing.clock, "time", self._report)
 
     def _refuse(self, error: BaseException) -> None:
         self._scenario.error = describe(error)
@@ -111,9 +111,9 @@ class Screen(Component):
         scenario = self._scenario
         quantities = style.MAP_QUANTITIES if scenario.baseline else style.MAP_QUANTITIES[:-1]
         with self._quietly():
-            self._mode.value = self._outlook.view
+            self._mode.value = self._showing.view
             for dropdown, options, value in (
-                (self._quantity, quantities, self._outlook.quantity),
+                (self._quantity, quantities, self._showing.quantity),
                 (self._second, ("none", *flux_names()), scenario.compare or "none"),
             ):
                 if dropdown.options != options:
@@ -141,7 +141,7 @@ class Screen(Component):
     def _report(self) -> None:
         parts = []
         for run, vehicles, queue, residual in self._totals:
-            frame = run.nearest(self._outlook.clock.time)
+            frame = run.nearest(self._showing.clock.time)
             on_roads, waiting = (
                 style.count_text(n[frame], vehicles.max()) for n in (vehicles, queue)
             )

@@ -10,8 +10,8 @@ from .. import _model
 from .._model import Network
 from .._model.road import starts_from_function
 from .._views.focus import main_route
-from ._outlook import Outlook
 from ._scenario import Scenario, Settings, differences
+from ._showing import Showing
 from ._state import DEFAULTS
 
 _MOST_ROADS_TO_SPELL_OUT = 500
@@ -44,13 +44,13 @@ def _run(target: str, settings: Settings, t_end: float | None, **changes: Any) -
     return f"{target} = nd.solve(model{scaled}, {_arguments(options)})"
 
 
-def drawing(scenario: Scenario, outlook: Outlook) -> str:
+def drawing(scenario: Scenario, showing: Showing) -> str:
     """A line for each figure on show."""
     frames, comparing = scenario.results.frames, scenario.results.other is not None
-    focus, route = outlook.selection.focus, outlook.selection.route
-    time, lines = float(frames.times[frames.nearest(outlook.clock.time)]), []
-    for name in (name for row in outlook.rows(comparing) for name in row):
-        kind, quantity = name.removeprefix("other-"), outlook.quantity_of(name)
+    focus, route = showing.selection.focus, showing.selection.route
+    time, lines = float(frames.times[frames.nearest(showing.clock.time)]), []
+    for name in (name for row in showing.rows(comparing) for name in row):
+        kind, quantity = name.removeprefix("other-"), showing.quantity_of(name)
         results, options = "ds" if kind == name else "other", dict[str, Any]()
         if kind == "roads":
             function, options = "roads", {"time": time, "junction": focus.junction}

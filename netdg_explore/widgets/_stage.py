@@ -9,8 +9,8 @@ import ipywidgets as w
 from ._base import Component, Rows
 from ._export import BrowserButton
 from ._map import NetworkMap
-from ._outlook import MODES, Outlook
 from ._scenario import Scenario
+from ._showing import MODES, Showing
 from ._views import Content, ErrorTrace, RoadPlot, SpaceTimePlot, TravelTimePlot, View
 
 _KINDS: dict[str, Any] = {
@@ -25,9 +25,9 @@ _KINDS: dict[str, Any] = {
 class Stage(Component):
     """A view is built when it is first wanted, and then kept. style.css places them."""
 
-    def __init__(self, scenario: Scenario, outlook: Outlook, code: Callable[[], str]) -> None:
+    def __init__(self, scenario: Scenario, showing: Showing, code: Callable[[], str]) -> None:
         super().__init__()
-        self._scenario, self._outlook, self._code = scenario, outlook, code
+        self._scenario, self._showing, self._code = scenario, showing, code
         self._views: dict[str, View] = {}
         self._rows: list[list[str]] = []
         self._listing = w.HTML(_dom_classes=["netdg-code"])
@@ -38,16 +38,16 @@ class Stage(Component):
         self.add_class("netdg-stage")
         self._follow(scenario, "revision", self._present)
         self._follow(scenario, "baseline", self._present)
-        self._follow(outlook, "view", self._present)
-        self._follow(outlook, "quantity", self._present)
-        self._follow(outlook.selection, "route", self._present)
-        self._follow(outlook.selection, "focus", self._list_code)
-        self._follow(outlook.clock, "time", self._list_code)
+        self._follow(showing, "view", self._present)
+        self._follow(showing, "quantity", self._present)
+        self._follow(showing.selection, "route", self._present)
+        self._follow(showing.selection, "focus", self._list_code)
+        self._follow(showing.clock, "time", self._list_code)
         self._present()
 
     def _present(self) -> None:
-        outlook, comparing = self._outlook, self._scenario.results.other is not None
-        self._rows = [] if outlook.view == "code" else outlook.rows(comparing)
+        showing, comparing = self._showing, self._scenario.results.other is not None
+        self._rows = [] if showing.view == "code" else showing.rows(comparing)
         names = [name for row in self._rows for name in row]
         for name in names:
             if name not in self._views:
@@ -55,17 +55,17 @@ class Stage(Component):
         for name, view in self._views.items():
             view._present(self._content(name) if name in names else None)
         self._grid.children = [self._views[name] for name in names] or [self._listing, self._copy]
-        states = {f"shows-{mode}": mode == outlook.view for mode in MODES}
-        states |= {"pair": comparing, "route": bool(outlook.selection.route)}
+        states = {f"shows-{mode}": mode == showing.view for mode in MODES}
+        states |= {"pair": comparing, "route": bool(showing.selection.route)}
         with self._grid.hold_sync():
             for state, holds in states.items():
                 (self._grid.add_class if holds else self._grid.remove_class)(f"netdg-{state}")
         self._list_code()
 
     def _new_view(self, name: str) -> View:
-        outlook, kind = self._outlook, name.removeprefix("other-")
+        showing, kind = self._showing, name.removeprefix("other-")
         view = _KINDS[kind](
-            self._content(name).frames, clock=outlook.clock, selection=outlook.selection
+            self._content(name).frames, clock=showing.clock, selection=showing.selection
         )
         view._join(shares_errors=False)
         return view.add_class(f"netdg-{kind}")
@@ -74,7 +74,7 @@ class Stage(Component):
         (_, frames, other, *_), baseline = self._scenario.results, self._scenario.baseline
         if other and name.startswith("other-"):
             frames, other = other, frames
-        return Content(frames, self._outlook.quantity_of(name), other, baseline and baseline.frames)
+        return Content(frames, self._showing.quantity_of(name), other, baseline and baseline.frames)
 
     def _list_code(self) -> None:
         if not self._rows:

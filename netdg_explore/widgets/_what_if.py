@@ -12,8 +12,8 @@ from .._views import style
 from .._views.verdict import Figure, verdict, worst_roads
 from ._base import Component, show
 from ._controls import Control
-from ._outlook import Outlook
 from ._scenario import Scenario
+from ._showing import Showing
 from ._state import Selection
 
 _TIME_STEPS = 60
@@ -36,9 +36,9 @@ class ClosureControls(Control):
 
     setup: Scenario
 
-    def __init__(self, scenario: Scenario, outlook: Outlook) -> None:
-        self._clock = outlook.clock
-        super().__init__(scenario, selection=outlook.selection)
+    def __init__(self, scenario: Scenario, showing: Showing) -> None:
+        self._clock = showing.clock
+        super().__init__(scenario, selection=showing.selection)
 
     def _build(self) -> list[w.Widget]:
         unit, end = self.setup.results.frames.time_unit, self.setup.t_end or 0

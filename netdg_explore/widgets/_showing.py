@@ -1,4 +1,4 @@
-"""How an explorer looks at its scenario, and so which views are on show. It has no widgets."""
+"""What an explorer is showing: the view, quantity, time and selection. It has no widgets."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ MODES = {
 }
 
 
-class Outlook(traitlets.HasTraits):
+class Showing(traitlets.HasTraits):
     view = traitlets.Unicode()
     quantity = traitlets.Unicode("density")
 
