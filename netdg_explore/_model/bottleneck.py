@@ -24,9 +24,9 @@ class Bottleneck:
         elif callable(self.capacity):
             raise ValueError("Bottleneck capacity cannot be a function. Give a Piecewise in time.")
         else:
-            checks.settle(self, capacity=limit(self.capacity, "Bottleneck capacity"))
+            checks.set_frozen_fields(self, capacity=limit(self.capacity, "Bottleneck capacity"))
         if self.at is not None:
-            checks.settle(self, at=checks.number(self.at, "Bottleneck at"))
+            checks.set_frozen_fields(self, at=checks.number(self.at, "Bottleneck at"))
 
 
 def limit(value: float, what: str) -> float:

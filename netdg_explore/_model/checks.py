@@ -130,7 +130,7 @@ def choice(value: Any, choices: Collection[Any], what: str) -> None:
     raise ValueError(f"{what} {reprlib.repr(value)} is unknown. {remedy}")
 
 
-def settle(instance: object, **fields: Any) -> None:
+def set_frozen_fields(instance: object, **fields: Any) -> None:
     """Store checked values on a frozen dataclass."""
     for field, value in fields.items():
         object.__setattr__(instance, field, value)

@@ -58,7 +58,7 @@ class Greenshields(Diagram):
     rho_max: float = 1.0
 
     def __post_init__(self) -> None:
-        checks.settle(
+        checks.set_frozen_fields(
             self,
             v_max=checks.positive(self.v_max, "Greenshields v_max"),
             rho_max=checks.positive(self.rho_max, "Greenshields rho_max"),
@@ -91,7 +91,7 @@ class Triangular(Diagram):
     def __post_init__(self) -> None:
         for field in ("v_max", "capacity", "rho_max"):
             value = checks.positive(getattr(self, field), f"Triangular {field}")
-            checks.settle(self, **{field: value})
+            checks.set_frozen_fields(self, **{field: value})
         if self.critical_density >= self.rho_max:
             raise ValueError(
                 f"Triangular capacity {self.capacity:g} cannot be reached. Keep it below "
@@ -139,7 +139,7 @@ class Tabulated(Diagram):
                 f"Tabulated flow turns back after density {rho[wrong[0]]:g}. "
                 "Smooth the table so that it rises to one peak and then falls."
             )
-        checks.settle(self, densities=tuple(rho.tolist()), flows=tuple(f.tolist()))
+        checks.set_frozen_fields(self, densities=tuple(rho.tolist()), flows=tuple(f.tolist()))
 
     @classmethod
     def from_function(

@@ -28,7 +28,7 @@ class Density:
     value: float | Piecewise
 
     def __post_init__(self) -> None:
-        checks.settle(self, value=level(self.value, "Density value"))
+        checks.set_frozen_fields(self, value=level(self.value, "Density value"))
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Demand:
     flow: float | Piecewise
 
     def __post_init__(self) -> None:
-        checks.settle(self, flow=level(self.flow, "Demand flow"))
+        checks.set_frozen_fields(self, flow=level(self.flow, "Demand flow"))
 
 
 End = Closed | Free | Extrapolate | Density | Demand

@@ -36,7 +36,7 @@ class Georeference:
             pair = checks.array(getattr(self, field), f"Georeference {field}")
             if len(pair) != 2:
                 raise ValueError(f"Georeference {field} must be two numbers, for x and y.")
-            checks.settle(self, **{field: tuple(pair.tolist())})
+            checks.set_frozen_fields(self, **{field: tuple(pair.tolist())})
 
 
 def to_source(points: Points, reference: Georeference) -> Points:

@@ -95,7 +95,7 @@ def parse(content: str | bytes, what: str, network_class: type[_Network]) -> _Ne
 def _line(member: Road | Junction | Trip) -> str:
     # Changed copies of a network share most members, so each remembers its own text.
     if "_json" not in vars(member):
-        checks.settle(member, _json=_encode(_arguments(member)))
+        checks.set_frozen_fields(member, _json=_encode(_arguments(member)))
     return vars(member)["_json"]
 
 

@@ -57,7 +57,7 @@ class Junction:
                 raise ValueError(f"{label} signal must be a Signal(cycle, green), not {signal!r}.")
             _cover(signal.green, incoming, f"{label} signal", "(0, cycle) is always green")
         weights = None if priority is None else priorities(priority, incoming, label)
-        checks.settle(
+        checks.set_frozen_fields(
             self,
             name=checks.name(name, "A junction's name"),
             incoming=incoming,

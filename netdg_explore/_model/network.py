@@ -54,7 +54,7 @@ class Network:
             units = tuple(checks.name(unit, "A unit") for unit in checks.sequence(units, "units"))
             if len(units) != 2:
                 raise ValueError("units must name a length and a time, as in ('km', 'h').")
-        checks.settle(
+        checks.set_frozen_fields(
             self,
             roads=_members(roads, Road),
             junctions=_members(junctions, Junction),
@@ -68,7 +68,7 @@ class Network:
         self._check_connections("outgoing", "upstream", "leaves")
         zones = checked_zones(zones, self._road_index)
         places = {**self._road_index, **zones} if zones else self._road_index
-        checks.settle(self, zones=zones, trips=checked_trips(trips, places))
+        checks.set_frozen_fields(self, zones=zones, trips=checked_trips(trips, places))
 
     def __repr__(self) -> str:
         sizes = {"road": len(self.roads), "junction": len(self.junctions)}

@@ -31,7 +31,7 @@ class StepFunction(ABC, Generic[Value]):
                 f"{kind} has {len(at)} breaks and {len(levels)} values. "
                 f"Give one more value than breaks, as in {kind}({self._EXAMPLE})."
             )
-        checks.settle(self, breaks=tuple(at.tolist()), values=levels)
+        checks.set_frozen_fields(self, breaks=tuple(at.tolist()), values=levels)
 
     @abstractmethod
     def _checked_values(self, values: Any, what: str) -> tuple[Value, ...]: ...

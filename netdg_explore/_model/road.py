@@ -63,7 +63,7 @@ class Road:
                 f"{who} diagram must be Greenshields(...), Triangular(...) or Tabulated(...), "
                 f"not {diagram!r}."
             )
-        checks.settle(
+        checks.set_frozen_fields(
             self,
             name=checks.name(name, "A road's name"),
             length=checks.positive(length, f"{who} length"),
@@ -73,7 +73,7 @@ class Road:
             geometry=None if geometry is None else _checked_geometry(geometry, who),
             label=None if label is None else checks.name(label, f"{who} label"),
         )
-        checks.settle(
+        checks.set_frozen_fields(
             self,
             initial=_checked_initial(initial, self, f"{who} initial density"),
             bottlenecks=_checked_bottlenecks(bottlenecks, self.length, who),

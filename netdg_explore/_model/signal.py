@@ -27,7 +27,9 @@ class Signal:
             raise ValueError("Signal green must map roads to times, as in {'north': (0, 30)}.")
         windows = {road: _checked(given, cycle, road) for road, given in self.green.items()}
         offset = checks.number(self.offset, "Signal offset")
-        checks.settle(self, cycle=cycle, green=checks.FrozenMapping(windows), offset=offset)
+        checks.set_frozen_fields(
+            self, cycle=cycle, green=checks.FrozenMapping(windows), offset=offset
+        )
         for road in windows:
             _refuse_overlap(self, road)
 

@@ -23,7 +23,7 @@ class Trip:
     flow: float | Piecewise
 
     def __post_init__(self) -> None:
-        checks.settle(
+        checks.set_frozen_fields(
             self,
             origin=checks.name(self.origin, "A trip's origin"),
             destination=checks.name(self.destination, "A trip's destination"),

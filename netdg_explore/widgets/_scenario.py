@@ -107,7 +107,7 @@ class Scenario(Setup):
             self.cancel()
             self.error = describe(error)
             raise
-        self._settle()
+        self._drop_unsolved()
         self.error = describe(refusal) if refusal else ""
         self.live = self.results.seconds < _SLOW_SECONDS
         self.revision += 1  # The views come first, since they are what the user waits for.
@@ -117,10 +117,10 @@ class Scenario(Setup):
 
     def cancel(self) -> None:
         if self._job:
-            self._settle()
+            self._drop_unsolved()
             self._edits += 1
 
-    def _settle(self) -> None:
+    def _drop_unsolved(self) -> None:
         """Drop all that is unsolved, so that the fields are those of `results`."""
         self._job, self._newest, self._unsolved = None, object(), ()
         self.network, self.options, self.demand_scale, self.compare = self.results.settings
