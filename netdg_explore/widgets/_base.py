@@ -30,9 +30,9 @@ class Component(w.VBox):
         self._observed: list[tuple[Any, Callable[[Any], None], str]] = []
         self._syncing = False
         super().__init__()
-        self._error = w.HTML(_dom_classes=["netdg-error"], layout={"display": "none"})
+        self._error = w.HTML(layout={"display": "none"}).add_class("netdg-error")
         self._style = w.HTML(_CSS, layout={"display": "none"})
-        self._dom_classes = ("netdg",)
+        self.add_class("netdg")
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}()"
@@ -45,7 +45,7 @@ class Component(w.VBox):
             source.unobserve(handler, name)
         self._observed.clear()
         super().close()
-        _close_within([self.layout, self.children, *_attributes(self)], {id(self)})
+        _close_within([self.layout, self.children, *vars(self).values()], {id(self)})
 
     def _hold(self, *children: w.Widget) -> None:
         """Set the contents. Every component brings the style sheet, wherever it is placed."""
@@ -151,10 +151,6 @@ def _is_echo(change: Any) -> bool:
         isinstance(slider, w.FloatSlider)
         and abs(change["new"] - change["old"]) < 1e-3 * slider.step
     )
-
-
-def _attributes(owner: object) -> list[Any]:
-    return [value for name, value in vars(owner).items() if not name.startswith("_trait")]
 
 
 def _close_within(value: Any, seen: set[int]) -> None:

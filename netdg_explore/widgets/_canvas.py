@@ -85,8 +85,9 @@ class Figures(w.HBox):
     """Panels side by side, each over its own key. In a narrow window they wrap."""
 
     def __init__(self, panels: Sequence[Panel], height: int) -> None:
-        self._pairs = [(Canvas(p, height), w.HTML(_dom_classes=["netdg-key"])) for p in panels]
-        super().__init__([w.VBox(pair) for pair in self._pairs], _dom_classes=["netdg-row"])
+        self._pairs = [(Canvas(p, height), w.HTML().add_class("netdg-key")) for p in panels]
+        super().__init__([w.VBox(pair) for pair in self._pairs])
+        self.add_class("netdg-row")
         self.draw(panels)
 
     def draw(self, panels: Sequence[Panel]) -> None:

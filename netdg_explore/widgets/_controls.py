@@ -102,7 +102,7 @@ class AlphaSliders(Control):
         junctions = self.setup.network.junctions
         self._from = w.Dropdown(description="α from")
         self._on_input(self._from, lambda road: setattr(self.selection, "road", road))
-        self._note = w.HTML(_dom_classes=["netdg-note"])
+        self._note = w.HTML().add_class("netdg-note")
         shares = [
             self._slider("", partial(self._move, j), max=1, step=0.01)
             for j in range(max((len(junction.outgoing) for junction in junctions), default=0))

@@ -78,7 +78,7 @@ class DGLab(Component):
         self._on_input(slider, self._move)
         self._figures = Figures(self._picture()[0], 280)
         self._figures.children[0].layout.flex = "2 1 400px"
-        controls = w.HBox([*self._dropdowns.values(), slider], _dom_classes=["netdg-row"])
+        controls = w.HBox([*self._dropdowns.values(), slider]).add_class("netdg-row")
         self._hold(controls, self._figures, self._error)
 
     def _solve(self, **options: Any) -> xr.Dataset:

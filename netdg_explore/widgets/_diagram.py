@@ -30,7 +30,7 @@ class DiagramPlot(Component):
             set_range(slider, _ROOM * getattr(self.diagram, name), getattr(self.diagram, name))
             self._on_input(slider, partial(self._change, name))
         self._canvases = [Canvas(panel, 230) for panel in self._picture()[0]]
-        key = w.HTML(key_html(self._first[-1].key), _dom_classes=["netdg-key"])
+        key = w.HTML(key_html(self._first[-1].key)).add_class("netdg-key")
         self._hold(
             w.HBox(list(self._sliders.values())),
             w.HBox(self._canvases),

@@ -65,7 +65,8 @@ class Explorer(w.VBox):
         self.clock, self.selection = self._showing.clock, self._showing.selection
         self.time = self._frames.opening_time if time is None else time
         self._screen = self._new_screen()
-        super().__init__([self._screen], _dom_classes=["netdg-explorer"], _view_count=0)
+        super().__init__([self._screen], _view_count=0)
+        self.add_class("netdg-explorer")
         self.observe(self._pause_unseen, "_view_count")
 
     def __repr__(self) -> str:

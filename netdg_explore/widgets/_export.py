@@ -39,7 +39,7 @@ class ExportControls(Component):
                 "map layer", "Roads and totals, for a GIS", "roads.geojson", self._layer
             ),
         ]
-        self._hold(w.HBox(buttons, _dom_classes=["netdg-buttons"]), self._error)
+        self._hold(w.HBox(buttons).add_class("netdg-buttons"), self._error)
 
     def _download(self, label: str, hint: str, name: str, make: Callable[[], str]) -> Any:
         button = BrowserButton(description=label, hint=f"{hint}, as {name}")

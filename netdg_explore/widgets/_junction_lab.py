@@ -56,12 +56,11 @@ class JunctionLab(Component):
         self._on_input(self._flux, lambda _: self._draw())
         self._figures = Figures(self._picture()[0], 290)
         self._figures.layout.flex = "1 1 0"
-        self._table = w.HTML(_dom_classes=["netdg-table"])
+        self._table = w.HTML().add_class("netdg-table")
         side = w.VBox(
             [*self._sliders, AlphaSliders(self.setup, selection=self.selection), self._flux],
             layout={"flex": "0 0 250px"},
-            _dom_classes=["netdg-side"],
-        )
+        ).add_class("netdg-side")
         player = (
             [PlayControls(self._frames, clock=self.clock)] if self._frames and not clock else []
         )

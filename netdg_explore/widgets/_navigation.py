@@ -100,8 +100,8 @@ class SelectionControls(Component):
 
     def _search_box(self) -> list[w.Widget]:
         self._query = w.Text(description="find", placeholder="a road or a junction")
-        self._matches = w.Select(value=None, _dom_classes=["netdg-list"])
-        self._chosen = w.HTML(_dom_classes=["netdg-chosen"])
+        self._matches = w.Select(value=None).add_class("netdg-list")
+        self._chosen = w.HTML().add_class("netdg-chosen")
         show(self._matches, False)
         self._on_input(self._query, self._search)
         self._on_input(self._matches, self._choose)

@@ -47,9 +47,9 @@ class RiemannLab(Component):
             sliders.append(w.FloatSlider(description=name))
             set_range(sliders[-1], top, value)
             self._on_input(sliders[-1], partial(self._change, name))
-        self._figures, self._verdict = Figures(panels, 270), w.HTML(_dom_classes=["netdg-chosen"])
+        self._figures, self._verdict = Figures(panels, 270), w.HTML().add_class("netdg-chosen")
         self._verdict.value = html.escape(self._problem.verdict)
-        controls = w.HBox(sliders, _dom_classes=["netdg-row"])
+        controls = w.HBox(sliders).add_class("netdg-row")
         self._hold(controls, self._figures, self._verdict, self._error)
 
     def __repr__(self) -> str:

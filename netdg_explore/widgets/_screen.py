@@ -36,21 +36,21 @@ class Screen(Component):
         self._quantity = w.Dropdown(description="show", tooltip="What the views draw")
         self._second = w.Dropdown(description="compare", tooltip="A second flux, beside the first")
         self._undo = self._button("undo", "Take back the last edit", scenario.undo)
-        self._status = w.HTML(_dom_classes=["netdg-status"])
-        self._notice = w.HTML(_dom_classes=["netdg-notice"])
-        self._busy = w.HTML(_dom_classes=["netdg-busy"])
+        self._status = w.HTML().add_class("netdg-status")
+        self._notice = w.HTML().add_class("netdg-notice")
+        self._busy = w.HTML().add_class("netdg-busy")
         # The player comes first, so that a map finds it from the start.
         player = PlayControls(scenario.results.frames, clock=showing.clock)._join(
             shares_errors=False
         )
         self._stage = Stage(scenario, showing, code)._join()
         again = self._button("reset", "Go back to the opening settings", reset)
-        side = w.VBox(self._side(), _dom_classes=["netdg-side"])
+        side = w.VBox(self._side()).add_class("netdg-side")
         self._hold(
-            w.HBox([player, self._mode, self._undo, again], _dom_classes=["netdg-toolbar"]),
+            w.HBox([player, self._mode, self._undo, again]).add_class("netdg-toolbar"),
             Headline(scenario)._join(shares_errors=False),
             self._error,
-            w.HBox([side, self._stage], _dom_classes=["netdg-body"]),
+            w.HBox([side, self._stage]).add_class("netdg-body"),
             w.HBox([self._status, self._busy]),
             self._notice,
         )

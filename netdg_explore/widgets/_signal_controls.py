@@ -26,7 +26,7 @@ class SignalControls(Control):
         self._original = network = self._opening.network
         self._seconds = style.SECONDS.get(network.units[1] if network.units else "", 0)
         self._scale = self._seconds or 1  # Sliders show seconds, where the unit is known.
-        self._note = w.HTML(_dom_classes=["netdg-note"])
+        self._note = w.HTML().add_class("netdg-note")
         self._cycle = self._slider("cycle", lambda time: self._set_cycle(time / self._scale))
         self._offset = self._slider("offset", lambda t: self._change_signal(offset=t / self._scale))
         self._for = w.Dropdown(description="green for")
@@ -34,7 +34,7 @@ class SignalControls(Control):
         self._start = self._slider("from", lambda start: self._set_green(0, start / self._scale))
         self._end = self._slider("until", lambda end: self._set_green(1, end / self._scale))
         self._switch = self._button("", "At the selected junction", self._add_or_remove)
-        switch = w.HBox([self._switch], _dom_classes=["netdg-buttons"])
+        switch = w.HBox([self._switch]).add_class("netdg-buttons")
         return [self._cycle, self._offset, self._for, self._start, self._end, self._note, switch]
 
     def _sync(self) -> None:

@@ -30,7 +30,7 @@ class Stage(Component):
         self._scenario, self._showing, self._code = scenario, showing, code
         self._views: dict[str, View] = {}
         self._rows: list[list[str]] = []
-        self._listing = w.HTML(_dom_classes=["netdg-code"])
+        self._listing = w.HTML().add_class("netdg-code")
         self._copy = BrowserButton(description="copy", hint="Copy the script", text="")
         self._copy.add_class("netdg-copy")
         self._grid = w.GridBox()

@@ -50,7 +50,7 @@ class View(Component):
         self.clock, self.selection = clock or Clock(), selection or Selection(frames)
         self._prepare()
         super().__init__()
-        self._key = w.HTML(_dom_classes=["netdg-key"])
+        self._key = w.HTML().add_class("netdg-key")
         player = [] if clock else [PlayControls(frames, clock=self.clock)]
         self._hold(*player, *self._build(), self._key, self._error)
         self._follow(self.clock, "time", self._draw)
@@ -124,7 +124,7 @@ class _Plot(View):
         first = Canvas(panels[0], self._HEIGHT)
         self._canvases = [first, *(Canvas(panel, self._HEIGHT, first) for panel in panels[1:])]
         self._key.value = key_html(panels[-1].key, panels[-1].ramp)
-        return [w.HBox(self._canvases, _dom_classes=["netdg-figures"])]
+        return [w.HBox(self._canvases).add_class("netdg-figures")]
 
     def _draw(self) -> None:
         if self._active:

@@ -47,7 +47,7 @@ class ClosureControls(Control):
             value=(_TIME_STEPS // 3, 2 * _TIME_STEPS // 3), max=_TIME_STEPS, readout=False
         )
         self._period.description, self._period.tooltip = "during", "When it is closed or narrowed"
-        self._unit, self._note = unit, w.HTML(_dom_classes=["netdg-note"])
+        self._unit, self._note = unit, w.HTML().add_class("netdg-note")
         self._left = w.IntSlider(50, 0, 95, 5, description="% left", tooltip="Of the capacity")
         self._sliders += [self._period, self._left]
         for slider in self._sliders:
@@ -59,7 +59,7 @@ class ClosureControls(Control):
             "narrow", "Halve its capacity for a while", lambda: self._limit(50)
         )
         self._reopen = self._button("reopen", "Lift this closure", lambda: self._limit(None))
-        buttons = w.HBox([self._close, self._narrow, self._reopen], _dom_classes=["netdg-buttons"])
+        buttons = w.HBox([self._close, self._narrow, self._reopen]).add_class("netdg-buttons")
         return [buttons, self._period, self._left, self._note]
 
     @property
@@ -106,7 +106,7 @@ class RouteControls(Component):
         self._scenario, self._selection, self._origin = scenario, selection, ""
         hint = "Then select the road where it ends. On the map, a click with Shift does the same."
         self._pick = self._button("route from here", hint, self._toggle)
-        self._hold(w.HBox([self._pick], _dom_classes=["netdg-buttons"]), self._error)
+        self._hold(w.HBox([self._pick]).add_class("netdg-buttons"), self._error)
         self._follow(selection, "focus", lambda: self._attempt(self._finish))
         self._follow(selection, "route", self._sync)
         self._sync()
@@ -132,9 +132,9 @@ class Headline(Component):
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__()
-        self._scenario, self._figures = scenario, w.HTML(_dom_classes=["netdg-verdict"])
+        self._scenario, self._figures = scenario, w.HTML().add_class("netdg-verdict")
         self._pin = self._button("", "Measure later results against this one", self._toggle)
-        self._hold(w.HBox([self._figures, self._pin], _dom_classes=["netdg-headline"]), self._error)
+        self._hold(w.HBox([self._figures, self._pin]).add_class("netdg-headline"), self._error)
         self._follow(scenario, "revision", self._sync)
         self._follow(scenario, "baseline", self._sync)
         self._sync()
@@ -166,7 +166,7 @@ class WorstRoads(Component):
     def __init__(self, scenario: Scenario, selection: Selection) -> None:
         super().__init__()
         self._scenario, self._selection = scenario, selection
-        self._title, self._list = w.HTML(_dom_classes=["netdg-note"]), w.Select(value=None)
+        self._title, self._list = w.HTML().add_class("netdg-note"), w.Select(value=None)
         self._hold(self._title, self._list.add_class("netdg-list"), self._error)
         self._on_input(self._list, lambda road: setattr(selection, "road", road or selection.road))
         self._follow(scenario, "revision", self._sync)
