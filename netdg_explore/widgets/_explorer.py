@@ -64,10 +64,7 @@ class Explorer(w.VBox):
         self._showing = Showing(self.setup)
         self.clock, self.selection = self._showing.clock, self._showing.selection
         self.time = self._frames.opening_time if time is None else time
-        self._screen = self._new_screen()
-        super().__init__([self._screen], _view_count=0)
-        self.add_class("netdg-explorer")
-        self.observe(self._pause_unseen, "_view_count")
+        self._build(layout={})
 
     def __repr__(self) -> str:
         return f"Explorer(roads={len(self.setup.network.roads)}, flux={self.flux!r})"
@@ -210,33 +207,47 @@ class Explorer(w.VBox):
         if self.setup.t_end is not None:
             self.setup._change(**self.setup.opening._asdict())
 
-    def _new_screen(self) -> Screen:
-        return Screen(self.setup, self._showing, lambda: self.code, self._start_again)
+    def _build(self, layout: dict[str, Any]) -> None:
+        """Make the widgets: at first, and again after a rest."""
+        self._screen = Screen(self.setup, self._showing, lambda: self.code, self._start_again)
+        # A browser never takes a closed widget's id back, and only the constructor gives a new one.
+        super().__init__([self._screen], layout=layout)
+        self.add_class("netdg-explorer")
+        # Playing must stop when the output is cleared, which only this private count tells.
+        self._view_count = 0
+        self.observe(self._pause_unseen, "_view_count")
 
-    def _pause_unseen(self, _: Any) -> None:
-        if not self._view_count:
+    def _pause_unseen(self, views: Any) -> None:
+        if not views.new:
             self.clock.playing = False
 
     def _rest(self) -> None:
-        """Free the widgets of an explorer that no cell shows. Showing it again brings them back."""
-        boxes = (box for box in w.widgets.widget._instances.values() if isinstance(box, w.Box))
-        if not any(self in box.children for box in boxes):
+        """Free the widgets of an explorer that no cell shows. Showing it again brings them back.
+
+        The outer box closes too: ipywidgets holds every open widget, and so would hold the results.
+        """
+        if not _is_in_a_box(self):
             self.close()
-            del self._repr_mimebundle_  # Closing has hidden the method.
+            del self._repr_mimebundle_  # Closing hides this method, which showing it again needs.
             self._resting = True
 
     def _wake(self) -> None:
         if self._resting:
-            self._resting, self._screen = False, self._new_screen()
-            self.children, self._view_count = [self._screen], 0
-            look = {name: getattr(self.layout, name) for name in self.layout.keys if name[0] != "_"}
-            self.layout, self._model_id = w.Layout(**look), None  # The old id is closed for good.
-            self.open()
+            self._resting = False
+            names = (name for name in self.layout.keys if not name.startswith("_"))
+            self._build(layout={name: getattr(self.layout, name) for name in names})
 
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
         self._wake()
         _reruns.when_gone(self._rest)
         return self._screen._repr_mimebundle_(**kwargs) | super()._repr_mimebundle_(**kwargs)
+
+
+def _is_in_a_box(widget: w.Widget) -> bool:
+    # A user's box must keep its explorer. A widget does not know its parents, and the only list of
+    # all widgets that is not deprecated is private.
+    everything = w.widgets.widget._instances.values()
+    return any(isinstance(box, w.Box) and widget in box.children for box in everything)
 
 
 def _scenario(

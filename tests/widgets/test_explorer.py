@@ -1,5 +1,8 @@
 """The explorer, driven through its controls as a user would, without a browser."""
 
+import gc
+import weakref
+
 import bqplot as bq
 import ipywidgets as w
 import numpy as np
@@ -8,7 +11,7 @@ import xarray as xr
 from support import control, ring, text, wave, widgets_in
 
 import netdg_explore as nd
-from netdg_explore.widgets import _scenario
+from netdg_explore.widgets import _reruns, _scenario
 
 FORK = nd.gallery.network("jammed-branch")
 
@@ -151,6 +154,39 @@ def test_changes_make_no_widgets_and_close_frees_them_all():
     assert set(registry) == made
     explorer.close()
     assert set(registry) <= before
+
+
+@pytest.fixture
+def run_the_cell_again(monkeypatch):
+    """Without a kernel, stand in for the news that no cell shows an explorer any more."""
+    actions = []
+    monkeypatch.setattr(_reruns, "when_gone", actions.append)
+    return lambda: actions.pop()()
+
+
+def test_an_explorer_that_no_cell_shows_lets_go_of_its_results(run_the_cell_again):
+    explorer = nd.explore("jammed-branch")
+    explorer._repr_mimebundle_()
+    scenario = weakref.ref(explorer.setup)
+    del explorer
+    run_the_cell_again()
+    gc.collect()
+    assert scenario() is None
+
+
+def test_an_explorer_comes_back_with_its_layout_and_stays_in_a_box(explore, run_the_cell_again):
+    explorer = explore("jammed-branch")
+    explorer.layout.width, first_id = "600px", explorer.model_id
+    explorer._repr_mimebundle_()
+    run_the_cell_again()
+    assert explorer.comm is None
+    view = explorer._repr_mimebundle_()["application/vnd.jupyter.widget-view+json"]
+    assert view["model_id"] == explorer.model_id != first_id
+    assert explorer.layout.width == "600px"
+    box = w.VBox([explorer])
+    run_the_cell_again()
+    assert explorer.comm is not None
+    box.close()
 
 
 def test_a_slow_network_solves_on_release_with_a_busy_sign(explore, monkeypatch):
