@@ -17,6 +17,7 @@ dependencies:
   - pillow>=10
   - pyproj>=3.7
   - scipy>=1.15
+  - shapely>=2.0.6
   - tqdm>=4.66
   - xarray>=2025.10
   - pip

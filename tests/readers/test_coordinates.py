@@ -135,3 +135,30 @@ def test_a_layer_of_a_network_built_by_hand(tmp_path):
     np.testing.assert_allclose(found, UTM_LINE, atol=0.05)
     with pytest.raises(ValueError, match="No road has a geometry"):
         nd.to_geojson(nd.Network([undrawn]), crs=4326)
+
+
+def line_read_from(text):
+    return nd.read_tables(ONE_LINK.assign(length=1, geometry=text), crs="local").roads[0].geometry
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "LineString Z (0 0 9, 0.3 0.4 9, 0.6 0 9)",
+        "SRID=32610;LINESTRINGM(0 0 9, 0.3 0.4 9, 0.6 0 9)",
+        "MULTILINESTRING ((0 0, 0.3 0.4, 0.6 0))",
+        "0 0, 0.3 0.4, 0.6 0",
+        "[(0, 0), (0.3, 0.4), (0.6, 0)]",
+        "{'type': 'LineString', 'coordinates': ((0, 0), (0.3, 0.4), (0.6, 0))}",
+        '{"TYPE": "LINESTRING", "COORDINATES": [[0, 0], [0.3, 0.4], [0.6, 0]]}',
+    ],
+)
+def test_a_line_may_be_written_in_many_ways(text):
+    plain = line_read_from("LINESTRING (0 0, 0.3 0.4, 0.6 0)")
+    assert len(plain) == 3
+    assert line_read_from(text) == plain
+
+
+@pytest.mark.parametrize("text", ["LINESTRING EMPTY", "LINESTRING (1 2)", "[]"])
+def test_a_line_of_under_two_points_counts_as_none(text):
+    assert line_read_from(text) is None
