@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._model import road_numbers
 from .._model.piecewise import steps_of
 from .._model.signal import green_time, mean_wait
 from .._solver import registry
@@ -139,7 +140,7 @@ class Router:
         """
         network, junctions = self.topology.network, self.topology.junctions
         in_zones = [
-            network._road_index[r] for roads in (network.zones or {}).values() for r in roads
+            road_numbers(network)[r] for roads in (network.zones or {}).values() for r in roads
         ]
         joining = np.isin(run.incoming, np.intersect1d(in_zones, self.entries))
         if joining.any():
@@ -206,7 +207,7 @@ class Router:
         for junction in network.junctions * self.reactive:
             if signal := junction.signal:
                 for name in junction.incoming:
-                    seen = conditions[network._road_index[name]]
+                    seen = conditions[road_numbers(network)[name]]
                     green = seen["capacity"] * green_time(signal, name) / signal.cycle
                     seen["most_outflow"] = min(seen["most_outflow"], green)
                     seen["red_wait"] = mean_wait(signal, name) if green else 0

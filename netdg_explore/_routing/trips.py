@@ -7,7 +7,15 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from .._model import Density, Extrapolate, Network, Piecewise
+from .._model import (
+    Density,
+    Extrapolate,
+    Network,
+    Piecewise,
+    junction_after,
+    junction_before,
+    road_numbers,
+)
 from .._model.checks import Floats
 from .._model.piecewise import steps_of
 from .._solver.compiling.signatures import Columns, table_of
@@ -89,9 +97,9 @@ class Trips:
 def _roads_of(network: Network, name: str, verb: str) -> list[int]:
     """The roads of a zone, or the one of that name, on which trips can start or end."""
     is_zone = name in (network.zones or ())
-    met = network._junction_before if verb == "start" else network._junction_after
+    met = junction_before if verb == "start" else junction_after
     roads = network.zones[name] if network.zones and is_zone else [name]
-    if loose := [network._road_index[road] for road in roads if road not in met]:
+    if loose := [road_numbers(network)[road] for road in roads if not met(network, road)]:
         return loose
     place, remedy = ("leaves", "into") if verb == "start" else ("enters", "out of")
     whose = f"every road of zone {name!r}" if is_zone else f"road {name!r}"

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 import xarray as xr
 
-from .._model import Demand, Network
+from .._model import Demand, Network, road_numbers
 from .._solver.compiling.signatures import Integers
 from .._solver.scheme.limiters import ROUND_OFF
 from .._solver.scheme.steppers import STEPPERS
@@ -43,7 +43,7 @@ class Start:
 
     def __init__(self, dataset: xr.Dataset, network: Network, t_end: float) -> None:
         polynomials.read(dataset, [], "start")
-        self._network, names = network, list(network._road_index)
+        self._network, names = network, list(road_numbers(network))
         for name in sorted(set(names) ^ set(np.ravel(dataset.road).tolist())):
             has, lacks = ("the network", "start") if name in names else ("start", "the network")
             raise ValueError(f"Road {name!r} is in {has} but not in {lacks}. Keep the same roads.")

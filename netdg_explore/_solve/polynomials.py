@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 from numpy.polynomial import legendre
 
-from .._model import Network, checks
+from .._model import Network, checks, road_numbers
 from .._model.checks import Floats
 from .._solver.records import Frames, Run
 from .._solver.setup.topology import starts
@@ -36,7 +36,7 @@ def kept(network: Network, run: Run, frames: Frames) -> tuple[xr.Variable, dict[
     length, count = roads["length"][road], counts[road]
     labels = {
         "cell": np.arange(len(road)),
-        "cell_road": np.array(list(network._road_index), str)[road],
+        "cell_road": np.array(list(road_numbers(network)), str)[road],
         "cell_start": along / count * length,
         "cell_end": (along + 1) / count * length,
     }

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._model import junction_numbers, road_numbers
 from .._solver import records
 from .._solver.records import Frames, Run
 from .._solver.setup.mesh import Cells
@@ -78,8 +79,8 @@ def label(
 
     bins = frames.fields.shape[-1]
     position = np.arange(0.5, bins) / bins
-    roads = np.array(list(network._road_index), str)
-    junctions = np.array(list(network._junction_index), str)
+    roads = np.array(list(road_numbers(network)), str)
+    junctions = np.array(list(junction_numbers(network)), str)
     coords = {
         "time": variable("time", ("time",), frames.times),
         "road": variable("road", ("road",), roads),

@@ -8,6 +8,7 @@ import pytest
 from support import DEMAND_SUPPLY_FLUXES, assert_sound
 
 import netdg_explore as nd
+from netdg_explore._model import junction_after
 from netdg_explore._solver import registry
 
 STREET = nd.Triangular(v_max=20, capacity=0.8, rho_max=0.2)
@@ -188,7 +189,7 @@ def test_forbidden_turns_and_zones_are_respected():
 def busy_grid():
     town = nd.gallery.network("grid-town", size=3)
     starts = [road.name for road in town.roads if road.upstream]
-    ends = [road.name for road in town.roads if road.name not in town._junction_after]
+    ends = [road.name for road in town.roads if not junction_after(town, road.name)]
     flow = nd.Piecewise([400], [0.03, 0])
     trips = [nd.Trip(a, b, flow) for a, b in itertools.product(starts[::2], ends)]
     roads = [replace(road, upstream=None) for road in town.roads]

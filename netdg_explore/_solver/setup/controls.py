@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..._model import Closed, Demand, Density, Diagram, End, Extrapolate, Free
+from ..._model import Closed, Demand, Density, Diagram, End, Extrapolate, Free, road_numbers
 from ..._model.piecewise import steps_of
 from ..._model.road import place_of
 from .. import records
@@ -33,7 +33,7 @@ def ends(topology: Topology, roads: Columns, timetable: Timetable) -> Columns:
     for junction in network.junctions:
         if signal := junction.signal:
             for name in junction.incoming:
-                index, caps = network._road_index[name], signal_caps(signal, name)
+                index, caps = road_numbers(network)[name], signal_caps(signal, name)
                 roads["downstream_cap"][index] = timetable.add(records.DOWNSTREAM_CAP, index, *caps)
     return table_of(records.Boundary, boundaries)
 

@@ -6,7 +6,7 @@ from numbers import Integral
 
 import numpy as np
 
-from ..._model import Network, checks
+from ..._model import Network, checks, road_numbers
 from ..._model.checks import Floats
 from ..._model.signal import green_time, greens
 from ..compiling.signatures import Integers, Mask
@@ -28,7 +28,7 @@ _SHORTEST_RED = 0.1  # Of the cycle. A briefer one causes too little delay to be
 
 
 def cell_counts(topology: Topology, cells: Cells, dx: float | None) -> Integers:
-    lengths, index = topology.lengths, topology.network._road_index
+    lengths, index = topology.lengths, road_numbers(topology.network)
     if cells is None or isinstance(cells, Mapping):
         counts = _usual(topology) if dx is None else _fitted(lengths, checks.positive(dx, "dx"))
         for name, count in (cells or {}).items():
@@ -82,7 +82,7 @@ def short_roads(topology: Topology, counts: Integers, cells: Cells, dx: float | 
     if dx is not None or isinstance(cells, Integral) or not short.any():
         return np.zeros(len(counts), bool)
     if isinstance(cells, Mapping):
-        short[[topology.network._road_index[name] for name in cells]] = False
+        short[[road_numbers(topology.network)[name] for name in cells]] = False
     return short & (topology.crossing_times < _by_length(topology)[1])
 
 
@@ -95,7 +95,7 @@ def _refine_before_signals(network: Network, counts: Floats) -> None:
     """A queue that is much shorter than a cell leaves too slowly, which adds to the delay."""
     for signal in filter(None, (junction.signal for junction in network.junctions)):
         for name in signal.green:
-            red, index = signal.cycle - green_time(signal, name), network._road_index[name]
+            red, index = signal.cycle - green_time(signal, name), road_numbers(network)[name]
             if 0 < red < signal.cycle:
                 road = network.roads[index]
                 each_red = max(red, _SHORTEST_RED * signal.cycle) / len(greens(signal, name))

@@ -6,7 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..._model import Diagram, Greenshields, Junction, Network, Schedule, Tabulated, Triangular
+from ..._model import (
+    Diagram,
+    Greenshields,
+    Junction,
+    Network,
+    Schedule,
+    Tabulated,
+    Triangular,
+    road_numbers,
+)
 from ..._model.checks import Floats
 from ..._model.junction import greatest_shares, shares_at
 from .. import records, registry
@@ -25,7 +34,7 @@ class Topology:
 
     def __init__(self, network: Network, flux: str, steered: bool = False) -> None:
         self.network, self.steered = network, steered
-        roads, junctions, index = network.roads, network.junctions, network._road_index
+        roads, junctions, index = network.roads, network.junctions, road_numbers(network)
         self.lengths = np.array([road.length for road in roads])
         distinct: dict[Diagram, int] = {}
         self.diagram_index = np.array(
