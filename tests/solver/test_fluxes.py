@@ -224,7 +224,7 @@ class TestRegisteredFluxes:
         with pytest.raises(LookupError, match="no rule for this") as caught:
             nd.solve(nd.gallery.network("jammed-branch"), 1, flux="picky")
         assert caught.traceback[-1].name == "picky"
-        assert caught.value.__notes__[0].startswith("Junction 'J': at t=0.4")
+        assert caught.value.__notes__[0].startswith("Junction 'J': at t=0.5")  # The jam clears.
         with pytest.raises(LookupError, match="no rule for this"):
             junction_flows("picky", [1], [1, 0.25], [[0.5], [0.5]])
 

@@ -9,7 +9,7 @@ import shapely
 from ..._model.georeference import Points
 from .table import Table
 
-_WKT_HEAD = re.compile(r"\s*(?:srid=\d+;)?\s*(multilinestring|linestring|point|)\s*(?:zm?|m)?")
+_WKT_HEAD = re.compile(r"\s*(?:srid=\d+;)?\s*(multilinestring|linestring|point|)\s*(?:zm?|m)?\s*")
 _GEOJSON = re.compile(r"""["']coordinates["']\s*:\s*([\[(][^"'{}]*[\])])""")
 _PAIR = re.compile(r"[\[(]([^\[\]()]*)[\])]")
 
