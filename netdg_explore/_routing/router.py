@@ -32,6 +32,8 @@ _SPARE_PACKETS, _MOST_PACKETS, _PACKETS_AT_AN_ENTRY = 4, 128, 24
 class Router:
     """All that can be checked and worked out before there is a run."""
 
+    entry_point = staticmethod(advance_routed)
+
     def __init__(
         self,
         topology: Topology,

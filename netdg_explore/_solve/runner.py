@@ -10,11 +10,12 @@ import numpy as np
 from .._cores import python_aside, usable_cores
 from .._solver import registry
 from .._solver.compiling.cache import on_compile
+from .._solver.compiling.compiler import compile_ahead
 from .._solver.records import Frames, Run
 from .._solver.setup.topology import Topology
 
 _POLL_SECONDS = 0.05
-_fluxes_loaded = False
+_ready: set[Callable[..., bool]] = set()
 
 
 class BoundsError(ValueError):
@@ -22,24 +23,34 @@ class BoundsError(ValueError):
 
 
 @contextmanager
-def loading_the_fluxes() -> Iterator[None]:
-    """Load all built-in fluxes after this block, so that a later change of flux never waits.
+def compiling(loop: Callable[..., bool], topology: Topology) -> Iterator[None]:
+    """Around a run's set-up. If that has to compile the `loop`, a second process helps.
 
-    If the block has to compile, a second process meanwhile compiles them into the cache.
+    All built-in fluxes are then loaded too, so that a change of flux never waits.
     """
-    global _fluxes_loaded
+    shapes = set(np.minimum(topology.junctions["n"], 2).tolist())  # Forks, and merges.
     with ExitStack() as helper:
 
-        def compile_aside() -> None:
-            if not _fluxes_loaded and usable_cores() > 1 and sys.executable:
-                code = f"import {registry.__name__} as registry; registry.load_built_in()"
+        def start_helper() -> None:
+            if loop not in _ready and usable_cores() > 1 and sys.executable:
+                code = (
+                    f"from {__name__} import _help; from {loop.__module__} import {loop.__name__}\n"
+                    f"_help({loop.__name__}, {shapes})"
+                )
                 with suppress(OSError):  # Whatever it leaves undone is compiled here.
-                    helper.enter_context(python_aside(code))
+                    helper.callback(helper.enter_context(python_aside(code)).terminate)
 
-        with on_compile(compile_aside):
+        with on_compile(start_helper):
             yield
-        registry.load_built_in()
-        _fluxes_loaded = True
+        for incoming_roads in shapes:
+            registry.load_built_in(incoming_roads)
+        _ready.add(loop)
+
+
+def _help(loop: Callable[..., bool], shapes: set[int]) -> None:
+    for incoming_roads in shapes:
+        registry.load_built_in(incoming_roads)
+    compile_ahead(loop)
 
 
 def run_to_the_end(

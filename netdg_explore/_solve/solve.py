@@ -128,8 +128,9 @@ def solve(
 
     threads = usable_cores() if threads is None else checks.count(threads, "threads")
 
+    loop = router.entry_point if router else advance
     scheme = Scheme(counts, degree, flat, limiter, tvb, stepper, dt)
-    with compile_notice() if progress is True else nullcontext(), runner.loading_the_fluxes():
+    with compile_notice() if progress is True else nullcontext(), runner.compiling(loop, topology):
         run = new_run(topology, scheme, initial, t_start, router.changes if router else ())
         frames = new_frames(run, times, bins, coefficients)
         if earlier:

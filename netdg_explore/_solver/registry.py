@@ -37,9 +37,17 @@ class Flux:
     uses_priority: bool = False
     keeps_shares: bool = False  # If so, one full exit can stop a whole road.
     passes_free_traffic: bool = False  # If so, H_ji = α_ji D_i whenever all exits have room.
+    at_a_fork: FluxFunction | None = None  # A simpler form for one incoming road.
+
+    def address(self, incoming_roads: int) -> FluxAddress:
+        return self._fork_address if incoming_roads == 1 else self._general_address
 
     @cached_property
-    def address(self) -> FluxAddress:
+    def _fork_address(self) -> FluxAddress:
+        return compiler.address(self.at_a_fork) if self.at_a_fork else self._general_address
+
+    @cached_property
+    def _general_address(self) -> FluxAddress:
         if self.function is None:
             return Address(0)
         if self.name in BUILT_IN:
@@ -82,6 +90,7 @@ _FLUXES = {
             uses_priority=True,
             keeps_shares=True,
             passes_free_traffic=True,
+            at_a_fork=fluxes.max_flow_at_a_fork,
         ),
         Flux(LAX_FRIEDRICHS, None, "shares"),
         Flux(
@@ -107,9 +116,10 @@ def find(name: str, what: str = "flux") -> Flux:
     return _FLUXES[name]
 
 
-def load_built_in() -> list[FluxAddress]:
-    """Compile or load every built-in flux, and give their addresses."""
-    return [_FLUXES[name].address for name in BUILT_IN]
+def load_built_in(incoming_roads: int) -> None:
+    """Compile or load what each built-in flux needs at a junction with so many incoming roads."""
+    for name in BUILT_IN:
+        _FLUXES[name].address(incoming_roads)
 
 
 def registered() -> dict[str, FluxFunction]:
@@ -133,7 +143,7 @@ def register_flux(name: str) -> Callable[[_Function], _Function]:
         # Of an unknown flux, assume the worst: that it overfills, and that it can lock.
         flux = Flux(name, plain, "roads", _reads_priority(plain), keeps_shares=True)
         try:
-            _ = flux.address
+            flux.address(incoming_roads=1)
         except NumbaError as error:
             raise ValueError(
                 f"Numba cannot compile the flux {name!r}. Keep to loops, arithmetic and "
@@ -157,8 +167,8 @@ def junction_flows(
     `demand` has a value for each incoming road and `supply` for each outgoing road.
     Without `priority`, all incoming roads have the same.
     """
-    address = find(flux).address
-    if not address:
+    rule = find(flux)
+    if rule.function is None:
         raise ValueError(
             f"{flux!r} depends on densities, so it has no meaning for demands and supplies alone. "
             "Choose another flux, or read turn_flow from a result of solve."
@@ -171,9 +181,9 @@ def junction_flows(
     shares = share_matrix(alpha, incoming, range(len(taken)), label)
     weights = np.ones(len(sent)) if priority is None else priorities(priority, incoming, label)
     flows = np.zeros(shares.shape)
-    _evaluate(address, sent, taken, shares, weights, flows)
+    _evaluate(rule.address(len(sent)), sent, taken, shares, weights, flows)
     if np.isnan(flows[0, 0]):
-        find(flux).repeat_in_python(sent, taken, shares, weights)
+        rule.repeat_in_python(sent, taken, shares, weights)
     return flows
 
 

@@ -1,5 +1,6 @@
 """Keeping compiled code on disk, and saying when there is a wait for it."""
 
+import gc
 import hashlib
 import sys
 import threading
@@ -38,7 +39,7 @@ def compiled(decorator: Callable[..., Any], function: Callable[..., Any], *varia
             began = time.perf_counter()
             # The cache's file names and the compiled symbols both come from this name.
             function.__qualname__ = "_".join(map(str, (function.__name__, *variant, _SOURCES)))
-            with event.install_listener("numba:run_pass", _Announcer()):
+            with event.install_listener("numba:run_pass", _Announcer()), _no_collection():
                 try:
                     with _turn_to_compile(function):
                         _compiled[key] = decorator(cache=True)(function)
@@ -75,6 +76,18 @@ class _Announcer(event.Listener):
 
     def on_end(self, _: Any) -> None:
         pass
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """The garbage collector would scan Numba's many objects again and again, for a tenth longer."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @contextmanager

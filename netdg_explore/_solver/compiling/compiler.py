@@ -53,13 +53,11 @@ def entry_point(function: _Function) -> _Function:
         return function
 
     @functools.cache
-    def compiled() -> Any:
+    def linked() -> Any:
         _link_kernels(function)
-        signature = signature_of(function, by_reference=False)
-        options = {"nogil": True, "no_cfunc_wrapper": True, **_OPTIONS}
-        return cache.compiled(functools.partial(numba.njit, signature, **options), function)
+        return _for_python(function)
 
-    return cast(_Function, functools.wraps(function)(lambda *arguments: compiled()(*arguments)))
+    return cast(_Function, functools.wraps(function)(lambda *arguments: linked()(*arguments)))
 
 
 def address(function: Callable[[*_Arguments], None], *variant: int) -> Address[*_Arguments]:
@@ -71,9 +69,7 @@ def address(function: Callable[[*_Arguments], None], *variant: int) -> Address[*
     if numba.config.DISABLE_JIT:
         return interpreted_address(function)
     _link_kernels(function)
-    signature = signature_of(function, by_reference=True)
-    compile_ = functools.partial(numba.cfunc, signature, **_OPTIONS)
-    return Address(cache.compiled(compile_, function, *variant).address)
+    return Address(_for_kernels(function, *variant).address)
 
 
 def checked(function: _Function) -> _Function:
@@ -91,16 +87,43 @@ def uncached_address(function: Callable[[*_Arguments], None]) -> Address[*_Argum
     return found
 
 
-def _link_kernels(function: Callable[..., Any]) -> None:
-    """Compile or load the kernels that a function calls, itself or through its helpers."""
-    for name in function.__code__.co_names:
-        callee = function.__globals__.get(name)
-        if numba.extending.is_jitted(callee):
-            _link_kernels(cast(Any, callee).py_func)
-        elif callable(callee) and callee in _kernels:
-            _link(callee)
+def compile_ahead(entry: Any) -> None:
+    """Fill the cache for another process that waits for an `entry_point`, from the other end.
+
+    The symbols here are dummies, so this process must not run any compiled code afterwards.
+    """
+    kernels = _kernels_below(entry.__wrapped__)
+    for function in kernels:
+        binding.add_symbol(symbol_of(function), 1)
+    _for_python(entry.__wrapped__)
+    for function in reversed(kernels):
+        _for_kernels(function)
+
+
+def _link_kernels(caller: Callable[..., Any]) -> None:
+    for function in _kernels_below(caller):
+        binding.add_symbol(symbol_of(function), _for_kernels(function).address)
 
 
 @functools.cache
-def _link(function: Callable[..., Any]) -> None:
-    binding.add_symbol(symbol_of(function), address(function))
+def _kernels_below(function: Callable[..., Any]) -> list[Callable[..., Any]]:
+    """All the kernels that a function reaches. Each is listed after those that it calls."""
+    found = []
+    for name in function.__code__.co_names:
+        callee: Any = function.__globals__.get(name)
+        if numba.extending.is_jitted(callee):
+            found += _kernels_below(callee.py_func)
+        elif callable(callee) and callee in _kernels:
+            found += [*_kernels_below(callee), callee]
+    return list(dict.fromkeys(found))
+
+
+def _for_python(function: Callable[..., Any]) -> Any:
+    signature = signature_of(function, by_reference=False)
+    options = {"nogil": True, "no_cfunc_wrapper": True, **_OPTIONS}
+    return cache.compiled(functools.partial(numba.njit, signature, **options), function)
+
+
+def _for_kernels(function: Callable[..., Any], *variant: int) -> Any:
+    signature = signature_of(function, by_reference=True)
+    return cache.compiled(functools.partial(numba.cfunc, signature, **_OPTIONS), function, *variant)

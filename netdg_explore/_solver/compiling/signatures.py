@@ -71,6 +71,8 @@ def _numba_type(hint: Any) -> Any:
         return _SCALARS[hint]
     if get_origin(hint) is Annotated:
         return get_args(hint)[1]
+    if get_origin(hint) is tuple:
+        return types.Tuple(tuple(map(_numba_type, get_args(hint))))
     if get_origin(hint) is Address:
         return types.int64
     if get_origin(hint) is Table:

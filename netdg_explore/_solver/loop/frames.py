@@ -1,7 +1,6 @@
 """Recording a frame: exact means over bins, each road's totals, and the flows at junctions."""
 
 from ..compiling.compiler import helper, kernel
-from ..compiling.machine import unsigned
 from ..compiling.signatures import Matrix, Vector
 from ..records import (
     DISTANCE,
@@ -18,7 +17,7 @@ from ..records import (
     Road,
     Run,
 )
-from ..scheme.cells import diagram_of, flow, larger, smaller, value
+from ..scheme.cells import flow_in, larger, smaller, value_in
 from ..scheme.limiters import ROUND_OFF
 from ..scheme.step import find_fluxes
 from ..scheme.totals import distance, moments, wanted_so_far
@@ -76,14 +75,14 @@ def _record_bins(run: Run, frames: Frames, frame: int, r: int) -> None:
     block = run.blocks[road.block]
     # Positions count in 1 / (cells × bins) of the road, so every edge is a whole number.
     cells, bins, degree = road.stop - road.start, fields.shape[3], len(u) - 1
-    diagram, per_cell, per_bin = diagram_of(block, run.segments), 1 / bins, 1 / cells
-    kind, critical, rho_max = block.kind, block.critical, block.rho_max
-    capacity = flow(kind, diagram, critical)
+    per_cell, per_bin = 1 / bins, 1 / cells
+    critical, rho_max = block.critical, block.rho_max
+    capacity = flow_in(block, run.segments, critical)
     position = b = 0
     density = flux = 0.0
     for cell in range(cells):
-        i = unsigned(road.start + cell)
-        least, most = _flow_range(road, faces, road.start + cell)
+        i = road.start + cell
+        least, most = _flow_range(road, faces, i)
         while position < (cell + 1) * bins:  # For each piece that a bin cuts from this cell.
             width = min((b + 1) * cells, (cell + 1) * bins) - position
             mean = u[0, i]
@@ -93,7 +92,7 @@ def _record_bins(run: Run, frames: Frames, frame: int, r: int) -> None:
             weight = 1.0 if width == cells else width * per_bin
             density += weight * mean
             mean = _without_round_off(mean, rho_max)
-            carried = flow(kind, diagram, mean)
+            carried = flow_in(block, run.segments, mean)
             demand = capacity if mean > critical else carried
             flux += weight * smaller(most, larger(smaller(least, demand), carried))
             position += width
@@ -108,7 +107,7 @@ def _record_bins(run: Run, frames: Frames, frame: int, r: int) -> None:
 @helper
 def _mean_around(u: Matrix, i: int, xi: float, reach: float, degree: int) -> float:
     """The mean of cell i from xi − reach to xi + reach: its value, plus reach² / 6 of its bend."""
-    mean = value(u, i, xi, degree)
+    mean = value_in(u, i, xi)
     if degree >= 2:
         mean += 0.5 * reach * reach * (u[2, i] + (5 * xi * u[3, i] if degree == 3 else 0.0))
     return mean

@@ -2,7 +2,7 @@
 
 from ..compiling.compiler import kernel
 from ..records import EXTRAPOLATED, QUEUE, QUEUED, Run
-from .cells import diagram_of, flow, larger, smaller
+from .cells import flow_in, larger, smaller
 
 
 @kernel
@@ -25,7 +25,7 @@ def cross_boundaries(run: Run) -> None:
             outside = smaller(block.critical, run.u[0, road.start])
             if boundary.downstream:
                 outside = larger(block.critical, run.u[0, road.stop - 1])
-            cap = flow(block.kind, diagram_of(block, run.segments), outside)
+            cap = flow_in(block, run.segments, outside)
         elif boundary.kind == QUEUED:
             cap += run.totals[QUEUE, boundary.road] / run.drain_time
         run.faces[face] = larger(0.0, smaller(run.faces[face], cap))

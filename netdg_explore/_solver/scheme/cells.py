@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
-from ..compiling.compiler import address, helper
+from ..compiling.compiler import address, helper, kernel
 from ..compiling.machine import Address, call, unsigned
 from ..compiling.signatures import Array3, Matrix, Vector
 from ..records import GREENSHIELDS, TRIANGULAR, Block, Run
@@ -80,6 +80,18 @@ def flow(kind: int, diagram: Diagram, rho: float) -> float:
     # Measure from the segment's lower end, so that small flows keep their relative accuracy.
     low = row if table[row, 2] >= 0 else row + 1
     return table[low, 1] + table[row, 2] * (rho - table[low, 0])
+
+
+@kernel
+def flow_in(block: Block, segments: Matrix, rho: float) -> float:
+    """f for code outside the loops over cells, which meets every kind of diagram."""
+    return flow(block.kind, diagram_of(block, segments), rho)
+
+
+@kernel
+def value_in(u: Matrix, i: int, xi: float) -> float:
+    """`value` for code outside the loops over cells, which meets every degree."""
+    return value(u, i, xi, len(u) - 1)
 
 
 @helper

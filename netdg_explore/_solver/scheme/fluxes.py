@@ -7,10 +7,10 @@ The paper's H_i and H_j are the sums of its columns and rows.
 
 import numpy as np
 
-from ..compiling.compiler import helper
+from ..compiling.compiler import kernel
 from ..compiling.signatures import Matrix, Vector
 from ..records import GREENSHIELDS, TRIANGULAR, Block
-from .cells import Diagram, flow, larger, smaller
+from .cells import flow_in, larger, smaller
 from .throughput import maximise_throughput
 
 
@@ -42,13 +42,17 @@ def max_flow(
     if _all_can_pass(demand, supply, alpha, flows):
         return
     passing = flows[0]  # Borrowed until `_split` overwrites it, last of all rows.
-    for i in range(len(demand)):  # With one incoming road, this bound is the whole answer.
-        passing[i] = demand[i]
-        for j in range(len(supply)):
-            if alpha[j, i] * passing[i] > supply[j]:
-                passing[i] = supply[j] / alpha[j, i]
-    if len(demand) > 1:
-        maximise_throughput(passing, supply, alpha, priority)
+    _most_for_each_alone(demand, supply, alpha, passing)
+    maximise_throughput(passing, supply, alpha, priority)
+    _split(passing, alpha, flows)
+
+
+def max_flow_at_a_fork(
+    demand: Vector, supply: Vector, alpha: Matrix, priority: Vector, flows: Matrix
+) -> None:
+    """With one incoming road, H_1 = min(D_1, S_j / α_j1) (§4.1.1), which needs no programme."""
+    passing = flows[0]
+    _most_for_each_alone(demand, supply, alpha, passing)
     _split(passing, alpha, flows)
 
 
@@ -86,8 +90,8 @@ def fifo(demand: Vector, supply: Vector, alpha: Matrix, priority: Vector, flows:
     _split(passing, alpha, flows)
 
 
-@helper
-def lax_friedrichs(left: float, right: float, block: Block, diagram: Diagram) -> float:
+@kernel
+def lax_friedrichs(left: float, right: float, block: Block, segments: Matrix) -> float:
     """H = ½ (f(u⁻) + f(u⁺) − a (u⁺ − u⁻)), where a is the greatest |f'| between u⁻ and u⁺.
 
     The junction flux is H_ji = α_ji H(u_i⁻, u_j⁺). It can carry vehicles backwards.
@@ -98,15 +102,23 @@ def lax_friedrichs(left: float, right: float, block: Block, diagram: Diagram) ->
     elif block.kind == TRIANGULAR:
         a = larger(block.forward * (low < block.critical), block.backward * (high > block.critical))
     else:
-        table, first, stop = diagram[-1]
-        for row in range(first, stop - 1):
-            if table[row, 0] < high and low < table[row + 1, 0]:
-                a = larger(a, abs(table[row, 2]))
-    both = flow(block.kind, diagram, left) + flow(block.kind, diagram, right)
+        for row in range(block.first_segment, block.stop_segment - 1):
+            if segments[row, 0] < high and low < segments[row + 1, 0]:
+                a = larger(a, abs(segments[row, 2]))
+    both = flow_in(block, segments, left) + flow_in(block, segments, right)
     return 0.5 * (both - a * (right - left))
 
 
-@helper
+@kernel
+def _most_for_each_alone(demand: Vector, supply: Vector, alpha: Matrix, passing: Vector) -> None:
+    for i in range(len(demand)):
+        passing[i] = demand[i]
+        for j in range(len(supply)):
+            if alpha[j, i] * passing[i] > supply[j]:
+                passing[i] = supply[j] / alpha[j, i]
+
+
+@kernel
 def _all_can_pass(demand: Vector, supply: Vector, alpha: Matrix, flows: Matrix) -> bool:
     """Give every turn its demand, and tell whether all exits have room for that."""
     for j in range(len(supply)):
@@ -119,7 +131,7 @@ def _all_can_pass(demand: Vector, supply: Vector, alpha: Matrix, flows: Matrix) 
     return True
 
 
-@helper
+@kernel
 def _split(passing: Vector, alpha: Matrix, flows: Matrix) -> None:
     for j in range(len(alpha) - 1, -1, -1):
         for i in range(len(passing)):

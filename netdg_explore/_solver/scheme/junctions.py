@@ -1,9 +1,11 @@
 """The flows through the junctions (§4)."""
 
+import math
+
 from ..compiling.compiler import helper, kernel
 from ..compiling.machine import call, view
 from ..records import Junction, Run
-from .cells import diagram_of, larger, smaller, value
+from .cells import larger, smaller, value_in
 from .fluxes import lax_friedrichs
 
 _FEW_ROADS = 6  # A known bound lets the compiler unroll the loops over a junction's roads.
@@ -27,7 +29,7 @@ def cross_junctions(run: Run) -> None:
             _apply_lax_friedrichs(run, junction)
         elif run.fault[0].junction < 0:  # After a fault, its demands and supplies are kept.
             _apply_flux(run, junction)
-            if run.turn_flows[junction.first_turn] != run.turn_flows[junction.first_turn]:
+            if math.isnan(run.turn_flows[junction.first_turn]):
                 run.fault[0].junction = run.junction_order[k]
         add_up_turns(run, junction)
 
@@ -35,8 +37,7 @@ def cross_junctions(run: Run) -> None:
 @helper
 def _pass_everyone(run: Run, junction: Junction) -> bool:
     """H_ji = α_ji D_i, if every exit has room for that. In a town most have, and this is quick."""
-    n, m = junction.n, junction.m
-    faces = view(run.faces, 0, (len(run.faces),))
+    n, m, faces = junction.n, junction.m, run.faces
     in_faces = view(run.in_faces, junction.first_in, (n,))
     out_faces = view(run.out_faces, junction.first_out, (m,))
     alpha = view(run.alpha, junction.first_turn, (m, n))
@@ -62,7 +63,7 @@ def _pass_everyone(run: Run, junction: Junction) -> bool:
     return True
 
 
-@helper
+@kernel
 def _apply_flux(run: Run, junction: Junction) -> None:
     """Hand the demands and supplies to one of the `fluxes`, or to a user's own."""
     n, m = junction.n, junction.m
@@ -82,19 +83,18 @@ def _apply_flux(run: Run, junction: Junction) -> None:
 @kernel
 def _apply_lax_friedrichs(run: Run, junction: Junction) -> None:
     """H_ji = α_ji H(u_i⁻, u_j⁺), as in §4.2. This flux needs the densities themselves."""
-    degree = len(run.u) - 1
     for i in range(junction.n):
         road = run.roads[run.incoming[junction.first_in + i]]
-        block, left = run.blocks[road.block], value(run.u, road.stop - 1, 1.0, degree)
+        block, left = run.blocks[road.block], value_in(run.u, road.stop - 1, 1.0)
         for j in range(junction.m):
             onward = run.roads[run.outgoing[junction.first_out + j]]
-            right = value(run.u, onward.start, -1.0, degree)
-            pair = lax_friedrichs(left, right, block, diagram_of(block, run.segments))
+            right = value_in(run.u, onward.start, -1.0)
+            pair = lax_friedrichs(left, right, block, run.segments)
             turn = junction.first_turn + j * junction.n + i
             run.turn_flows[turn] = run.alpha[turn] * pair if road.downstream_cap else 0.0
 
 
-@helper
+@kernel
 def add_up_turns(run: Run, junction: Junction) -> None:
     """H_i = Σ_j H_ji and H_j = Σ_i H_ji."""
     n, m = junction.n, junction.m

@@ -21,7 +21,7 @@ _CANCELLED = 1e-10
 _NEGLIGIBLE = 1e-8  # Of a supply. Pivoting on a smaller load would lose more than ignoring it.
 
 
-@helper
+@kernel
 def maximise_throughput(passing: Vector, supply: Vector, alpha: Matrix, priority: Vector) -> None:
     """Lower `passing` from the roads' demands to the optimum."""
     full_exits = last_full = 0
@@ -43,7 +43,7 @@ def _load(passing: Vector, alpha: Matrix, j: int) -> float:
     return load
 
 
-@helper
+@kernel
 def _share_one_exit(passing: Vector, supply: float, shares: Vector, priority: Vector) -> None:
     """Roads that use the exit least go first. Of those that use it alike, priority decides."""
     n, marginal = len(passing), np.inf  # The least share at which the exit overflows.
@@ -115,7 +115,7 @@ def _simplex(passing: Vector, supply: Vector, alpha: Matrix, priority: Vector) -
         passing[i] = larger(0.0, smaller(passing[i], optimum))
 
 
-@helper
+@kernel
 def _fill(tableau: Matrix, demand: Vector, supply: Vector, alpha: Matrix) -> int:
     """Write the objective, H ≤ D and the rows of A H ≤ S that can bind. Count the rows."""
     n = len(demand)
@@ -138,7 +138,7 @@ def _sum(a: float, b: float) -> float:
     return a + b if abs(a + b) > _CANCELLED * abs(a) else 0.0
 
 
-@helper
+@kernel
 def _optimise(
     tableau: Matrix, columns: int, in_row: Vector, in_column: Vector, banned: Vector
 ) -> bool:
@@ -190,7 +190,7 @@ def _pivot(tableau: Matrix, columns: int, leave: int, enter: int) -> None:
     tableau[leave, enter] = scale
 
 
-@helper
+@kernel
 def _remove_round_off(passing: Vector, supply: Vector, alpha: Matrix) -> None:
     """Make sure that no exit, however full, is given more than its supply."""
     for j in range(len(supply)):

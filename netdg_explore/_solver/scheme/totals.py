@@ -30,7 +30,7 @@ def update_totals(run: Run, dt: float) -> None:
         turned[k] += dt * turn_flows[k]
 
 
-@helper
+@kernel
 def moments(road: Road, u: Matrix) -> tuple[float, float]:
     """∫ u dx and ∫ x u dx over a road, from its cell means."""
     h = road.length / (road.stop - road.start)
@@ -51,7 +51,7 @@ def distance(road: Road, u: Matrix, exited: float) -> float:
     return moments(road, u)[1] - road.initial_moment + road.length * exited
 
 
-@helper
+@kernel
 def wanted_so_far(run: Run, junction: Junction, j: int) -> float:
     """∫ Σ_i α_ji H_i dt: what a junction's road j would have got with no error (§5.2)."""
     wanted = run.wanted_before[junction.first_out + j]

@@ -11,6 +11,7 @@ from ..._model.checks import Floats
 from .. import records
 from ..compiling.signatures import Columns, Integers, Mask, blank_table, table_of
 from ..records import Frames, Run
+from ..registry import Flux
 from ..scheme.cells import godunov_loop, update_loop
 from ..scheme.limiters import limiter_loop, limits
 from ..scheme.steppers import STEPPERS
@@ -171,7 +172,7 @@ def _fill(u: Floats, roads: Columns, initial: Initial) -> None:
 
 def _junctions(topology: Topology) -> Columns:
     junctions = topology.junctions.copy()
-    junctions["flux"] = [flux.address for flux in topology.fluxes]
+    junctions["flux"] = list(map(Flux.address, topology.fluxes, junctions["n"].tolist()))
     junctions["passes_free_traffic"] = [
         flux.passes_free_traffic and not junction.signal
         for flux, junction in zip(topology.fluxes, topology.network.junctions, strict=True)
