@@ -40,6 +40,11 @@ RUNS = {
     "Nootdorp": (CITIES["Nootdorp"], "1, flux='fifo'", 1.1),
     "Lima": (CITIES["Lima"], "1, flux='fifo'", 1.1),
 }
+ROUTED = "1, flux='fifo', routing='reactive'"
+ROUTED_RUNS = {
+    "Lima, reactive": (CITIES["Lima"], ROUTED, 0.5),
+    "Anaheim, reactive": (CITIES["Anaheim"], ROUTED, 1),
+}
 
 
 @contextmanager
@@ -64,23 +69,32 @@ def python_with(package_folder, data):
         yield least_time
 
 
-def side_by_side(runs, data, threads=1):
+def side_by_side(runs, data, threads=1, processes=3):
+    """Where its arrays happen to lie can slow a process by a tenth, so several are tried."""
     if not (data / "gmns/Lima").is_dir():
         print(f"The cities need gmns/Lima, osmnx/Nootdorp and tntp/Anaheim in {data}. See --data.")
         return
-    with (
-        checkout(LAST_RELEASE) as old,
-        python_with(ROOT, data) as now,
-        python_with(old, data) as then,
-    ):
+    with checkout(LAST_RELEASE) as old:
         for work, (network, arguments, at_most) in runs.items():
             call = f"nd.solve(network, {arguments}, threads={threads}, progress=False)"
-            for python in (now, then):
-                python(f"network = {network}")
-                python(call)
-            rounds = min(60, max(2, round(5 / then(call))))
-            ours, theirs = np.min([[now(call), then(call)] for _ in range(rounds)], axis=0)
-            report(f"{work} / {LAST_RELEASE}", ours / theirs, "×", at_most, detail=ms(ours, theirs))
+            pairs = [_least_times(old, data, network, call) for _ in range(processes)]
+            ours, theirs = np.min(pairs, axis=0)
+            name = f"{work}{f', {threads} threads' * (threads > 1)} / {LAST_RELEASE}"
+            report(name, ours / theirs, "×", at_most, detail=ms(ours, theirs))
+
+
+def _least_times(old, data, network, call):
+    with python_with(ROOT, data) as now, python_with(old, data) as then:
+        for python in (now, then):
+            python(f"network = {network}")
+            python(call.replace("network, ", "network, 1e-4 * ", 1))  # This loads the kernels.
+        rounds = min(40, max(2, round(2 / then(call))))
+        return np.min([[now(call), then(call)] for _ in range(rounds)], axis=0)
+
+
+def routed(data):
+    for threads in (1, 2):
+        side_by_side(ROUTED_RUNS, data, threads, processes=1)
 
 
 def first_explorer():

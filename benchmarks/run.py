@@ -26,6 +26,7 @@ parser.add_argument(
 arguments = parser.parse_args()
 parts = {
     "release": lambda: releases.side_by_side(releases.RUNS, arguments.data),
+    "routed-release": lambda: releases.routed(arguments.data),
     "first-explorer": releases.first_explorer,
     "bare": roads.against_a_bare_loop,
     "pyclaw": lambda: precision.against_pyclaw(arguments.plot),

@@ -12,7 +12,14 @@ PACKAGE = ROOT / "netdg_explore"
 LAYERS = [
     *("__main__", "_command", "widgets", "plots", "_views", "_analysis", "paper", "theory"),
     *("gallery", "_readers", "_solve", "_routing"),
-    *("_solver.setup", "_solver.registry", "_solver.loop", "_solver.scheme", "_solver.records"),
+    *(
+        "_solver.runner",
+        "_solver.setup",
+        "_solver.registry",
+        "_solver.loop",
+        "_solver.scheme",
+        "_solver.records",
+    ),
     *("_solver.compiling", "_model", "_cores", "_version"),
 ]
 

@@ -6,31 +6,42 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._model import Network
+from .._model import Network, checks
 from .._model.piecewise import spans
 from .summary import single_run
 
 
-def trip_summary(dataset: xr.Dataset) -> pd.DataFrame:
+def trip_summary(dataset: xr.Dataset, *, by: str = "destination") -> pd.DataFrame:
     """The trips to each destination by the latest frame and, in the last row, all of them.
 
     `mean_trip_time` is of those that have arrived, and includes the wait to enter. While some are
     under way, it takes the arrived to be those that started first.
+
+    `by="pair"` gives a row for each origin and destination instead. A result does not hold those,
+    so the run is solved again, with each pair's vehicles told apart.
     """
+    checks.choice(by, ("destination", "pair"), "by")
     network, dataset = Network.from_dataset(dataset), single_run(dataset)
     if "arrived" not in dataset or dataset.arrived.isnull().all():
-        raise ValueError("This result has no trips. Solve with routing='reactive' or 'free-flow'.")
+        raise ValueError("This result has no trips. Solve with routing='reactive' or another.")
     last = dataset[["started", "arrived", "trip_time"]].isel(time=dataset.time.values.argmax())
-    table = last.drop_vars("time").reset_coords(drop=True).to_pandas().dropna()
-    flows: dict[str, list[tuple[float, float, float]]] = defaultdict(list)
+    if by == "pair":
+        from .._solve.pairs import totals_by_pair  # It loads the routing, which is slow to import.
+
+        table = totals_by_pair(network, dataset)
+    else:
+        table = last.drop_vars("time").reset_coords(drop=True).to_pandas().dropna()
+    flows: dict[object, list[tuple[float, float, float]]] = defaultdict(list)
     for trip in network.trips:
-        flows[trip.destination] += spans(trip.flow)
+        row = (trip.origin, trip.destination) if by == "pair" else trip.destination
+        flows[row] += spans(trip.flow)
     unfinished = [
-        _time_under_way(flows[name], arrived, float(last.time))
-        for name, arrived in table.arrived.items()
+        _time_under_way(flows[row], arrived, float(last.time))
+        for row, arrived in table.arrived.items()
     ]
     table["time"] = table.pop("trip_time") - unfinished
-    table = pd.concat([table, table.sum().to_frame("network").T]).rename_axis("destination")
+    if by == "destination":
+        table = pd.concat([table, table.sum().to_frame("network").T]).rename_axis("destination")
     table["under_way"] = (table.started - table.arrived).clip(lower=0)
     table["mean_trip_time"] = table.pop("time") / table.arrived.where(
         table.arrived > 1e-9 * table.started

@@ -4,7 +4,14 @@ from .bottleneck import Bottleneck
 from .diagrams import Diagram, Greenshields, Tabulated, Triangular
 from .ends import Closed, Demand, Density, End, Extrapolate, Free
 from .junction import Junction
-from .network import Network, junction_after, junction_before, junction_numbers, road_numbers
+from .network import (
+    Network,
+    is_u_turn,
+    junction_after,
+    junction_before,
+    junction_numbers,
+    road_numbers,
+)
 from .piecewise import Piecewise
 from .road import Road
 from .schedule import Schedule
@@ -30,6 +37,7 @@ __all__ = [
     "Tabulated",
     "Triangular",
     "Trip",
+    "is_u_turn",
     "junction_after",
     "junction_before",
     "junction_numbers",

@@ -227,6 +227,13 @@ def junction_before(network: Network, road: str) -> Junction | None:
     return network._junction_before.get(road)
 
 
+def is_u_turn(network: Network, before: str, after: str) -> bool:
+    """Whether a turn leads straight back to the other junction, from which the driver came."""
+    came_from = network._junction_before.get(before)
+    turns_at, goes_to = network._junction_after[before], network._junction_after.get(after)
+    return came_from is not None and came_from is goes_to and came_from is not turns_at
+
+
 def _members(given: Iterable[Any], kind: type) -> tuple[Any, ...]:
     word = kind.__name__
     members = checks.sequence(given, f"{word.lower()}s")

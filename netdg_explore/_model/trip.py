@@ -15,7 +15,7 @@ class Trip:
     """A `flow` of vehicles, a number or a `Piecewise` in time, between two zones or roads.
 
     They start on a road that no junction feeds, and end on one that leads to no junction.
-    Trips act under `solve(..., routing="free-flow")` and `routing="reactive"`.
+    Trips act under every `routing` of `solve` but "shares".
     """
 
     origin: str

@@ -1,25 +1,35 @@
-"""The flat arrays of a routed run. Unless noted, the last axis of a table is the destination."""
+"""The arrays that say who is where in a routed run.
 
-from typing import NamedTuple
+Vehicles are told apart by a *label*, which is their destination or their pair. A road carries
+few of the labels, so it gives each a column of its rows only when the first such vehicle comes.
+"""
 
-from .._solver.compiling.signatures import Array3, Integers, Matrix, Record, Table, Vector
+from typing import Annotated, NamedTuple
 
-UNREACHABLE = 1e200  # Not infinity, whose differences would be NaN.
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from .._solver.compiling.signatures import Integers, Matrix, Record, Table, Vector
+from .ways import Option
 
 
 class Ledger(Record):
-    """A road's packets are the rows `Routing.order[first : first + count]`, the oldest first.
+    """A road's rows in `Traffic.amounts`, which `rows.py` explains."""
 
-    `entry` is its row of `Routing.rates`, or −1, and `advance` is how far ahead of the clock its
-    trips have been put in its pool.
-    """
-
-    first: int
-    slots: int
+    start: int
+    width: int
+    columns: int  # How many labels it has met.
+    first_option: int
+    options: int
+    first: int  # Its packets are the rows `Traffic.order[first : first + count]`, the oldest first.
     count: int
-    entry: int
-    overtakes: int
-    advance: float
+    slots: int  # The most packets that it keeps apart.
+    is_entry: bool  # Whether trips start on it.
+    overtakes: bool  # Whether anyone in its queue may be the next to leave.
+    capacity: float
+    advance: float  # How far ahead of the clock its trips have been put in its pool.
+    listed: float  # The time up to which its trips have been put in its packets.
 
 
 class Pace(Record):
@@ -27,87 +37,57 @@ class Pace(Record):
 
     period: int
     span: float
-    settled: float
 
 
-class Condition(Record):
-    """What drivers know of a road: its design, its totals at the last look, and recent means."""
+class Pair(Record):
+    """The trips from an origin to a destination."""
 
-    free_time: float
-    red_wait: float
-    capacity: float
-    most_outflow: float
-    memory: float
-    cost: float
-    limit: float
-    time: float
-    passed: float
-    exited: float
-    present: float
-    queued: float
+    source: int
+    label: int
     flow: float
-    outflow: float
-
-
-class Option(Record):
-    """A way on from a road or an origin. `turn` is its place in `Run.alpha`, or −1."""
-
-    road: int
-    turn: int
-    capacity: float
-    wanting: float
 
 
 class Event(Record):
-    """At `time`, a pair's flow changes. With an origin of −1, a bottleneck changes."""
+    """At `time`, a pair's flow changes."""
 
-    origin: int
-    destination: int
+    pair: int
     time: float
     flow: float
 
 
 class Exit(Record):
-    """A road that ends trips. `waited` is the integral of `exited` over time."""
+    """A road that ends trips."""
 
     road: int
-    destination: int
     exited: float
-    waited: float
+    exited_integral: float  # Over time.
+    counted: float  # Those of `exited` who have been moved to its pool.
 
 
 class Progress(Record):
-    """Where the routing stands."""
-
-    event: int
-    moved: int
-    looks_needed: int
-    looked: float
-    next_look: float
+    events: int  # How many have passed.
+    used: int  # Of `Traffic.amounts`.
 
 
-class Routing(NamedTuple):
-    interval: float  # Between looks at the traffic. It is infinite for free-flow routing.
-    readiness: float
-    closed_cost: float
+class Traffic(NamedTuple):
     ledgers: Table[Ledger]
+    amounts: Vector
+    # Beside a pool's amounts, their labels. Beside an option's, their columns on its road, plus 1.
+    notes: Annotated[NDArray[np.int32], numba.int32[::1]]
+    # road, label: its column plus 1, or 0 if the road has not met it
+    column_of: Annotated[NDArray[np.int32], numba.int32[:, ::1]]
+    destination_of: Integers  # For each label.
     order: Integers
-    packets: Matrix
-    packet_sizes: Vector
-    pools: Matrix  # For each road, the vehicles that are about to leave it.
-    paces: Table[Pace]
-    first_option: Integers  # For each road and then each origin, and one more.
+    packet_sizes: Vector  # As in `order`.
+    first_option: Integers  # As in `Ways`.
     options: Table[Option]
-    choices: Matrix  # For each option, the share that takes it.
-    conditions: Table[Condition]
-    to_go: Array3  # The time from each road's start to each destination: now, and last time.
-    sweep_order: Integers
-    exits: Table[Exit]
+    wanting: Vector  # For each option, the vehicles in the pool that want it.
+    spare_row: Vector
+    paces: Table[Pace]
+    pairs: Table[Pair]
     events: Table[Event]
-    demand: Matrix  # For each origin, the flow of its trips.
-    entries: Integers
-    rates: Matrix  # For each entry, the flow of the trips that choose it.
-    waited: Matrix  # frame, exit
-    scratch: Matrix  # row, destination
-    stale: Integers
-    progress: Table[Progress]
+    entries: Integers  # The roads on which trips start.
+    exits: Table[Exit]
+    exited_integrals: Matrix  # frame, exit
+    arrived_integrals: Matrix  # exit, column. It is empty unless pairs are told apart.
+    progress: Table[Progress]  # It has one row.

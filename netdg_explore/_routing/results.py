@@ -1,36 +1,51 @@
-"""The totals of a routed run, by destination."""
+"""The totals of a routed run, by destination or by pair."""
 
 import numpy as np
-import xarray as xr
 
 from .._model.checks import Floats
-from .._solver.compiling.signatures import Columns
-from .._solver.records import EXITED, Frames
-from .records import Routing
+from .._solver.compiling.signatures import Columns, Integers
+from .._solver.records import EXITED
+from .loading import Loading
 
 
-def by_destination(names: list[str], routing: Routing, frames: Frames) -> xr.Dataset:
-    columns, exits = routing.pools.shape[1], np.asarray(routing.exits)
-    events = np.asarray(routing.events)
-    first_exits = np.searchsorted(exits["destination"], np.arange(columns))
-    arrived = np.add.reduceat(frames.totals[EXITED][:, exits["road"]], first_exits, axis=1)
-    started, since_start = _started(events[events["origin"] >= 0], frames.times, columns)
-    since_arrival = np.add.reduceat(routing.waited, first_exits, axis=1)
-    totals = {"started": started, "arrived": arrived, "trip_time": since_start - since_arrival}
-    return xr.Dataset(
-        {name: (("time", "destination"), v) for name, v in totals.items()}, {"destination": names}
-    )
+def by_destination(loading: Loading) -> dict[str, Floats]:
+    """Each is over frame and destination."""
+    trips, frames = loading.trips, loading.frames
+    first_exits = np.cumsum([0, *map(len, trips.exits[:-1])])
+    exited = frames.totals[EXITED][:, np.concatenate(trips.exits)]
+    arrived = np.add.reduceat(exited, first_exits, axis=1)
+    started, since_start = started_by(frames.times, trips.events, trips.destination)
+    since_arrival = np.add.reduceat(loading.traffic.exited_integrals, first_exits, axis=1)
+    return {"started": started, "arrived": arrived, "trip_time": since_start - since_arrival}
 
 
-def _started(events: Columns, times: Floats, columns: int) -> tuple[Floats, Floats]:
-    """The trips that have started by each time, and the integral of that."""
-    events = events[np.lexsort((events["origin"], events["destination"]))]  # Each pair's, in turn.
-    same_pair = (np.diff(events["origin"]) == 0) & (np.diff(events["destination"]) == 0)
-    change = events["flow"] - np.r_[0, events["flow"][:-1] * same_pair]
+def arrivals_by_label(loading: Loading) -> tuple[Floats, Floats]:
+    """The vehicles of each label that have arrived by now, and the integral of that over time.
+
+    An exit hears who is on it only at its junction's pace, so its labels lag behind its count.
+    They are brought up to that.
+    """
+    traffic = loading.traffic
+    arrived, integral = np.zeros((2, len(traffic.destination_of)))
+    for end, integrals in zip(traffic.exits, traffic.arrived_integrals, strict=True):
+        if end.counted > 0:
+            ledger = traffic.ledgers[end.road]
+            pool = slice(ledger.start, ledger.start + ledger.columns)
+            labels, parts = traffic.notes[pool], traffic.amounts[pool] / end.counted
+            lag = end.exited_integral - integrals.sum()
+            arrived[labels] += parts * end.exited
+            integral[labels] += integrals[: ledger.columns] + parts * lag
+    return arrived, integral
+
+
+def started_by(times: Floats, events: Columns, group_of: Integers) -> tuple[Floats, Floats]:
+    """The trips of each group of pairs that have started by each time, and the integral of that."""
+    events = events[np.argsort(events["pair"], kind="stable")]
+    change = events["flow"] - np.r_[0, events["flow"][:-1] * (np.diff(events["pair"]) == 0)]
     # A change c at time s has added c (t − s) trips by time t.
-    sums = np.zeros((3, len(times) + 1, columns))
+    sums = np.zeros((3, len(times) + 1, group_of.max() + 1))
     for power, part in enumerate(sums):
-        places = np.searchsorted(times, events["time"]), events["destination"]
+        places = np.searchsorted(times, events["time"]), group_of[events["pair"]]
         np.add.at(part, places, change * events["time"] ** power)
     (flow, first, second), t = sums.cumsum(axis=1)[:, :-1], times[:, None]
     return np.maximum.accumulate(flow * t - first), (flow * t**2 - 2 * first * t + second) / 2

@@ -1,220 +1,152 @@
-"""Setting a routed run up."""
+"""A routed run, from its checks to its totals."""
 
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-import xarray as xr
+import pandas as pd
 
-from .._model import road_numbers
-from .._model.piecewise import steps_of
-from .._model.signal import green_time, mean_wait
+from .._model.checks import Floats
 from .._solver import registry
-from .._solver.compiling.signatures import Columns, Integers, blank_table, table_of
 from .._solver.records import Frames, Run
 from .._solver.scheme.steppers import STEPPERS
-from .._solver.setup.topology import Topology, starts
-from . import records
-from .choice import SCRATCH_ROWS
-from .loop import advance_routed
-from .records import Routing
-from .results import by_destination
+from .._solver.setup.layout import Scheme, new_frames
+from .._solver.setup.topology import Topology
+from . import equilibrium, reactive
+from .choice import swap_ways
+from .drivers import Drivers
+from .driving import drive
+from .graph import Graph
+from .lanes import Lanes
+from .loading import Loading, bytes_for_each_label
+from .queues import look
+from .results import arrivals_by_label, by_destination, started_by
 from .trips import Trips
+from .ways import find_quickest
+
+Report = Callable[[float], None]
+Load = Callable[[Loading, Report], object]
 
 MAX_BYTES = 1_500_000_000
+_BYTES_FOR_A_LOOK = 1000
 _LOOKS_IN_A_TRIP = 10
-_CELLS_IN_A_SPAN = 4
-_SPARE_PACKETS, _MOST_PACKETS, _PACKETS_AT_AN_ENTRY = 4, 128, 24
+ENTRY_POINTS = (drive, look, find_quickest, swap_ways)
+
+
+class Rule(NamedTuple):
+    """The arguments of `solve` that concern routing."""
+
+    mode: str
+    interval: float | None
+    readiness: float
+    gap: float
+    iterations: int
+    threads: int | None
+
+
+class Routed(NamedTuple):
+    run: Run
+    frames: Frames
+    destinations: list[str]
+    totals: dict[str, Floats]  # Each is over frame and destination.
+    settings: dict[str, Any]
+    wanted_gap: float
 
 
 class Router:
-    """All that can be checked and worked out before there is a run."""
+    """It refuses what cannot be routed, before anything is compiled."""
 
-    entry_point = staticmethod(advance_routed)
+    def __init__(self, topology: Topology, flux: str, scheme: Scheme, rule: Rule) -> None:
+        _check_scheme(topology, scheme.stepper)
+        self.rule, self.lanes = rule, Lanes(topology, flux)
+        self.trips = Trips(topology.network, self.lanes)
+        self.graph = Graph(self.lanes.topology, self.trips.entries, self.trips.exits)
+        owner = self.lanes.owner
+        self.scheme = scheme._replace(counts=scheme.counts[owner], flat=scheme.flat[owner])
+        self._bytes_for_a_label = bytes_for_each_label(self.graph, self.trips, self.scheme.counts)
+        self._check_size(moments=1)
 
-    def __init__(
-        self,
-        topology: Topology,
-        counts: Integers,
-        stepper: str,
-        mode: str,
-        interval: float | None,
-        readiness: float,
-    ) -> None:
-        _check_scheme(topology, stepper)
-        self.topology, self.counts, self.trips = topology, counts, Trips(topology)
-        self.reactive, self.readiness = mode == "reactive", readiness
-        self.free_time = topology.lengths / topology.each_road("v_max")
-        self.closed_cost = 1000 * math.fsum(self.free_time)  # More than any detour.
-        self.entries = np.unique(np.concatenate(self.trips.entries))
-        self.slots = np.zeros(len(counts), np.int64)
-        self.slots[topology.incoming] = np.minimum(
-            counts[topology.incoming] + _SPARE_PACKETS, _MOST_PACKETS
+    def solve(self, t_end: float, frames_of: Callable[[Run], Frames], report: Report) -> Routed:
+        load, settings = self._plan(t_end, report)
+        loading = Loading(self.graph, self.trips, self.scheme, frames_of)
+        load(loading, report if self.rule.mode != "equilibrium" else lambda _: report(1.0))
+        run, frames = self.lanes.added_up(loading.run, loading.frames)
+        totals = by_destination(loading)
+        return Routed(run, frames, self.trips.destinations, totals, settings, self.rule.gap)
+
+    def by_pair(self, t_end: float, time: float, report: Report) -> pd.DataFrame:
+        """Each pair's totals at a time. It follows as many pairs in one run as memory allows."""
+        load, _ = self._plan(t_end, lambda _: report(0.0))
+        trips, count, first_label = self.trips, len(self.trips.origin), self.graph.destinations
+        at_once = max(first_label, MAX_BYTES // self._bytes_for_a_label - first_label)
+        arrivals = []
+        for first in range(0, count, at_once):
+            apart = range(first, min(count, first + at_once))
+            loading = Loading(self.graph, trips, self.scheme, _one_frame(time), apart)
+            load(loading, lambda part: report((first + part * len(apart)) / count))  # noqa: B023
+            arrivals.append(np.array(arrivals_by_label(loading))[:, first_label:])
+        arrived, since_arrival = np.hstack(arrivals)
+        (started,), (since_start,) = started_by(np.array([time]), trips.events, np.arange(count))
+        names = np.take(trips.origins, trips.origin), np.take(trips.destinations, trips.destination)
+        return pd.DataFrame(
+            {"started": started, "arrived": arrived, "trip_time": since_start - since_arrival},
+            pd.MultiIndex.from_arrays(names, names=["origin", "destination"]),
         )
-        self.slots[self.entries] += _PACKETS_AT_AN_ENTRY * (self.slots[self.entries] > 0)
-        self._check_size()
-        times, events = self.trips.free_times(topology, self.free_time), self.trips.events
-        moving = events[events["flow"] > 0]
-        each = times[moving["origin"], moving["destination"]]
-        typical = np.average(each, weights=moving["flow"]) if len(each) else self.free_time.max()
+
+    def _plan(self, t_end: float, report: Report) -> tuple[Load, dict[str, Any]]:
+        """A function that drives a loading to its end, and the settings for the result."""
+        rule, graph = self.rule, self.graph
+        free = Drivers(graph, 1, math.inf, rule.threads)
+        free.find_quickest()
+        with np.errstate(invalid="ignore"):
+            times = free.ways.to_go[0, graph.roads :] % graph.last_resort
         # Rounding keeps the order of listing, which moves the last digit, from moving a look.
-        self.interval = interval or float(f"{typical / _LOOKS_IN_A_TRIP:.2g}")
-        self.events = self._with_bottlenecks(events)
-        self.changes = np.unique(events["time"][events["time"] > 0]).tolist()
-        self.settings: dict[str, Any] = {"routing": mode}
-        if self.reactive:
-            self.settings |= {"reroute_every": self.interval, "readiness": readiness}
+        trip_time = float(f"{self.trips.mean_time(times) or graph.free_time.max():.2g}")
+        interval = rule.interval or float(f"{trip_time / _LOOKS_IN_A_TRIP:.2g}")
+        settings: dict[str, Any] = {"routing": rule.mode}
 
-    def _check_size(self) -> None:
-        trips, roads = self.trips, len(self.counts)
-        rows = self.slots.sum() + len(self.topology.alpha) + 4 * roads + 3 * len(self.entries)
-        size = 8 * int(rows + len(trips.origins)) * len(trips.destinations)
+        if rule.mode == "free-flow":
+            free.pick_quickest()
+            return lambda loading, report: loading.drive(free.shares[0], math.inf, report), settings
+        settings["reroute_every"] = interval
+        if rule.mode == "reactive":
+
+            def react(loading: Loading, report: Report) -> None:
+                drivers = Drivers(graph, 1, math.inf, rule.threads)
+                reactive.react(loading, drivers, trip_time, interval, rule.readiness, report)
+
+            return react, settings | {"readiness": rule.readiness}
+
+        interval = max(interval, self.scheme.dt)
+        moments = math.ceil(t_end / interval)
+        self._check_size(moments)
+        drivers = Drivers(graph, moments, interval, rule.threads)
+        new_loading = partial(Loading, graph, self.trips, self.scheme, _one_frame(t_end))
+        gap, rounds = equilibrium.find(
+            new_loading, drivers, trip_time, rule.gap, rule.iterations, report
+        )
+        settings |= {"gap": gap, "iterations": rounds}
+        return lambda loading, report: equilibrium.follow(loading, drivers, report), settings
+
+    def _check_size(self, moments: int) -> None:
+        graph, count = self.graph, self.graph.destinations
+        for_choices = 8 * moments * (2 * len(graph.options) + len(graph.ends))
+        size = count * (self._bytes_for_a_label + for_choices)
+        size += moments * (_BYTES_FOR_A_LOOK + 100 * graph.roads + 40 * len(graph.options))
         if size > MAX_BYTES:
+            fewer = f"Join the zones into {max(1, count * MAX_BYTES // size):,} or fewer"
+            remedy = "Raise reroute_every, lower t_end, join zones" if moments > 1 else fewer
             raise ValueError(
-                f"Routing to {len(trips.destinations):,} destinations on {roads:,} roads would "
-                f"take {size // 10**6:,} MB, and the limit is {MAX_BYTES // 10**6:,} MB. Join the "
-                f"zones into {len(trips.destinations) * MAX_BYTES // size:,} or fewer, cut out a "
-                "part of the network, or use routing='shares'."
+                f"Routing to {count:,} destinations on {graph.roads:,} roads would take "
+                f"{size // 10**6:,} MB, and the limit is {MAX_BYTES // 10**6:,} MB. {remedy}, "
+                "cut out a part of the network, or use routing='shares'."
             )
 
-    def _with_bottlenecks(self, events: Columns) -> Columns:
-        """Drivers hear at once of a road that closes or opens."""
-        rows = [
-            (-1, -1, time, 0.0)
-            for road in self.topology.network.roads * self.reactive
-            for bottleneck in road.bottlenecks
-            for breaks, limits in [steps_of(bottleneck.capacity)]
-            for time, before, after in zip(breaks, limits, limits[1:], strict=False)
-            if (before == 0) != (after == 0)
-        ]
-        events = np.concatenate([events, table_of(records.Event, rows)])
-        return events[np.argsort(events["time"], kind="stable")]
 
-    def loop(self, run: Run, frames: Frames) -> Callable[[int], bool]:
-        self.routing = self._lay_out(run, frames)
-        return partial(advance_routed, run, frames, self.routing)
-
-    def totals(self, frames: Frames) -> xr.Dataset:
-        return by_destination(self.trips.destinations, self.routing, frames)
-
-    def _lay_out(self, run: Run, frames: Frames) -> Routing:
-        trips = self.trips
-        roads, columns = len(self.counts), len(trips.destinations)
-        self._let_zones_give_way(run)
-        first_option, options = self._options()
-        exits = [(road, d, 0, 0) for d, some in enumerate(trips.exits) for road in some]
-        only_way = np.repeat(np.diff(first_option) == 1, np.diff(first_option))
-        choices = np.zeros((len(options), columns))
-        choices[only_way] = 1
-        return Routing(
-            interval=self.interval if self.reactive else math.inf,
-            readiness=self.readiness,
-            closed_cost=self.closed_cost,
-            ledgers=self._ledgers(),
-            order=np.arange(self.slots.sum()),
-            packets=np.zeros((self.slots.sum(), columns)),
-            packet_sizes=np.zeros(self.slots.sum()),
-            pools=np.zeros((roads, columns)),
-            paces=self._paces(run.clock[0].dt),
-            first_option=first_option,
-            options=options,
-            choices=choices,
-            conditions=self._conditions(),
-            to_go=np.full((2, roads, columns), records.UNREACHABLE),
-            sweep_order=trips.sweep_order,
-            exits=table_of(records.Exit, exits),
-            events=self.events,
-            demand=np.zeros((len(trips.origins), columns)),
-            entries=self.entries,
-            rates=np.zeros((len(self.entries), columns)),
-            waited=np.zeros((len(frames.times), len(exits))),
-            scratch=np.zeros((SCRATCH_ROWS + np.diff(first_option).max(), columns)),
-            stale=np.zeros(roads, np.int64),
-            progress=blank_table(records.Progress, 1),
-        )
-
-    def _let_zones_give_way(self, run: Run) -> None:
-        """A zone's road is often wide only so as to hold nobody up, which is no right of way.
-
-        By its capacity it would crowd out the traffic that is under way, and lock the town.
-        """
-        network, junctions = self.topology.network, self.topology.junctions
-        in_zones = [
-            road_numbers(network)[r] for roads in (network.zones or {}).values() for r in roads
-        ]
-        joining = np.isin(run.incoming, np.intersect1d(in_zones, self.entries))
-        if joining.any():
-            streets = np.where(joining, np.inf, run.priority)
-            narrowest = np.repeat(
-                np.minimum.reduceat(streets, junctions["first_in"]), junctions["n"]
-            )
-            joining &= np.repeat([j.priority is None for j in network.junctions], junctions["n"])
-            run.priority[joining] = np.minimum(run.priority, narrowest)[joining]
-
-    def _options(self) -> tuple[Integers, Columns]:
-        topology, entries, roads = self.topology, self.trips.entries, len(self.counts)
-        turns = np.flatnonzero(topology.allowed_turns())
-        origins = np.repeat(roads + np.arange(len(entries)), list(map(len, entries)))
-        sources = np.r_[topology.turn_from[turns], origins]
-        options = blank_table(records.Option, len(sources))
-        options["road"] = np.concatenate([topology.turn_to[turns], *entries])
-        options["turn"] = np.r_[turns, np.full(len(origins), -1)]
-        options["capacity"] = topology.each_road("capacity")[options["road"]]
-        counts = np.bincount(sources, minlength=roads + len(entries))
-        return np.r_[0, counts.cumsum()], options[np.argsort(sources, kind="stable")]
-
-    def _ledgers(self) -> Columns:
-        topology, ledgers = self.topology, blank_table(records.Ledger, len(self.slots))
-        ledgers["first"], ledgers["slots"], ledgers["entry"] = starts(self.slots), self.slots, -1
-        ledgers["entry"][self.entries] = np.arange(len(self.entries))
-        overtakes = [not flux.keeps_shares for flux in topology.fluxes]
-        ledgers["overtakes"][topology.incoming] = np.repeat(overtakes, topology.junctions["n"])
-        return ledgers
-
-    def _paces(self, dt: float) -> Columns:
-        """A junction may wait for as long as no vehicle can cross one of its roads unlisted.
-
-        Periods are powers of 2, so that the junctions at both ends of a road keep in step.
-        """
-        topology, paces = self.topology, blank_table(records.Pace, len(self.topology.junctions))
-        between_junctions = np.isin(np.arange(len(self.slots)), topology.outgoing) & (
-            self.slots > 0
-        )
-        fine_enough = (
-            _CELLS_IN_A_SPAN * (topology.lengths / self.counts).max() / topology.each_road("v_max")
-        )
-        longest = np.minimum(fine_enough, np.where(between_junctions, self.free_time, np.inf))
-        spans = np.full(len(paces), np.inf)
-        for roads in (topology.turn_from, topology.turn_to):
-            np.minimum.at(spans, topology.turn_junction, longest[roads])
-        paces["period"] = 2 ** np.floor(np.log2(spans / dt * (1 + 1e-9))).clip(0, 20)
-        paces["span"] = paces["period"] * dt
-        return paces
-
-    def _conditions(self) -> Columns:
-        topology, network = self.topology, self.topology.network
-        conditions = blank_table(records.Condition, len(self.slots))
-        conditions["free_time"], conditions["capacity"] = (
-            self.free_time,
-            self.topology.each_road("capacity"),
-        )
-        conditions["memory"] = self.interval
-        allowed, capacity = topology.allowed_turns(), conditions["capacity"]
-        onward = np.bincount(
-            topology.turn_from, capacity[topology.turn_to] * allowed, len(capacity)
-        )
-        conditions["most_outflow"] = np.where(onward > 0, np.minimum(onward, capacity), capacity)
-        for junction in network.junctions * self.reactive:
-            if signal := junction.signal:
-                for name in junction.incoming:
-                    seen = conditions[road_numbers(network)[name]]
-                    green = seen["capacity"] * green_time(signal, name) / signal.cycle
-                    seen["most_outflow"] = min(seen["most_outflow"], green)
-                    seen["red_wait"] = mean_wait(signal, name) if green else 0
-                    seen["memory"] = max(self.interval, 2 * signal.cycle)
-        return conditions
+def _one_frame(time: float) -> Callable[[Run], Frames]:
+    return partial(new_frames, times=np.array([time]), bins=1, coefficients=False)
 
 
 def _check_scheme(topology: Topology, stepper: str) -> None:

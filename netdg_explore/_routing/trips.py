@@ -4,8 +4,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from .._model import (
     Density,
@@ -18,18 +16,17 @@ from .._model import (
 )
 from .._model.checks import Floats
 from .._model.piecewise import steps_of
-from .._solver.compiling.signatures import Columns, table_of
-from .._solver.setup.topology import Topology
+from .._solver.compiling.signatures import table_of
+from .lanes import Lanes
 from .records import Event
 
 _PAIRS_NAMED = 5
 
 
 class Trips:
-    """Origins and destinations are numbered in order of their names, whatever the listing."""
+    """Origins, destinations and their pairs are numbered by name, whatever the listing."""
 
-    def __init__(self, topology: Topology) -> None:
-        network = topology.network
+    def __init__(self, network: Network, lanes: Lanes) -> None:
         if not network.trips:
             raise ValueError(
                 "Routing needs trips, and this network has none. Give Network(..., trips=...), "
@@ -38,10 +35,15 @@ class Trips:
         _refuse_other_traffic(network)
         self.origins = sorted({trip.origin for trip in network.trips})
         self.destinations = sorted({trip.destination for trip in network.trips})
-        self.entries = [_roads_of(network, name, "start") for name in self.origins]
+        self.entries = [lanes.of(_roads_of(network, name, "start")) for name in self.origins]
         self.exits = [_roads_of(network, name, "end") for name in self.destinations]
         self._refuse_shared_exits(network)
-        self.events = self._events(network)
+        self.entry_roads = np.unique(np.concatenate(self.entries))
+        zoned = [road_numbers(network)[r] for some in (network.zones or {}).values() for r in some]
+        self.from_zones = np.intersect1d(lanes.of(zoned), self.entry_roads)
+        self.lanes = np.flatnonzero(np.bincount(lanes.owner)[lanes.owner] > 1)
+        self._list_pairs(network)
+        self.changes = np.unique(self.events["time"][self.events["time"] > 0]).tolist()
 
     def _refuse_shared_exits(self, network: Network) -> None:
         owners: dict[int, str] = {}
@@ -53,8 +55,8 @@ class Trips:
                         f"{owners[road]!r} and {name!r}. Name only one of them as a destination."
                     )
 
-    def _events(self, network: Network) -> Columns:
-        """Each pair's flow at time 0, and each later change of it."""
+    def _list_pairs(self, network: Network) -> None:
+        """Each pair's `origin` and `destination`, and as `events` each flow that it takes on."""
         origins, destinations = (
             {n: k for k, n in enumerate(names)} for names in (self.origins, self.destinations)
         )
@@ -62,36 +64,28 @@ class Trips:
         for trip in network.trips:
             flows[origins[trip.origin], destinations[trip.destination]].append(trip.flow)
         rows = []
-        for pair, parts in flows.items():
+        for k, pair in enumerate(sorted(flows)):
+            parts = flows[pair]
             breaks, values = steps_of(parts[0]) if len(parts) == 1 else _added(parts)
             starts = (0.0, *(max(0.0, time) for time in breaks))
-            rows += [(*pair, time, value) for time, value in zip(starts, values, strict=True)]
+            rows += [(k, time, value) for time, value in zip(starts, values, strict=True)]
         events = table_of(Event, rows)
-        return events[np.argsort(events["time"], kind="stable")]
+        self.events = events[np.argsort(events["time"], kind="stable")]
+        self.origin, self.destination = np.array(sorted(flows)).T
 
-    def free_times(self, topology: Topology, free_time: Floats) -> Floats:
-        """The time from each origin to each destination on empty roads. No trip may lack one."""
-        roads, origins = len(free_time), len(self.origins)
-        allowed = topology.allowed_turns()
-        ends = [(roads + k, road) for k, some in enumerate(self.entries) for road in some]
-        ends += [(road, roads + origins + k) for k, some in enumerate(self.exits) for road in some]
-        tails, heads = np.hstack(
-            [[topology.turn_from[allowed], topology.turn_to[allowed]], np.transpose(ends)]
-        ).astype(np.int32)
-        cost = np.r_[free_time, np.full(origins + len(self.destinations), 1e-300)]
-        backwards = sparse.csr_array((cost[heads], (heads, tails)), (len(cost),) * 2)
-        times = csgraph.dijkstra(backwards, indices=np.arange(roads + origins, len(cost)))
-        times = times[:, roads : roads + origins].T
-        self.sweep_order = csgraph.reverse_cuthill_mckee(backwards[:roads, :roads]).astype(np.int64)
+    def mean_time(self, times: Floats) -> float:
+        """The mean of a time from each origin to each destination. No trip may lack one."""
         moving = self.events[self.events["flow"] > 0]
-        stuck = moving[np.isinf(times[moving["origin"], moving["destination"]])]
-        if pairs := sorted({(self.origins[o], self.destinations[d]) for o, d, *_ in stuck}):
+        origin, destination = self.origin[moving["pair"]], self.destination[moving["pair"]]
+        each = times[origin, destination]
+        stuck = zip(origin[~np.isfinite(each)], destination[~np.isfinite(each)], strict=True)
+        if pairs := sorted({(self.origins[o], self.destinations[d]) for o, d in stuck}):
             named = ", ".join(f"from {o!r} to {d!r}" for o, d in pairs[:_PAIRS_NAMED])
             more = f", nor for {len(pairs) - _PAIRS_NAMED:,} more" * (len(pairs) > _PAIRS_NAMED)
             raise ValueError(
                 f"No way leads {named}{more}. Remove those trips, or add the roads or turns."
             )
-        return times
+        return float(np.average(each, weights=moving["flow"])) if len(each) else 0.0
 
 
 def _roads_of(network: Network, name: str, verb: str) -> list[int]:

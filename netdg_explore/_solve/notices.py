@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TYPE_CHECKING
 
 from .._model import Demand
 from .._model.checks import Floats
@@ -11,6 +12,10 @@ from .._solver.records import OUTFLOW, VEHICLES, Frames
 from .._solver.setup.topology import Topology
 from . import gridlock
 
+if TYPE_CHECKING:
+    from .._routing.router import Routed
+
+_UNFINISHED = 1e-3  # Of the trips.
 _NAMES_LISTED = 8
 _collected: ContextVar[dict[str, str] | None] = ContextVar("collected", default=None)
 
@@ -26,12 +31,14 @@ def collecting() -> Iterator[dict[str, str]]:
         _collected.reset(token)
 
 
-def tell(topology: Topology, frames: Frames, last_shares: Floats) -> None:
+def tell(topology: Topology, frames: Frames, last_shares: Floats, routed: "Routed | None") -> None:
     found = {
         "priority": _ignored_priorities(topology),
         "gridlock": _gridlock(topology, frames, last_shares),
         "unused traffic": _unused_traffic(topology),
     }
+    if routed and "gap" in routed.settings:
+        found |= {"the gap": _short_of_the_gap(routed), "unfinished trips": _unfinished(routed)}
     for topic, notice in found.items():
         if notice and (notices := _collected.get()) is not None:
             notices[topic] = notice
@@ -61,7 +68,7 @@ def _unused_traffic(topology: Topology) -> str | None:
         return None
     fed = {road.name for road in network.roads if isinstance(road.upstream, Demand)}
     if not (topology.steered or fed):
-        return "The trips have no effect under routing='shares'. Use 'reactive' or 'free-flow'."
+        return "The trips have no effect under routing='shares'. Use 'reactive' or 'equilibrium'."
     if not topology.steered:
         return None
     origins = {trip.origin for trip in network.trips}
@@ -70,6 +77,27 @@ def _unused_traffic(topology: Topology) -> str | None:
             f"With routing, only trips count, so the Demand of {_listed('road', idle)} is not used."
         )
     return None
+
+
+def _short_of_the_gap(routed: "Routed") -> str | None:
+    gap, rounds = routed.settings["gap"], routed.settings["iterations"]
+    if gap <= routed.wanted_gap:
+        return None
+    return (
+        f"The equilibrium stopped at a gap of {gap:.2%} after {rounds} round{'s' * (rounds > 1)}, "
+        f"short of {routed.wanted_gap:.2%}. It cannot show an effect below that part of the total "
+        "time. Raise iterations, or lower reroute_every."
+    )
+
+
+def _unfinished(routed: "Routed") -> str | None:
+    started, arrived = (routed.totals[name][-1].sum() for name in ("started", "arrived"))
+    if started - arrived <= _UNFINISHED * started:
+        return None
+    return (
+        f"{1 - arrived / started:.1%} of the trips are unfinished at the last frame, and the "
+        "equilibrium knows no traffic after t_end. Raise t_end, and let the demand stop before it."
+    )
 
 
 def _gridlock(topology: Topology, frames: Frames, shares: Floats) -> str | None:

@@ -1,9 +1,9 @@
 """Labelling the loop's output as a Dataset."""
 
 import json
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -15,6 +15,9 @@ from .._solver.setup.mesh import Cells
 from .._solver.setup.topology import Topology
 from .._version import __version__
 from . import polynomials
+
+if TYPE_CHECKING:
+    from .._routing.router import Routed
 
 FORMAT_VERSION = 2
 _OPTIONS = (
@@ -63,11 +66,11 @@ _ROWS = {
 
 
 def label(
-    topology: Topology, run: Run, frames: Frames, settings: dict[str, Any], trips: xr.Dataset | None
+    topology: Topology, run: Run, frames: Frames, settings: dict[str, Any], routed: "Routed | None"
 ) -> xr.Dataset:
     network, described = topology.network, _attributes(topology.network.units)
 
-    def variable(name: str, dims: tuple[Hashable, ...], values: Any) -> xr.Variable:
+    def variable(name: str, dims: tuple[str, ...], values: Any) -> xr.Variable:
         return xr.Variable(dims, values, described.get(name))
 
     data = {
@@ -91,9 +94,9 @@ def label(
         "from_road": variable("from_road", ("turn",), roads[topology.turn_from]),
         "to_road": variable("to_road", ("turn",), roads[topology.turn_to]),
     }
-    if trips is not None:
-        data |= {str(n): variable(str(n), v.dims, v.values) for n, v in trips.items()}
-        coords["destination"] = trips.destination.variable.to_base_variable()
+    if routed:
+        data |= {n: variable(n, ("time", "destination"), v) for n, v in routed.totals.items()}
+        coords["destination"] = xr.Variable("destination", np.array(routed.destinations, str))
     if len(frames.coefficients):
         data["coefficients"], cell_labels = polynomials.kept(network, run, frames)
         coords |= cell_labels

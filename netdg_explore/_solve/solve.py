@@ -9,24 +9,22 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .._cores import usable_cores
 from .._model import Network, checks
 from .._model.checks import Floats
-from .._solver import records
-from .._solver.loop.advance import advance
+from .._solver import records, runner
+from .._solver.runner import BoundsError as BoundsError
 from .._solver.scheme import steppers
 from .._solver.scheme.cells import MAX_DEGREE
 from .._solver.setup import mesh, step_size
 from .._solver.setup.layout import Scheme, new_frames, new_run
 from .._solver.setup.projection import project
 from .._solver.setup.topology import Topology
-from . import notices, result, runner
+from . import notices, result
 from .continuation import Start, inheriting
 from .progress import Progress, compile_notice
-from .runner import BoundsError as BoundsError
 
 LIMITERS = ("minmod", "bounds", None)
-ROUTINGS = ("shares", "free-flow", "reactive")
+ROUTINGS = ("shares", "free-flow", "reactive", "equilibrium")
 
 
 @inheriting
@@ -51,6 +49,8 @@ def solve(
     readiness: float = 0.6,
     coefficients: bool = False,
     start: xr.Dataset | None = None,
+    gap: float = 0.01,
+    iterations: int = 50,
 ) -> xr.Dataset:
     """Solve the LWR model on a network from time 0 to `t_end`.
 
@@ -67,17 +67,21 @@ def solve(
     times: a number of equally spaced frames, or a list of times. They do not affect the steps.
     positions: the number of output bins on every road.
     progress: whether long runs show a bar, or a function to call with the fraction done.
-    threads: how many threads share out the destinations in routing. By default, one for each core.
-    routing: "shares" follows each junction's alpha. Under "free-flow" and "reactive" the network's
-        trips take the place of its Demands, and go the quickest way on empty roads or in traffic.
-    reroute_every: how often reactive drivers look at the traffic. By default, ten times in the
-        mean trip's free time.
-    readiness: how readily they switch to a quicker way; see docs/routing.md.
+    threads: how many threads share out the destinations in routing. By default, as many as pay.
+    routing: "shares" follows each junction's alpha. Otherwise the network's trips take the place
+        of its Demands, and go the quickest way: on empty roads ("free-flow"), in the traffic as
+        it is ("reactive"), or in the traffic as it will be ("equilibrium").
+    reroute_every: how often the drivers' choices change. By default, ten times in the mean trip's
+        free time.
+    readiness: how readily reactive drivers switch to a quicker way; see docs/routing.md.
+    gap, iterations: an equilibrium stops once all trips take no more than `gap` longer than by
+        their quickest ways, as a fraction, or after so many rounds.
     coefficients: whether to keep the polynomials, for `evaluate`, `l2_energy` and `start`.
     start: an earlier result to go on from, in place of time 0, with its queues and totals. It
         sets the mesh, and the defaults of flux, degree, stepper, limiter and tvb.
 
-    It warns of a `priority` that the flux ignores, and of a run that ends in gridlock.
+    It warns of a `priority` that the flux ignores, of a run that ends in gridlock, and of an
+    equilibrium that stops short or leaves trips unfinished.
 
     >>> fork = nd.gallery.network("jammed-branch")
     >>> first = nd.solve(fork, 1, cells={"1": 300}, coefficients=True)
@@ -98,6 +102,10 @@ def solve(
     checks.choice(coefficients, (False, True), "coefficients")
     readiness = checks.non_negative(readiness, "readiness")
     interval = None if reroute_every is None else checks.positive(reroute_every, "reroute_every")
+    gap, iterations = checks.non_negative(gap, "gap"), checks.count(iterations, "iterations")
+    if gap >= 1:
+        raise ValueError(f"gap is a fraction, so {gap:g} is too large. For 3%, write 0.03.")
+    threads = None if threads is None else checks.count(threads, "threads")
     stepper = steppers.OF_ORDER[degree + 1] if stepper == "auto" else stepper
 
     topology = Topology(network, flux, steered=routing != "shares")
@@ -120,27 +128,33 @@ def solve(
     dt, flat = step_size.choose(
         topology, counts, short, speeds, degree, stepper, dt, t_end - t_start
     )
-    router = None
-    if topology.steered:
-        from .._routing.router import Router  # It needs SciPy's graphs, which are slow to import.
-
-        router = Router(topology, counts, stepper, routing, interval, readiness)
-
-    threads = usable_cores() if threads is None else checks.count(threads, "threads")
-
-    loop = router.entry_point if router else advance
     scheme = Scheme(counts, degree, flat, limiter, tvb, stepper, dt)
-    with compile_notice() if progress is True else nullcontext(), runner.compiling(loop, topology):
-        run = new_run(topology, scheme, initial, t_start, router.changes if router else ())
-        frames = new_frames(run, times, bins, coefficients)
+    frames_of = partial(new_frames, times=times, bins=bins, coefficients=coefficients)
+    notice = compile_notice() if progress is True else nullcontext()
+    bar = nullcontext(progress) if callable(progress) else Progress("solving", progress)
+    routed = None
+    if topology.steered:
+        # It needs SciPy's graphs, which are slow to import.
+        from .._routing.router import ENTRY_POINTS, Router, Rule
+
+        rule = Rule(routing, interval, readiness, gap, iterations, threads)
+        router = Router(topology, flux, scheme, rule)
+        with notice:
+            runner.prepare(topology, degree, ENTRY_POINTS)
+        with bar as report:
+            routed = router.solve(t_end, frames_of, report)
+        run, frames = routed.run, routed.frames
+    else:
+        with notice:
+            runner.prepare(topology, degree)
+        run = new_run(topology, scheme, initial, t_start)
+        frames = frames_of(run)
         if earlier:
             run.totals[records.QUEUE] = earlier.queues
-        go_on = router.loop(run, frames) if router else partial(advance, run, frames)
-        go_on(0)  # This only compiles.
-    bar = nullcontext(progress) if callable(progress) else Progress("solving", progress)
-    with bar as report:
-        runner.run_to_the_end(go_on, run, times[-1], report)
-    runner.raise_any_fault(topology, run, frames, limiter)
+        with bar as report:
+            runner.run_to_the_end(run, frames, report)
+        runner.raise_any_fault(topology, run, limiter)
+    runner.raise_unless_finite(network, frames)
 
     settings = {
         "t_end": t_end,
@@ -152,16 +166,14 @@ def solve(
         "tvb": tvb,
         **result.mesh_settings(cells, dx),
         **({"t_start": t_start} if earlier else {}),
-        **(router.settings if router else {}),
+        **(routed.settings if routed else {}),
         "total_cells": total,
         "steps": int(run.clock[0].steps),
     }
-    dataset = result.label(
-        topology, run, frames, settings, router.totals(frames) if router else None
-    )
+    dataset = result.label(topology, run, frames, settings, routed)
     if earlier:
         earlier.add_totals(dataset)
-    notices.tell(topology, frames, run.alpha)
+    notices.tell(topology, frames, run.alpha, routed)
     return dataset
 
 

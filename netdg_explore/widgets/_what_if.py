@@ -81,8 +81,8 @@ class ClosureControls(Control):
                 100 * limit / network.road(self.selection.road).diagram.capacity
             )
         first, last = (style.time_text(self._times[k], self._unit) for k in self._period.value)
-        stuck = added and network.trips and self._option("routing") != "reactive"
-        advice = " Drivers go round it only with reactive routing." * bool(stuck)
+        stuck = added and network.trips and self._option("routing") in ("shares", "free-flow")
+        advice = " Drivers go round it only with reactive routing or in equilibrium." * bool(stuck)
         self._note.value = html.escape(f"From {first} to {last}.{advice}")
 
     def _limit(self, percent: int | None) -> None:

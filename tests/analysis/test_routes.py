@@ -146,3 +146,14 @@ def test_a_sweep_varies_closures_limits_signals_and_schedules():
     }
     entered = nd.sweep(diamond(), 900, over).entered.sel(road="short", time=900)
     np.testing.assert_allclose(entered, [[0, 0], [100, 160]], rtol=1e-6)
+
+
+def test_a_route_between_zones_and_out_of_a_dead_end():
+    links = pd.DataFrame({"from": list("abbc"), "to": list("bacb"), "length_km": 1})
+    trips = pd.DataFrame({"origin": ["a"], "destination": ["c"], "trips": [10]})
+    town = nd.read_tables(links, trips=trips, quiet=True)
+    assert nd.route(town, "a", "c") == ["origin a", "a-b", "b-c", "destination c"]
+    assert nd.route(town, town.zones["a"], ["b-c", "c-b"])[-1] == "b-c"
+    assert nd.route(town, "b-c", "b-a") == ["b-c", "c-b", "b-a"]
+    with pytest.raises(ValueError, match="No route leads from zone 'c' to zone 'a'"):
+        nd.route(town, "c", "a")

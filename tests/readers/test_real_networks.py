@@ -1,5 +1,6 @@
 """Public networks, which are not part of the repository. They lie in ../shared/data."""
 
+import itertools
 import json
 import re
 from collections import Counter
@@ -202,3 +203,55 @@ def test_the_mean_trip_time_is_near_uxsims():
     """UXsim gives 1,740 s over two hours: see `against_uxsim` in benchmarks/routing.py."""
     ds = nd.solve(read("tables/UXsim_Sioux_Falls"), 2, routing="reactive", flux="fifo")
     assert nd.trip_summary(ds).mean_trip_time["network"] * 3600 == pytest.approx(1740, rel=0.2)
+
+
+def hour_of(name, scale):
+    return read(f"tntp/{name}", **UNITS[f"tntp/{name}"], demand_scale=scale, duration=1)
+
+
+def total_time(network, t_end):
+    ds = nd.solve(network, t_end, routing="reactive", flux="fifo", degree=0, times=2)
+    assert nd.trip_summary(ds).under_way["network"] < 1e-3
+    return ds.trip_time[-1].sum().item()
+
+
+@pytest.mark.parametrize("scale", [0.3, 0.4, 0.5])
+def test_a_closures_cost_is_stable(scale):
+    costs = []
+    for network in (hour_of("SiouxFalls", scale), hour_of("SiouxFalls", 1.001 * scale)):
+        usual = total_time(network, 3.5)
+        costs.append(total_time(network.with_closure("10-15", 0.25, 0.75), 3.5) - usual)
+    assert costs[0] > 0
+    assert abs(costs[1] - costs[0]) < 0.015 * usual
+
+
+@pytest.mark.parametrize(("name", "closed"), [("SiouxFalls", "10-15"), ("Anaheim", "223-222")])
+def test_in_light_traffic_a_closure_costs_the_extra_time_of_the_shortest_paths(name, closed):
+    network = hour_of(name, 0.02)
+
+    def by_networkx(without):
+        graph, times = nx.DiGraph(), {r.name: r.length / r.diagram.v_max for r in network.roads}
+        for junction in network.junctions:
+            for turn in itertools.product(junction.incoming, junction.outgoing):
+                if turn not in junction.forbidden and turn[1] != without:
+                    graph.add_edge(*turn, weight=times[turn[1]])
+        for zone, roads in network.zones.items():
+            graph.add_weighted_edges_from(
+                (("from", zone), r, times[r]) for r in roads if r != without
+            )
+            graph.add_weighted_edges_from((r, ("to", zone), 0) for r in roads)
+        found = {
+            z: nx.single_source_dijkstra_path_length(graph, ("from", z)) for z in network.zones
+        }
+        return sum(t.flow.values[0] * found[t.origin]["to", t.destination] for t in network.trips)
+
+    cost = total_time(network.with_closure(closed, 0, np.inf), 2) - total_time(network, 2)
+    assert cost == pytest.approx(by_networkx(closed) - by_networkx(None), rel=0.05)
+
+
+@pytest.mark.parametrize(("name", "scale"), [("SiouxFalls", 0.5), ("Anaheim", 1)])
+def test_the_equilibrium_reaches_a_gap_of_three_per_cent(name, scale):
+    options = {"routing": "equilibrium", "gap": 0.03, "flux": "fifo", "degree": 0, "times": 2}
+    ds = nd.solve(hour_of(name, scale), 2.5, dx=0.4 if name == "SiouxFalls" else None, **options)
+    assert ds.gap <= 0.03
+    assert nd.trip_summary(ds).under_way["network"] < 1e-3 * ds.started[-1].sum()

@@ -4,11 +4,13 @@ import itertools
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import DEMAND_SUPPLY_FLUXES, assert_sound
 
 import netdg_explore as nd
 from netdg_explore._model import junction_after
+from netdg_explore._routing import router
 from netdg_explore._solver import registry
 
 STREET = nd.Triangular(v_max=20, capacity=0.8, rho_max=0.2)
@@ -79,13 +81,15 @@ def wanted(network):
     return totals
 
 
+@pytest.mark.filterwarnings("ignore:The equilibrium stopped")
 @pytest.mark.parametrize("part", range(4))
 def test_every_vehicle_arrives_at_its_own_destination(part, request):
     for seed in range(part, request.config.getoption("networks") // 3, 4):
         rng = np.random.default_rng(seed)
         network = random_town(rng)
         options = {
-            "routing": rng.choice(ROUTINGS),
+            "routing": rng.choice([*ROUTINGS * 3, "equilibrium"]),
+            "iterations": 3,
             "flux": rng.choice(DEMAND_SUPPLY_FLUXES),
             "degree": rng.integers(4),
             "cells": rng.integers(1, 9),
@@ -314,3 +318,137 @@ def test_trips_are_scaled_and_swept():
     over = {"trips": [[nd.Trip("in", "out", flow)] for flow in (0.1, 0.2)]}
     table = nd.sweep(braess, 100, over, reduce=nd.trip_summary, routing="free-flow")
     assert table.started.sel(destination="network").values == pytest.approx([10, 20])
+
+
+def total_time(network, t_end, **options):
+    ds = nd.solve(network, t_end, times=2, **{"routing": "reactive"} | options)
+    return ds.trip_time[-1].sum().item()
+
+
+@pytest.mark.parametrize("closed", ["out", "direct 0", "detour"])
+def test_a_closure_of_a_second_leaves_the_routes_as_they_were(closed):
+    network = two_routes(0.5, limit=0.3, detour=3000).with_closure(closed, 1803, 1804)
+    ds = nd.solve(network, 2100, routing="reactive", dx=100, times=[1800, 1806, 1900, 2100])
+    np.testing.assert_allclose(ds.inflow.sel(road="detour"), 0.2, atol=0.03)
+
+
+def test_a_closure_moves_only_those_whose_way_it_spoils():
+    roads = [road("side in", 100), road("side", 500), road("side detour", 900)]
+    twin = two_routes(0.5, limit=0.3)
+    network = nd.Network(
+        [*twin.roads, *roads],
+        [*twin.junctions, nd.Junction("side", ["side in"], ["side", "side detour"], 1)],
+        trips=[*twin.trips, nd.Trip("side in", "far", 0.1)],
+        zones={"far": ["side", "side detour"]},
+    )
+    # Both runs have a change at the same times, and so take the same steps.
+    runs = [network.with_closure("side", 300, 500, capacity=limit) for limit in (0.8, 0)]
+    usual, closed = (nd.solve(n, 900, routing="reactive", dx=100).entered for n in runs)
+    assert closed[-1].sel(road="side detour") == pytest.approx(0.1 * 200)
+    np.testing.assert_allclose(closed.sel(road="detour"), usual.sel(road="detour"), atol=0.02)
+
+
+@pytest.mark.parametrize("routing", ["reactive", "equilibrium"])
+@pytest.mark.parametrize("flux", ["alpha-inside", "fifo"])
+@pytest.mark.parametrize("capacity", [1e-6, 0.1])
+@pytest.mark.filterwarnings("ignore:The equilibrium stopped")
+def test_the_wait_to_enter_a_narrowed_road_counts(capacity, flux, routing):
+    network = two_routes(nd.Piecewise([3600], [0.3, 0]), detour=3000)
+    narrowed = network.with_closure("direct 0", 600, 3000, capacity=capacity)
+    mean = total_time(narrowed, 4200, flux=flux, routing=routing, dx=100) / (0.3 * 3600)
+    # For two thirds of the hour it takes 200 s in place of 150 s. A queue that blocks the fork
+    # for as long as the detour takes would add that once more.
+    assert 180 < mean < 150 + 2 / 3 * 100
+
+
+def two_way_town():
+    """A main street a-b-c, a cul-de-sac b-e, and a long way round from a to c."""
+    ends = [("a", "b", 1), ("b", "c", 1), ("b", "e", 0.1), ("a", "d", 3), ("d", "c", 3)]
+    links = pd.DataFrame([*ends, *((b, a, km) for a, b, km in ends)], columns=["from", "to", "km"])
+    trips = pd.DataFrame({"origin": ["a"], "destination": ["c"], "trips": [300]})
+    links = links.rename(columns={"km": "length_km"}).assign(speed=60)
+    return nd.read_tables(links, trips=trips, duration=0.2, quiet=True)
+
+
+@pytest.mark.parametrize("routing", [*ROUTINGS, "equilibrium"])
+def test_nobody_turns_round_while_there_is_another_way(routing):
+    town = two_way_town()
+    town = town.with_junction("b", forbidden=[("a-b", "b-c")])  # Up the cul-de-sac would do.
+    ds = nd.solve(town, 0.5, routing=routing, dx=0.1)
+    assert ds.entered[-1].sel(road=["b-e", "a-d"]).values == pytest.approx([0, 60])
+    assert nd.route(town, "a", "c")[1:-1] == ["a-d", "d-c"]
+
+
+def test_drivers_turn_round_where_a_closure_leaves_no_other_way():
+    ds = nd.solve(two_way_town().with_closure("b-c", 0.1, np.inf), 0.5, routing="reactive", dx=0.1)
+    assert nd.trip_summary(ds).arrived["network"] == pytest.approx(60)
+    # Those who were on a-b turn at its end, and nobody after them goes that way.
+    assert ds.entered[-1].sel(road=["b-a", "b-e"]).values == pytest.approx([5, 0], abs=0.01)
+
+
+def zone_with_two_streets():
+    links = {"from": ["home", "home", "north"], "to": ["east", "west", "home"]}
+    links |= {"length_km": 1, "speed": 50, "capacity": [600, 1800, 1800]}
+    trips = {"origin": "home", "destination": ["east", "west"], "trips": [1500, 600]}
+    return nd.read_tables(pd.DataFrame(links), trips=pd.DataFrame(trips), duration=0.5, quiet=True)
+
+
+@pytest.mark.parametrize("flux", DEMAND_SUPPLY_FLUXES)
+def test_a_zones_full_street_does_not_hold_up_its_other(flux):
+    town = zone_with_two_streets()
+    ds = nd.solve(town, 2, flux=flux, routing="reactive", dx=0.05, coefficients=True)
+    assert_sound(ds)
+    assert ds.road.values.tolist() == [road.name for road in town.roads]
+    lead_in = town.road("origin home").length / 50
+    # The queue for the east grows by 900 an hour for half an hour, and drains at 600.
+    waits = nd.trip_summary(ds).mean_trip_time[["west", "east"]] - 1 / 50 - lead_in
+    np.testing.assert_allclose(waits, [0, 0.375], atol=0.002)
+    leaving = ds.turn_flow.isel(turn=ds.from_road == "origin home").sum("turn")
+    np.testing.assert_allclose(leaving, ds.outflow.sel(road="origin home"), atol=1e-9)
+    means = ds.coefficients.isel(cell=ds.cell_road == "origin home", legendre=0).mean("cell")
+    np.testing.assert_allclose(
+        means, ds.density.sel(road="origin home").mean("position"), atol=1e-9
+    )
+
+
+def test_a_zones_road_keeps_its_signal_and_its_limit():
+    town = zone_with_two_streets()
+    incoming = town.junction("home").incoming
+    red = town.with_junction("home", signal=nd.Signal(1, dict.fromkeys(incoming, (0.2, 1))))
+    limited = town.with_road("origin home", bottlenecks=[nd.Bottleneck(400)])
+    for network, flow in ((red, 0), (limited, 400)):
+        ds = nd.solve(network, 0.1, flux="fifo", routing="reactive", dx=0.05)
+        assert ds.outflow[-1].sel(road="origin home") == pytest.approx(flow)
+
+
+def two_origins():
+    roads = [road("near", 400), road("far", 3000), road("trunk", 1000)]
+    roads += [road("left", 400), road("right", 2000), road("alone", 600)]
+    junctions = [
+        nd.Junction("merge", ["near", "far"], ["trunk"], [[1, 1]]),
+        nd.Junction("fork", ["trunk"], ["left", "right"], 1),
+    ]
+    pairs = [*itertools.product(["far", "near"], ["left", "right"]), ("alone", "alone")]
+    trips = [nd.Trip(*pair, nd.Piecewise([300], [0.02 * k, 0])) for k, pair in enumerate(pairs, 1)]
+    return nd.Network(roads, junctions, trips=trips)
+
+
+@pytest.mark.parametrize("routing", [*ROUTINGS, "equilibrium"])
+def test_times_by_origin_and_destination(routing):
+    table = nd.trip_summary(nd.solve(two_origins(), 800, routing=routing), by="pair")
+    assert table.index[:2].tolist() == [("alone", "alone"), ("far", "left")]
+    np.testing.assert_allclose(table.arrived, [30, 6, 12, 18, 24], rtol=1e-6)
+    np.testing.assert_allclose(table.mean_trip_time, [30, 220, 300, 90, 170], rtol=0.01)
+
+
+def test_times_by_pair_add_up_to_those_by_destination(monkeypatch):
+    ds = nd.solve(busy_grid(), 1500, routing="reactive", flux="fifo", cells=4)
+    whole, pairs = nd.trip_summary(ds), nd.trip_summary(ds, by="pair")
+    spent = (pairs.arrived * pairs.mean_trip_time).groupby("destination").sum()
+    np.testing.assert_allclose(spent, (whole.arrived * whole.mean_trip_time)[:-1], rtol=1e-6)
+    monkeypatch.setattr(router, "MAX_BYTES", 400_000)  # Too little for all pairs at once.
+    pd.testing.assert_frame_equal(nd.trip_summary(ds, by="pair"), pairs, atol=1e-6)
+    with pytest.raises(ValueError, match="Solve it anew"):
+        nd.trip_summary(ds.assign(trip_time=2 * ds.trip_time), by="pair")
+    with pytest.raises(ValueError, match="by 'origin' is unknown"):
+        nd.trip_summary(ds, by="origin")

@@ -6,9 +6,10 @@ NUMBA_DISABLE_JIT=1. Except for a `helper`, its annotations are also the signatu
 
 import functools
 from collections.abc import Callable
-from typing import Any, TypeVar, TypeVarTuple, cast
+from typing import Any, TypeVar, TypeVarTuple
 
 import numba
+import numpy as np
 from llvmlite import binding
 
 from . import cache
@@ -48,16 +49,18 @@ def kernel(function: _Function) -> _Function:
 
 
 def entry_point(function: _Function) -> _Function:
-    """A function that Python calls. It is compiled at its first call, and runs without the GIL."""
-    if numba.config.DISABLE_JIT:
-        return function
+    """A function that Python calls. It runs without the GIL, and `load()` compiles it early."""
 
     @functools.cache
-    def linked() -> Any:
+    def load() -> Any:
+        if numba.config.DISABLE_JIT:
+            return np.errstate(all="ignore")(function)  # NumPy's scalars would warn of NaN.
         _link_kernels(function)
         return _for_python(function)
 
-    return cast(_Function, functools.wraps(function)(lambda *arguments: linked()(*arguments)))
+    entry: Any = functools.wraps(function)(lambda *arguments: load()(*arguments))
+    entry.load = load
+    return entry
 
 
 def address(function: Callable[[*_Arguments], None], *variant: int) -> Address[*_Arguments]:

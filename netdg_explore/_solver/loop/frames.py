@@ -17,7 +17,7 @@ from ..records import (
     Road,
     Run,
 )
-from ..scheme.cells import flow_in, larger, smaller, value_in
+from ..scheme.cells import flow_in, larger, smaller, value
 from ..scheme.limiters import ROUND_OFF
 from ..scheme.step import find_fluxes
 from ..scheme.totals import distance, moments, wanted_so_far
@@ -77,7 +77,7 @@ def _record_bins(run: Run, frames: Frames, frame: int, r: int) -> None:
     cells, bins, degree = road.stop - road.start, fields.shape[3], len(u) - 1
     per_cell, per_bin = 1 / bins, 1 / cells
     critical, rho_max = block.critical, block.rho_max
-    capacity = flow_in(block, run.segments, critical)
+    capacity = flow_in(run, block, critical)
     position = b = 0
     density = flux = 0.0
     for cell in range(cells):
@@ -92,7 +92,7 @@ def _record_bins(run: Run, frames: Frames, frame: int, r: int) -> None:
             weight = 1.0 if width == cells else width * per_bin
             density += weight * mean
             mean = _without_round_off(mean, rho_max)
-            carried = flow_in(block, run.segments, mean)
+            carried = flow_in(run, block, mean)
             demand = capacity if mean > critical else carried
             flux += weight * smaller(most, larger(smaller(least, demand), carried))
             position += width
@@ -107,7 +107,7 @@ def _record_bins(run: Run, frames: Frames, frame: int, r: int) -> None:
 @helper
 def _mean_around(u: Matrix, i: int, xi: float, reach: float, degree: int) -> float:
     """The mean of cell i from xi − reach to xi + reach: its value, plus reach² / 6 of its bend."""
-    mean = value_in(u, i, xi)
+    mean = value(u, i, xi, degree)
     if degree >= 2:
         mean += 0.5 * reach * reach * (u[2, i] + (5 * xi * u[3, i] if degree == 3 else 0.0))
     return mean

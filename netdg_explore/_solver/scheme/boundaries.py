@@ -25,7 +25,7 @@ def cross_boundaries(run: Run) -> None:
             outside = smaller(block.critical, run.u[0, road.start])
             if boundary.downstream:
                 outside = larger(block.critical, run.u[0, road.stop - 1])
-            cap = flow_in(block, run.segments, outside)
+            cap = flow_in(run, block, outside)
         elif boundary.kind == QUEUED:
             cap += run.totals[QUEUE, boundary.road] / run.drain_time
         run.faces[face] = larger(0.0, smaller(run.faces[face], cap))

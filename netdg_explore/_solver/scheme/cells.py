@@ -83,15 +83,9 @@ def flow(kind: int, diagram: Diagram, rho: float) -> float:
 
 
 @kernel
-def flow_in(block: Block, segments: Matrix, rho: float) -> float:
+def flow_in(run: Run, block: Block, rho: float) -> float:
     """f for code outside the loops over cells, which meets every kind of diagram."""
-    return flow(block.kind, diagram_of(block, segments), rho)
-
-
-@kernel
-def value_in(u: Matrix, i: int, xi: float) -> float:
-    """`value` for code outside the loops over cells, which meets every degree."""
-    return value(u, i, xi, len(u) - 1)
+    return flow(block.kind, diagram_of(block, run.segments), rho)
 
 
 @helper

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..compiling.compiler import kernel
 from ..compiling.signatures import Matrix, Vector
-from ..records import GREENSHIELDS, TRIANGULAR, Block
+from ..records import GREENSHIELDS, TRIANGULAR, Block, Run
 from .cells import flow_in, larger, smaller
 from .throughput import maximise_throughput
 
@@ -91,7 +91,7 @@ def fifo(demand: Vector, supply: Vector, alpha: Matrix, priority: Vector, flows:
 
 
 @kernel
-def lax_friedrichs(left: float, right: float, block: Block, segments: Matrix) -> float:
+def lax_friedrichs(run: Run, block: Block, left: float, right: float) -> float:
     """H = ½ (f(u⁻) + f(u⁺) − a (u⁺ − u⁻)), where a is the greatest |f'| between u⁻ and u⁺.
 
     The junction flux is H_ji = α_ji H(u_i⁻, u_j⁺). It can carry vehicles backwards.
@@ -102,10 +102,11 @@ def lax_friedrichs(left: float, right: float, block: Block, segments: Matrix) ->
     elif block.kind == TRIANGULAR:
         a = larger(block.forward * (low < block.critical), block.backward * (high > block.critical))
     else:
+        segments = run.segments
         for row in range(block.first_segment, block.stop_segment - 1):
             if segments[row, 0] < high and low < segments[row + 1, 0]:
                 a = larger(a, abs(segments[row, 2]))
-    both = flow_in(block, segments, left) + flow_in(block, segments, right)
+    both = flow_in(run, block, left) + flow_in(run, block, right)
     return 0.5 * (both - a * (right - left))
 
 

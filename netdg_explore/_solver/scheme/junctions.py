@@ -5,7 +5,7 @@ import math
 from ..compiling.compiler import helper, kernel
 from ..compiling.machine import call, view
 from ..records import Junction, Run
-from .cells import larger, smaller, value_in
+from .cells import larger, smaller, value
 from .fluxes import lax_friedrichs
 
 _FEW_ROADS = 6  # A known bound lets the compiler unroll the loops over a junction's roads.
@@ -83,13 +83,14 @@ def _apply_flux(run: Run, junction: Junction) -> None:
 @kernel
 def _apply_lax_friedrichs(run: Run, junction: Junction) -> None:
     """H_ji = α_ji H(u_i⁻, u_j⁺), as in §4.2. This flux needs the densities themselves."""
+    degree = len(run.u) - 1
     for i in range(junction.n):
         road = run.roads[run.incoming[junction.first_in + i]]
-        block, left = run.blocks[road.block], value_in(run.u, road.stop - 1, 1.0)
+        block, left = run.blocks[road.block], value(run.u, road.stop - 1, 1.0, degree)
         for j in range(junction.m):
             onward = run.roads[run.outgoing[junction.first_out + j]]
-            right = value_in(run.u, onward.start, -1.0)
-            pair = lax_friedrichs(left, right, block, run.segments)
+            right = value(run.u, onward.start, -1.0, degree)
+            pair = lax_friedrichs(run, block, left, right)
             turn = junction.first_turn + j * junction.n + i
             run.turn_flows[turn] = run.alpha[turn] * pair if road.downstream_cap else 0.0
 

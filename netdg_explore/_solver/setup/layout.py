@@ -83,7 +83,7 @@ def new_run(
         incoming=incoming,
         in_faces=roads["stop"][incoming].astype(np.uint32),
         demand=np.zeros(len(incoming)),
-        demand_caps=np.full(len(incoming) * topology.steered, np.inf),
+        demand_caps=np.zeros(len(incoming) * topology.steered),
         priority=_priorities(topology),
         exited_before=np.zeros(len(incoming)),
         outgoing=outgoing,
@@ -118,6 +118,12 @@ def new_frames(run: Run, times: Floats, bins: int, coefficients: bool) -> Frames
     )
 
 
+def cell_loops(degree: int, kind: int) -> tuple[int, int, int]:
+    """The addresses of a block's `godunov`, `update` and `limit`."""
+    limit = limiter_loop(degree, kind == records.TABULATED)
+    return godunov_loop(degree, kind), update_loop(degree, kind), limit
+
+
 def _cells(topology: Topology, scheme: Scheme) -> tuple[Columns, Columns, Floats]:
     """The roads, the blocks and the segments.
 
@@ -148,8 +154,7 @@ def _blocks(topology: Topology, scheme: Scheme, groups: Integers) -> tuple[Colum
             slopes = np.diff(diagram.flows) / np.diff(diagram.densities)
             segments += zip(diagram.densities, diagram.flows, [*slopes, 0.0], strict=True)
         block = (
-            *(start, stop, godunov_loop(scheme.degree, kind), update_loop(scheme.degree, kind)),
-            *(limiter_loop(scheme.degree, kind == records.TABULATED), 0),
+            *(start, stop, *cell_loops(scheme.degree, kind), 0),
             *(kind, first_segment, len(segments)),
             *(diagram.v_max, diagram.wave_speeds[1], diagram.v_max / diagram.rho_max),
             *(diagram.critical_density, diagram.rho_max),

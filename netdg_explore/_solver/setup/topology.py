@@ -98,6 +98,13 @@ class Topology:
                 allowed[first + row * len(junction.incoming) + column] = False
         return allowed
 
+    def u_turns(self) -> Mask:
+        """The turns that lead straight back to the junction from which their drivers came."""
+        came_from, goes_to = np.full(len(self.lengths), -1), np.full(len(self.lengths), -2)
+        came_from[self.turn_to] = goes_to[self.turn_from] = self.turn_junction
+        before = came_from[self.turn_from]
+        return (before == goes_to[self.turn_to]) & (before != self.turn_junction)
+
     def each_road(self, quantity: str) -> Floats:
         """A property of the diagrams, such as "capacity", for each road."""
         return np.array([getattr(d, quantity) for d in self.diagrams])[self.diagram_index]

@@ -2,17 +2,21 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
+from typing import Any
 
 import numpy as np
 
 from .._cores import python_aside, usable_cores
-from .._solver import registry
-from .._solver.compiling.cache import on_compile
-from .._solver.compiling.compiler import compile_ahead
-from .._solver.records import Frames, Run
-from .._solver.setup.topology import Topology
+from .._model import Network
+from . import registry
+from .compiling.cache import on_compile
+from .compiling.compiler import compile_ahead
+from .loop.advance import advance
+from .records import Frames, Run
+from .setup.layout import cell_loops
+from .setup.topology import KINDS, Topology
 
 _POLL_SECONDS = 0.05
 _ready: set[Callable[..., bool]] = set()
@@ -22,12 +26,12 @@ class BoundsError(ValueError):
     """A cell's mean density left [0, rho_max] during a run."""
 
 
-@contextmanager
-def compiling(loop: Callable[..., bool], topology: Topology) -> Iterator[None]:
-    """Around a run's set-up. If that has to compile the `loop`, a second process helps.
+def prepare(topology: Topology, degree: int, entry_points: Sequence[Any] = (advance,)) -> None:
+    """Compile or load all that a run needs. If its loop is not cached, a second process helps.
 
-    All built-in fluxes are then loaded too, so that a change of flux never waits.
+    That includes every built-in flux, so that a change of flux never waits.
     """
+    loop = entry_points[0]
     shapes = set(np.minimum(topology.junctions["n"], 2).tolist())  # Forks, and merges.
     with ExitStack() as helper:
 
@@ -41,35 +45,48 @@ def compiling(loop: Callable[..., bool], topology: Topology) -> Iterator[None]:
                     helper.callback(helper.enter_context(python_aside(code)).terminate)
 
         with on_compile(start_helper):
-            yield
+            for kind in {KINDS[type(diagram)] for diagram in topology.diagrams}:
+                cell_loops(degree, kind)
+            for entry_point in reversed(entry_points):
+                entry_point.load()
         for incoming_roads in shapes:
             registry.load_built_in(incoming_roads)
         _ready.add(loop)
 
 
-def _help(loop: Callable[..., bool], shapes: set[int]) -> None:
+def _help(loop: Any, shapes: set[int]) -> None:
     for incoming_roads in shapes:
         registry.load_built_in(incoming_roads)
     compile_ahead(loop)
 
 
-def run_to_the_end(
-    advance: Callable[[int], bool], run: Run, end: float, report: Callable[[float], None]
-) -> None:
-    """Call `advance` with so few steps at a time that an interrupt is felt at once."""
-    clock, steps = run.clock[0], 1
-    start, goes_on = clock.t, True
-    while goes_on:
-        began = time.perf_counter()
-        with np.errstate(all="ignore"):  # As plain Python, the kernels would warn of their NaN.
-            goes_on = advance(steps)
-        seconds = max(time.perf_counter() - began, _POLL_SECONDS / 1000)
-        steps = max(1, min(int(steps * _POLL_SECONDS / seconds), 10**9))
-        if goes_on:
-            report(min(1.0, (clock.t - start) / (end - start)))
+class Stride:
+    """How many steps to take at a time, so that an interrupt is felt at once."""
+
+    def __init__(self, run: Run) -> None:
+        self._clock, self._steps = run.clock[0], 1
+
+    def __enter__(self) -> int:
+        self._began, self._steps_before = time.perf_counter(), self._clock.steps
+        return self._steps
+
+    def __exit__(self, *_: object) -> None:
+        seconds = max(time.perf_counter() - self._began, _POLL_SECONDS / 1000)
+        taken = self._clock.steps - self._steps_before
+        self._steps = max(1, int(taken * _POLL_SECONDS / seconds))
 
 
-def raise_any_fault(topology: Topology, run: Run, frames: Frames, limiter: str | None) -> None:
+def run_to_the_end(run: Run, frames: Frames, report: Callable[[float], None]) -> None:
+    clock, stride = run.clock[0], Stride(run)
+    start = clock.t
+    while True:
+        with stride as steps:
+            if not advance(run, frames, steps):
+                return
+        report(min(1.0, (clock.t - start) / (frames.times[-1] - start)))
+
+
+def raise_any_fault(topology: Topology, run: Run, limiter: str | None) -> None:
     fault, network, now = run.fault[0], topology.network, run.clock[0].t
     if fault.junction >= 0:
         _raise_for_flux(topology, run, fault.junction)
@@ -84,6 +101,9 @@ def raise_any_fault(topology: Topology, run: Run, frames: Frames, limiter: str |
             f"{fault.density:.12g}, outside [0, {network.roads[r].diagram.rho_max:g}], in the "
             f"step from t={now:.6g}. {remedy}"
         )
+
+
+def raise_unless_finite(network: Network, frames: Frames) -> None:
     finite = np.isfinite(frames.totals)
     if not finite.all():
         frame, r = np.argwhere(~finite.all(axis=0))[0]

@@ -1,0 +1,116 @@
+"""The time loop of a routed run: the solver's step, with the ledgers kept between any two."""
+
+from .._solver.compiling.compiler import entry_point, kernel
+from .._solver.compiling.machine import FLUSH_SUBNORMALS, by_reference, swap_float_mode
+from .._solver.compiling.signatures import Matrix
+from .._solver.loop.advance import start, take_step
+from .._solver.loop.clock import slack
+from .._solver.records import EXITED, Frames, Run
+from .ledger import hand_over, list_departures, move_to_pool, set_alpha, total_of
+from .records import Traffic
+from .rows import FIRST_CHOICE, POOL, RATES, column, row_of
+
+
+@entry_point
+def drive(
+    run: Run, frames: Frames, traffic: Traffic, shares: Matrix, new: bool, until: float, steps: int
+) -> bool:
+    """Take so many steps at most, and none from the time `until`. Tell whether the run goes on.
+
+    `shares` says how many of each destination's drivers take each option, and `new` whether
+    that has changed since the last call.
+    """
+    run, frames, traffic = by_reference(run), by_reference(frames), by_reference(traffic)
+    float_mode, goes_on, clock = swap_float_mode(-1, FLUSH_SUBNORMALS), True, run.clock[0]
+    start(run)
+    while goes_on and steps > 0 and clock.t + slack(clock) < until:
+        _between_steps(run, traffic, shares, new)
+        first_frame, departure = clock.frame, clock.t
+        goes_on, new, steps = take_step(run, frames), False, steps - 1
+        _count_exits(run, frames, traffic, first_frame, departure)
+        _count_arrivals(traffic, clock.t, clock.t - departure)
+    swap_float_mode(0, float_mode)
+    return goes_on
+
+
+@kernel
+def _between_steps(run: Run, traffic: Traffic, shares: Matrix, new: bool) -> None:
+    """Each junction is due at its own pace, and all are when shares or trips change."""
+    clock, events, passed = run.clock[0], traffic.events, traffic.progress[0]
+    all_due = new
+    while passed.events < len(events) and events[passed.events].time <= clock.t + slack(clock):
+        traffic.pairs[events[passed.events].pair].flow = events[passed.events].flow
+        passed.events, all_due = passed.events + 1, True
+    for k in range(len(run.junctions)):
+        if all_due or clock.steps & (traffic.paces[k].period - 1) == 0:
+            hand_over(run, traffic, shares, k)
+    if new:
+        _take_up(traffic, shares)
+    if all_due:
+        _start_trips(run, traffic, shares)
+    for k in range(len(run.junctions)):
+        if all_due or clock.steps & (traffic.paces[k].period - 1) == 0:
+            set_alpha(run, traffic, k)
+
+
+@kernel
+def _take_up(traffic: Traffic, shares: Matrix) -> None:
+    """Copy the shares into the columns of each road."""
+    for road in range(len(traffic.ledgers)):
+        ledger = traffic.ledgers[road]
+        for k in range(ledger.options):
+            choice = row_of(traffic, ledger, FIRST_CHOICE + k)
+            for c in range(len(choice)):
+                destination = traffic.destination_of[traffic.notes[ledger.start + c]]
+                choice[c] = shares[ledger.first_option + k, destination]
+
+
+@kernel
+def _start_trips(run: Run, traffic: Traffic, shares: Matrix) -> None:
+    """Share each origin's trips among its entries, where they arrive like any Demand."""
+    for entry in range(len(traffic.entries)):
+        ledger = traffic.ledgers[traffic.entries[entry]]
+        rates = row_of(traffic, ledger, RATES)
+        for c in range(len(rates)):
+            rates[c] = 0.0
+    for p in range(len(traffic.pairs)):
+        pair = traffic.pairs[p]
+        for o in range(traffic.first_option[pair.source], traffic.first_option[pair.source + 1]):
+            road, flow = traffic.options[o].road, pair.flow
+            flow *= shares[o, traffic.destination_of[pair.label]]
+            if flow > 0:
+                c = column(traffic, shares, road, pair.label)
+                row_of(traffic, traffic.ledgers[road], RATES)[c] += flow
+    for entry in range(len(traffic.entries)):
+        road = traffic.entries[entry]
+        run.roads[road].upstream_cap = total_of(row_of(traffic, traffic.ledgers[road], RATES))
+
+
+@kernel
+def _count_exits(
+    run: Run, frames: Frames, traffic: Traffic, first_frame: int, departure: float
+) -> None:
+    """Integrate the arrivals over a step, and up to each frame in it, by the trapezoidal rule."""
+    for e in range(len(traffic.exits)):
+        end = traffic.exits[e]
+        for f in range(first_frame, run.clock[0].frame):
+            mean = 0.5 * (end.exited + frames.totals[EXITED, f, end.road])
+            since = frames.times[f] - departure
+            traffic.exited_integrals[f, e] = end.exited_integral + since * mean
+        exited = run.totals[EXITED, end.road]
+        end.exited_integral += (run.clock[0].t - departure) * 0.5 * (end.exited + exited)
+        end.exited = exited
+
+
+@kernel
+def _count_arrivals(traffic: Traffic, now: float, dt: float) -> None:
+    """Where exits keep packets, their pools collect the vehicles that have arrived."""
+    for e in range(len(traffic.arrived_integrals)):
+        end = traffic.exits[e]
+        ledger = traffic.ledgers[end.road]
+        if ledger.is_entry:
+            list_departures(traffic, ledger, now)
+        end.counted += move_to_pool(traffic, ledger, end.exited - end.counted)
+        arrived = row_of(traffic, ledger, POOL)
+        for c in range(len(arrived)):
+            traffic.arrived_integrals[e, c] += dt * arrived[c]

@@ -1,0 +1,107 @@
+"""The network as drivers see it: their options, and the roads' times when there is no traffic."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from .._model import road_numbers
+from .._model.checks import Floats
+from .._model.piecewise import spans
+from .._model.road import place_of
+from .._model.signal import green_time, mean_wait
+from .._solver.compiling.signatures import Columns, blank_table
+from .._solver.setup.topology import Topology
+from .queues import CLOSED, Sight
+from .ways import Option, Ways
+
+_FAR_MORE = 1000
+
+
+class Graph:
+    """`entries` has the roads on which each origin's trips can start, and `exits` their ends."""
+
+    def __init__(
+        self, topology: Topology, entries: list[list[int]], exits: list[list[int]]
+    ) -> None:
+        self.topology, self.roads, self.destinations = topology, len(topology.lengths), len(exits)
+        self.free_time = topology.lengths / topology.each_road("v_max")
+        self.capacity = topology.each_road("capacity")
+        self.last_resort = 2.0 ** math.ceil(math.log2(_FAR_MORE * self.free_time.sum()))
+        self.closed = 1024 * self.last_resort  # A U-turn or two are better than that.
+        self._note_signals()
+        # Each is a road, the time from its start to the closed point, and a start and an end.
+        self.closures = [
+            (r, place_of(bottleneck, road) / road.diagram.v_max, start, end)
+            for r, road in enumerate(topology.network.roads)
+            for bottleneck in road.bottlenecks
+            for start, end, limit in spans(bottleneck.capacity)
+            if limit <= CLOSED * road.diagram.capacity
+        ]
+
+        turns = np.flatnonzero(topology.allowed_turns())
+        origins = np.repeat(self.roads + np.arange(len(entries)), list(map(len, entries)))
+        sources = np.r_[topology.turn_from[turns], origins]
+        options = blank_table(Option, len(sources))
+        options["road"] = np.concatenate([topology.turn_to[turns], *entries])
+        options["turn"] = np.r_[turns, np.full(len(origins), -1)]
+        options["capacity"] = self.capacity[options["road"]]
+        options["penalty"][: len(turns)] = self.last_resort * topology.u_turns()[turns]
+        order, count = np.argsort(sources, kind="stable"), self.roads + len(entries)
+        self.options, self.sources = options[order], sources[order]
+        self.first_option = np.searchsorted(self.sources, np.arange(count + 1))
+        self.ends = np.full(count, -1)
+        for destination, roads in enumerate(exits):
+            self.ends[roads] = destination
+        ends = self.sources.astype(np.int32), self.options["road"].astype(np.int32)
+        links = sparse.csr_array((np.ones(len(sources)), ends), (count, count))
+        self._sweep_order = csgraph.reverse_cuthill_mckee(links).astype(np.int64)
+
+    def ways(self, moments: int, interval: float, threads: int) -> Ways:
+        """With the times of empty roads, and the quickest ways still to be found."""
+        return Ways(
+            first_option=self.first_option,
+            options=self.options,
+            sweep_order=self._sweep_order,
+            last_resort=self.last_resort,
+            interval=interval,
+            road_times=np.tile(self.free_time, (moments, 1)),
+            waits=np.zeros((moments, len(self.options))),
+            to_go=np.empty((moments, len(self.ends), self.destinations)),
+            ends=self.ends,
+            changed=np.zeros((threads, len(self.ends))),
+        )
+
+    def sights(self) -> Columns:
+        sights = blank_table(Sight, self.roads)
+        sights["capacity"], sights["green"] = self.capacity, self.green
+        return sights
+
+    def by_option(self, turn_values: Floats) -> Floats:
+        """A value for each option, from one for each turn. An origin's options get 0."""
+        return np.append(turn_values, 0)[self.options["turn"]]
+
+    def over_options(self, reduction: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
+        """For each option, such as the least of the values of all options from its source."""
+        firsts, group = np.unique(self.first_option[self.sources], return_inverse=True)
+        return reduction.reduceat(values, firsts)[group]
+
+    def closure_changes(self) -> list[float]:
+        """The times at which a road closes or opens, and then infinity."""
+        return sorted(
+            {math.inf, *(time for *_, start, end in self.closures for time in (start, end))}
+        )
+
+    def _note_signals(self) -> None:
+        """For each road: its share of green, the mean wait for that, and its signal's cycle."""
+        network = self.topology.network
+        self.green, self.red_wait, self.cycle = np.ones(self.roads), *np.zeros((2, self.roads))
+        for junction in network.junctions:
+            if signal := junction.signal:
+                for name in junction.incoming:
+                    r, green = road_numbers(network)[name], green_time(signal, name)
+                    self.green[r], self.cycle[r] = green / signal.cycle, signal.cycle
+                    self.red_wait[r] = mean_wait(signal, name) if green else 0

@@ -1,0 +1,146 @@
+"""Loading the trips onto the roads: one run, with the drivers' shares given from outside."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._model.checks import Floats
+from .._solver import runner
+from .._solver.compiling.signatures import Columns, Integers, Matrix, blank_table
+from .._solver.records import Frames, Run
+from .._solver.setup.layout import Scheme, new_run
+from .._solver.setup.topology import Topology, starts
+from .driving import drive
+from .graph import Graph
+from .records import Exit, Ledger, Pace, Pair, Progress, Traffic
+from .rows import FIRST_CHOICE, room_for
+from .trips import Trips
+
+_CELLS_IN_A_SPAN = 4
+_GIVING_WAY = 0.01
+_SPARE_PACKETS, _MOST_PACKETS, _PACKETS_AT_AN_ENTRY = 4, 128, 24
+
+
+class Loading:
+    """`apart` lists pairs whose vehicles get a label of their own, after the destinations'."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        trips: Trips,
+        scheme: Scheme,
+        frames_of: Callable[[Run], Frames],
+        apart: range = range(0),
+    ) -> None:
+        self.graph, self.trips, self._limiter = graph, trips, scheme.limiter
+        self.run = new_run(graph.topology, scheme, {}, 0, trips.changes)
+        self.frames = frames_of(self.run)
+        self.traffic = _new_traffic(graph, trips, scheme, len(self.frames.times), apart)
+        self.goes_on, self._stride = True, runner.Stride(self.run)
+        _let_zones_give_way(self.run, graph.topology, trips)
+
+    @property
+    def time(self) -> float:
+        return self.run.clock[0].t
+
+    def drive(self, shares: Matrix, until: float, report: Callable[[float], None]) -> None:
+        """Go on under these shares, to the end of the step in which the time `until` falls."""
+        clock, new = self.run.clock[0], True
+        while self.goes_on:
+            before = clock.steps
+            with self._stride as steps:
+                self.goes_on = drive(self.run, self.frames, self.traffic, shares, new, until, steps)
+            new = False
+            runner.raise_any_fault(self.graph.topology, self.run, self._limiter)
+            if self.goes_on:
+                report(self.time / self.frames.times[-1])
+            if clock.steps - before < steps:
+                return
+
+
+def bytes_for_each_label(graph: Graph, trips: Trips, counts: Integers) -> int:
+    """The memory that a loading takes, if every road meets every label."""
+    packets = _slots(graph.topology, trips, counts, at_exits=False).sum()
+    return 8 * int(packets) + 12 * (FIRST_CHOICE * graph.roads + len(graph.options))
+
+
+def _new_traffic(graph: Graph, trips: Trips, scheme: Scheme, frames: int, apart: range) -> Traffic:
+    topology, entries, roads = graph.topology, trips.entry_roads, graph.roads
+    ledgers = blank_table(Ledger, roads)
+    ledgers["slots"] = slots = _slots(topology, trips, scheme.counts, at_exits=bool(apart))
+    ledgers["first"], ledgers["capacity"] = starts(slots), graph.capacity
+    ledgers["first_option"] = graph.first_option[:roads]
+    ledgers["options"], ledgers["is_entry"][entries] = np.diff(graph.first_option)[:roads], True
+    first_packet = FIRST_CHOICE + ledgers["options"]
+    overtakes = [not flux.keeps_shares for flux in topology.fluxes]
+    ledgers["overtakes"][topology.incoming] = np.repeat(overtakes, topology.junctions["n"])
+
+    pairs = blank_table(Pair, len(trips.origin))
+    pairs["source"], pairs["label"] = roads + trips.origin, trips.destination
+    pairs["label"][apart] = graph.destinations + np.arange(len(apart))
+    destination_of = np.r_[np.arange(graph.destinations), trips.destination[apart]]
+    exits, labels = blank_table(Exit, sum(map(len, trips.exits))), len(destination_of)
+    exits["road"] = np.concatenate(trips.exits)
+    room = (first_packet + slots).sum() * room_for(labels)  # What stays unused takes no memory.
+    return Traffic(
+        ledgers=ledgers,
+        amounts=np.zeros(room),
+        notes=np.zeros(room, np.int32),
+        column_of=np.zeros((roads, labels), np.int32),
+        destination_of=destination_of,
+        order=np.arange(slots.sum()) + np.repeat(first_packet - ledgers["first"], slots),
+        packet_sizes=np.zeros(slots.sum()),
+        first_option=graph.first_option,
+        options=graph.options,
+        wanting=np.zeros(len(graph.options)),
+        spare_row=np.zeros(labels),
+        paces=_paces(topology, graph.free_time, scheme),
+        pairs=pairs,
+        events=trips.events,
+        entries=entries,
+        exits=exits,
+        exited_integrals=np.zeros((frames, len(exits))),
+        arrived_integrals=np.zeros((len(exits) * bool(apart), labels)),
+        progress=blank_table(Progress, 1),
+    )
+
+
+def _slots(topology: Topology, trips: Trips, counts: Integers, at_exits: bool) -> Integers:
+    """How many packets each road keeps apart."""
+    slots = np.minimum(counts + _SPARE_PACKETS, _MOST_PACKETS)
+    slots[trips.entry_roads] += _PACKETS_AT_AN_ENTRY
+    return slots if at_exits else slots * np.isin(np.arange(len(slots)), topology.incoming)
+
+
+def _paces(topology: Topology, free_time: Floats, scheme: Scheme) -> Columns:
+    """A junction may wait for as long as no vehicle can cross one of its roads unlisted.
+
+    Periods are powers of 2, so that the junctions at both ends of a road keep in step.
+    """
+    roads, paces = np.arange(len(free_time)), blank_table(Pace, len(topology.junctions))
+    between_junctions = np.isin(roads, topology.outgoing) & np.isin(roads, topology.incoming)
+    longest_cell = (topology.lengths / scheme.counts).max()
+    fine_enough = _CELLS_IN_A_SPAN * longest_cell / topology.each_road("v_max")
+    longest = np.minimum(fine_enough, np.where(between_junctions, free_time, np.inf))
+    spans = np.full(len(paces), np.inf)
+    for met in (topology.turn_from, topology.turn_to):
+        np.minimum.at(spans, topology.turn_junction, longest[met])
+    paces["period"] = 2 ** np.floor(np.log2(spans / scheme.dt * (1 + 1e-9))).clip(0, 20)
+    paces["span"] = paces["period"] * scheme.dt
+    return paces
+
+
+def _let_zones_give_way(run: Run, topology: Topology, trips: Trips) -> None:
+    """A zone's road is often wide only so as to hold nobody up, which is no right of way.
+
+    By its capacity it would crowd out the traffic that is under way, and lock the town. So it
+    counts for no more than the narrowest street, and its lanes only fill what room is left.
+    """
+    joining, junctions = np.isin(run.incoming, trips.from_zones), topology.junctions
+    if joining.any():
+        streets = np.where(joining, np.inf, run.priority)
+        narrowest = np.repeat(np.minimum.reduceat(streets, junctions["first_in"]), junctions["n"])
+        unweighted = [junction.priority is None for junction in topology.network.junctions]
+        joining &= np.repeat(unweighted, junctions["n"])
+        weight = np.where(np.isin(run.incoming, trips.lanes), _GIVING_WAY, 1)
+        run.priority[joining] = (weight * np.minimum(run.priority, narrowest))[joining]

@@ -1,0 +1,73 @@
+"""What drivers can see of a run: the queues, and the wait to enter each road."""
+
+from .._solver.compiling.compiler import entry_point, kernel
+from .._solver.compiling.machine import by_reference
+from .._solver.compiling.signatures import Record, Table, Vector
+from .._solver.loop.advance import start
+from .._solver.records import QUEUE, Run
+from .._solver.scheme.cells import flow_in, larger, smaller
+from .._solver.scheme.step import find_fluxes
+
+CLOSED = 1e-3  # Of the capacity. A road that passes no more than this counts as closed.
+CRAWL = 0.1  # Of the capacity. Drivers reckon with this flow at least, even in a standing jam.
+
+
+class Sight(Record):
+    """A road as it is now."""
+
+    capacity: float
+    green: float  # The share of the time in which its signal lets traffic go.
+    limit: float  # The least that its bottlenecks pass, or its capacity.
+    queue: float  # Its vehicles, less those that would carry the same flow at free speed.
+    demand: float  # What it would send, if the junction had room.
+    supply: float
+
+
+@entry_point
+def look(run: Run, sights: Table[Sight], turn_waits: Vector) -> None:
+    """Fill in the sights, and the wait to enter that belongs to each turn.
+
+    If a road's exit is wanted W times as much as it can take, the road's queue Q needs
+    W Q / C to leave, in place of Q / C at capacity. The difference counts against that turn.
+    """
+    run = by_reference(run)
+    start(run)
+    find_fluxes(run)
+    _look_at_roads(run, sights)
+    for k in range(len(run.junctions)):
+        junction = run.junctions[k]
+        for j in range(junction.m):
+            onward, first = sights[run.outgoing[junction.first_out + j]], junction.first_turn
+            wanted = 0.0
+            for i in range(junction.n):
+                demand = sights[run.incoming[junction.first_in + i]].demand
+                wanted += run.alpha[first + j * junction.n + i] * demand
+            least = CLOSED * onward.capacity  # Drivers hear of a closure in another way.
+            excess = larger(0.0, wanted / larger(onward.supply, least) - 1) * (onward.limit > least)
+            for i in range(junction.n):
+                road = sights[run.incoming[junction.first_in + i]]
+                turn_waits[first + j * junction.n + i] = excess * road.queue / road.capacity
+
+
+@kernel
+def _look_at_roads(run: Run, sights: Table[Sight]) -> None:
+    u = run.u
+    for r in range(len(run.roads)):
+        road, sight = run.roads[r], sights[r]
+        block, excess = run.blocks[road.block], 0.0
+        for i in range(road.start, road.stop):
+            # A cell that holds the tail of a queue carries less than its mean density suggests.
+            through = larger(run.faces[i], run.faces[i + 1])
+            excess += u[0, i] - smaller(through, flow_in(run, block, u[0, i])) / block.forward
+        sight.queue = larger(0.0, excess / run.inverse_h[road.start] + run.totals[QUEUE, r])
+        sendable = flow_in(run, block, smaller(block.critical, u[0, road.stop - 1]))
+        sight.demand, sight.limit = sight.green * sendable, sight.capacity
+        sight.supply = flow_in(run, block, larger(block.critical, u[0, road.start]))
+    for b in range(len(run.bottlenecks)):
+        bottleneck = run.bottlenecks[b]
+        road, sight = run.roads[bottleneck.road], sights[bottleneck.road]
+        sight.limit = smaller(sight.limit, bottleneck.capacity)
+        if bottleneck.face == road.start:
+            sight.supply = smaller(sight.supply, bottleneck.capacity)
+        if bottleneck.face == road.stop:
+            sight.demand = smaller(sight.demand, bottleneck.capacity)
