@@ -30,6 +30,7 @@ class Swap(NamedTuple):
     foresight: float  # How many times over a way's latest change is expected to go on.
     shares: Array3  # moment, option, destination. Whatever they lack of 1 picks a way too.
     earlier: Matrix  # option, destination: the last round's times. Without them, no foresight.
+    waits: Vector  # For each option, a wait that counts only at its own junction, and has no trend.
     due: Mask  # The sources to take part.
     moved: Mask  # Is set for each source at which anyone switches.
 
@@ -68,20 +69,21 @@ def _weigh(ways: Ways, swap: Swap, desk: Desk, moment: int, source: int) -> None
     for d in destinations:
         best[d] = NEVER
     for o in range(first_option, ways.first_option[source + 1]):
-        road, capacity, wait = ways.options[o].road, ways.options[o].capacity, ways.waits[moment, o]
+        road, capacity, wait = ways.options[o].road, ways.options[o].capacity, swap.waits[o]
         time, earlier, later, part = arrival(ways, moment, o)
         ahead, beyond = ways.to_go[earlier, road], ways.to_go[later, road]
         expected, weights = desk.expected[o - first_option], desk.weights[o - first_option]
         for d in destinations:
             whole = time + between(ahead[d], beyond[d], part)
             weights[d] = capacity * larger(0.0, 1 - (whole - least[d]) / time)
-            expected[d] = smaller(NEVER, whole + wait)
+            expected[d] = smaller(NEVER, whole)
         if len(swap.earlier):
             before, foresight = swap.earlier[o], swap.foresight
             for d in destinations:
                 now = expected[d]
                 expected[d], before[d] = now + foresight * (now - before[d]), now
         for d in destinations:
+            expected[d] += wait
             best[d] = smaller(best[d], expected[d] if weights[d] > 0 else NEVER)
 
 

@@ -24,6 +24,7 @@ class Drivers:
         self.graph, options = graph, np.diff(graph.first_option)
         self.shares = np.zeros((moments, len(graph.options), graph.destinations))
         self.shares[:, options[graph.sources] == 1] = 1
+        self.waits = np.zeros(len(graph.options))  # See `Swap`.
         self._has_choice = options > 1
         threads = threads or min(usable_cores(), 1 + self.shares.size // _WORK_FOR_A_THREAD)
         count = graph.destinations
@@ -57,6 +58,7 @@ class Drivers:
             foresight,
             self.shares,
             earlier,
+            self.waits,
             due & self._has_choice,
             moved,
         )
@@ -72,7 +74,6 @@ class Drivers:
         ways, options = self.ways, self.graph.options
         times = ways.to_go[0, options["road"]]
         times += (ways.road_times[0, options["road"]] + options["penalty"])[:, None]
-        times += ways.waits.T
         return np.minimum(NEVER, times, out=times)
 
     def _share_out(self, job: Callable[[int, Desk], None]) -> None:

@@ -24,6 +24,7 @@ class Day(NamedTuple):
     arrived: Floats  # look, road: all who have entered it or wait to
     exited: Floats
     queues: Floats
+    mean_waits: Floats  # The part of its delay that belongs to its turns.
     waits: Floats  # look, option
 
 
@@ -70,10 +71,12 @@ def follow(loading: Loading, drivers: Drivers, report: Callable[[float], None]) 
     sights, turn_waits = graph.sights(), np.zeros(len(run.alpha))
     seen, slack = [], 1e-9 * run.clock[0].dt
     while True:
-        look(run, sights, turn_waits)
-        totals, queues = run.totals.copy(), sights["queue"].copy()
-        arrived = totals[ENTERED] + totals[QUEUE]
-        seen.append((loading.time, arrived, totals[EXITED], queues, graph.by_option(turn_waits)))
+        look(run, sights, turn_waits, True)  # A jam beyond the entrance is in its road's time.
+        arrived, exited = run.totals[ENTERED] + run.totals[QUEUE], run.totals[EXITED].copy()
+        queues, mean_waits = sights["queue"].copy(), sights["mean_wait"].copy()
+        seen.append(
+            (loading.time, arrived, exited, queues, mean_waits, graph.by_option(turn_waits))
+        )
         if not loading.goes_on:
             return Day(*map(np.array, zip(*seen, strict=True)))
         moment = math.floor((loading.time + slack) / interval)
@@ -97,7 +100,10 @@ def _times_alone(graph: Graph, moments: Floats, interval: float) -> Floats:
 
 
 def _times_in_traffic(graph: Graph, day: Day, moments: Floats) -> Floats:
-    """One who enters a road leaves it once all who came before have left."""
+    """One who enters a road leaves it once all who came before have left.
+
+    The wait to enter the next road is taken off, since it belongs to the turn.
+    """
     ahead, times = _at(moments, day.times, day.arrived), np.zeros((len(moments), graph.roads))
     for r in np.flatnonzero(day.queues.max(axis=0) > 1e-9 * graph.capacity * graph.free_time):
         # Those who are still there at the end of the run are taken to leave at a crawl.
@@ -111,7 +117,8 @@ def _times_in_traffic(graph: Graph, day: Day, moments: Floats) -> Floats:
         # A real delay needs a queue.
         queue = np.interp([moments, moments + graph.free_time[r]], day.times, day.queues[:, r])
         longest = graph.free_time[r] + queue.max(axis=0) / (CLOSED * graph.capacity[r])
-        times[:, r] = np.minimum(leaving - moments, longest)
+        stay = np.minimum(leaving - moments, longest)
+        times[:, r] = stay - np.interp(moments + stay, day.times, day.mean_waits[:, r])
     return times
 
 

@@ -21,14 +21,17 @@ class Sight(Record):
     queue: float  # Its vehicles, less those that would carry the same flow at free speed.
     demand: float  # What it would send, if the junction had room.
     supply: float
+    entrance: float  # What a bottleneck at its start passes, or its capacity.
+    mean_wait: float  # Of the turns that leave it.
 
 
 @entry_point
-def look(run: Run, sights: Table[Sight], turn_waits: Vector) -> None:
+def look(run: Run, sights: Table[Sight], turn_waits: Vector, entrance_only: bool) -> None:
     """Fill in the sights, and the wait to enter that belongs to each turn.
 
     If a road's exit is wanted W times as much as it can take, the road's queue Q needs
     W Q / C to leave, in place of Q / C at capacity. The difference counts against that turn.
+    With `entrance_only`, W is as if the exit were empty and no other road wanted it.
     """
     run = by_reference(run)
     start(run)
@@ -37,16 +40,20 @@ def look(run: Run, sights: Table[Sight], turn_waits: Vector) -> None:
     for k in range(len(run.junctions)):
         junction = run.junctions[k]
         for j in range(junction.m):
-            onward, first = sights[run.outgoing[junction.first_out + j]], junction.first_turn
-            wanted = 0.0
+            onward = sights[run.outgoing[junction.first_out + j]]
+            first, wanted = junction.first_turn + j * junction.n, 0.0
             for i in range(junction.n):
-                demand = sights[run.incoming[junction.first_in + i]].demand
-                wanted += run.alpha[first + j * junction.n + i] * demand
-            least = CLOSED * onward.capacity  # Drivers hear of a closure in another way.
-            excess = larger(0.0, wanted / larger(onward.supply, least) - 1) * (onward.limit > least)
+                wanted += run.alpha[first + i] * sights[run.incoming[junction.first_in + i]].demand
+            least = CLOSED * onward.capacity
             for i in range(junction.n):
-                road = sights[run.incoming[junction.first_in + i]]
-                turn_waits[first + j * junction.n + i] = excess * road.queue / road.capacity
+                road, alpha = sights[run.incoming[junction.first_in + i]], run.alpha[first + i]
+                overload = wanted / larger(least, smaller(onward.supply, onward.entrance))
+                if entrance_only:
+                    overload = alpha * road.demand / larger(least, onward.entrance)
+                wait = larger(0.0, overload - 1) * road.queue / road.capacity
+                # Drivers know of a closure in another way.
+                turn_waits[first + i] = wait if onward.limit > least else 0.0
+                road.mean_wait += alpha * turn_waits[first + i]
 
 
 @kernel
@@ -61,13 +68,14 @@ def _look_at_roads(run: Run, sights: Table[Sight]) -> None:
             excess += u[0, i] - smaller(through, flow_in(run, block, u[0, i])) / block.forward
         sight.queue = larger(0.0, excess / run.inverse_h[road.start] + run.totals[QUEUE, r])
         sendable = flow_in(run, block, smaller(block.critical, u[0, road.stop - 1]))
-        sight.demand, sight.limit = sight.green * sendable, sight.capacity
+        sight.demand, sight.mean_wait = sight.green * sendable, 0.0
+        sight.limit = sight.entrance = sight.capacity
         sight.supply = flow_in(run, block, larger(block.critical, u[0, road.start]))
     for b in range(len(run.bottlenecks)):
         bottleneck = run.bottlenecks[b]
         road, sight = run.roads[bottleneck.road], sights[bottleneck.road]
         sight.limit = smaller(sight.limit, bottleneck.capacity)
         if bottleneck.face == road.start:
-            sight.supply = smaller(sight.supply, bottleneck.capacity)
+            sight.entrance = smaller(sight.entrance, bottleneck.capacity)
         if bottleneck.face == road.stop:
             sight.demand = smaller(sight.demand, bottleneck.capacity)

@@ -53,7 +53,7 @@ class _Traffic:
         self._exited, self._outflow, self._queue = np.zeros((3, self._graph.roads))
 
     def look(self) -> None:
-        look(self._run, self._sights, self._turn_waits)
+        look(self._run, self._sights, self._turn_waits, False)
         self.closed: Mask = self._sights["limit"] <= CLOSED * self._graph.capacity
         self.waits = self._graph.by_option(self._turn_waits)
 
@@ -91,7 +91,7 @@ class _Minds:
 
     def reconsider(self, times: Floats, waits: Floats, elapsed: float) -> None:
         """In light traffic nothing is new and few still switch, so there is little to do."""
-        known_waits, trip_time = self._drivers.ways.waits[0], self._trip_time
+        known_waits, trip_time = self._drivers.waits, self._trip_time
         if news := not (np.array_equal(times, self._times) and np.array_equal(waits, known_waits)):
             self._times, known_waits[:] = times, waits
             self._find_quickest(self._closed)
@@ -125,7 +125,7 @@ class _Minds:
     def _gaps(self, closed: Mask) -> Floats:
         """How much longer each option takes than the best from its source, with these closures."""
         self._find_quickest(closed)
-        times = self._drivers.option_times()
+        times = self._drivers.option_times() + self._drivers.waits[:, None]
         return times - self._drivers.graph.over_options(np.minimum, times)
 
     def _find_quickest(self, closed: Mask) -> None:

@@ -36,8 +36,9 @@ class Ways(NamedTuple):
 
 @helper
 def arrival(ways: Ways, moment: int, o: int) -> tuple[float, int, int, float]:
-    """The time to pass an option's road; the moments around its end, and the later one's weight."""
-    time, last = ways.road_times[moment, ways.options[o].road], len(ways.road_times) - 1
+    """The time to the end of an option's road; the moments around then, and the later's weight."""
+    time = ways.waits[moment, o] + ways.road_times[moment, ways.options[o].road]
+    last = len(ways.road_times) - 1
     place = smaller(float(last), moment + time / ways.interval)
     earlier = int(place)
     return time + ways.options[o].penalty, earlier, min(earlier + 1, last), place - earlier
