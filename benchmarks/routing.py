@@ -1,15 +1,16 @@
 """Routed runs, beside UXsim's C++ engine and beside fixed shares."""
 
+import contextlib
 import importlib.util
+import io
 import itertools
-import subprocess
-import sys
 import time
+import warnings
 from dataclasses import replace
 from functools import partial
 
 import pandas as pd
-from common import best_times, ms, report
+from common import best_times, ms, report, timed
 from networks import HOUR, grid, hour_on
 
 import netdg_explore as nd
@@ -108,24 +109,23 @@ def against_uxsim(data):
     report("Its mean trip time, ours / UXsim's", ours / theirs, "×", detail=detail)
 
 
-LIMA = r"""
-import re, sys, time, netdg_explore as nd
-network = nd.read_gmns(sys.argv[1], length_unit="ft", quiet=True)
-for routing in ("shares", "reactive"):
-    nd.solve(nd.gallery.network("braess"), 1, routing=routing)
-    began = time.perf_counter()
-    nd.solve(network, 1, routing=routing, progress=False)
-    print(time.perf_counter() - began)
-print(int(re.search(r"VmHWM:\s*(\d+)", open("/proc/self/status").read())[1]) / 1e6)
-"""
-
-
-def on_lima(data):
-    if not (data / "gmns/Lima").is_dir() or sys.platform != "linux":
-        print(f"Routing on Lima needs Linux, and gmns/Lima in {data}. See --data.")
+def equilibrium_against_uxsim(data):
+    """UXsim's solver takes 50 rounds. Ours then runs until it has that gap, on its default mesh."""
+    folder = data / "tables/UXsim_Sioux_Falls"
+    if not (importlib.util.find_spec("uxsim") and folder.is_dir()):
+        print(f"The equilibrium needs UXsim, and {folder}. See --data.")
         return
-    output = subprocess.check_output([sys.executable, "-c", LIMA, data / "gmns/Lima"])
-    fixed, routed, peak = map(float, output.split())
-    detail = f"{routed:.1f} s / {fixed:.1f} s"
-    report("An hour on Lima, reactive / fixed shares", routed / fixed, "×", 10, detail=detail)
-    report("Its peak memory", peak, "GB", 2)
+    from uxsim.DTAsolvers import SolverDUE
+
+    links, nodes, trips = (folder / f"siouxfalls_{n}.csv" for n in ("links", "nodes", "demand"))
+    solver = SolverDUE(partial(uxsims_sioux_falls, links, nodes, trips), cpp=True)
+    with contextlib.redirect_stdout(io.StringIO()):
+        theirs = timed(partial(solver.solve, max_iter=50, print_progress=False))
+    gap = min(solver.t_gaps) / solver.W_sol.analyzer.average_travel_time
+    network = nd.read_tables(links, nodes, trips=trips, quiet=True)
+    options = {"flux": "fifo", "degree": 0, "threads": 1, "progress": False}
+    run = partial(nd.solve, network, 2, routing="equilibrium", gap=gap, **options)
+    with warnings.catch_warnings(action="ignore"):  # Neither tool's last trips end within 2 h.
+        (ours,), reached = best_times(run, rounds=3), run()
+    detail = f"{ms(ours, theirs)}; gaps {reached.gap:.2%} / {gap:.2%}; {reached.iterations} rounds"
+    report("Sioux Falls in equilibrium, against UXsim", theirs / ours, "× faster", None, 5, detail)

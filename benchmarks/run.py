@@ -31,7 +31,7 @@ parts = {
     "bare": roads.against_a_bare_loop,
     "pyclaw": lambda: precision.against_pyclaw(arguments.plot),
     "uxsim": lambda: routing.against_uxsim(arguments.data),
-    "routing": lambda: routing.on_lima(arguments.data),
+    "equilibrium": lambda: routing.equilibrium_against_uxsim(arguments.data),
     "fluxes": networks.under_each_flux,
     "growth": networks.as_grids_grow,
     "cores": roads.on_two_cores,

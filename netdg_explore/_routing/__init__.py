@@ -1,7 +1,11 @@
-"""Vehicles that keep their destinations. The scheme sees none of this, but only a matrix α.
+"""Vehicles that keep their destinations. The solver sees none of this, but only a matrix α.
 
-Beside the densities, `ledger` lists each road's vehicles by destination, in order of arrival.
-`choice` holds the share of each destination's vehicles that takes each turn. Between steps,
-`hooks` moves the vehicles that have crossed a junction, and sets its α from those who are next.
+`router`                   From a routed run's checks to its totals. Start here.
+`reactive`, `equilibrium`  When drivers switch, and what they know. They look at the `queues`.
+`choice`, `ways`           How `drivers` switch, and the quickest ways on the `graph`.
+`loading`, `driving`       One run under given shares, and its time loop.
+`ledger`, `rows`           Each road's vehicles by destination, in order of arrival.
+`trips`, `lanes`           Where trips start and end.
+
 docs/routing.md has the method.
 """

@@ -89,7 +89,7 @@ def _weigh(ways: Ways, swap: Swap, desk: Desk, moment: int, source: int) -> None
 
 @kernel
 def _leave(ways: Ways, swap: Swap, desk: Desk, moment: int, source: int) -> None:
-    """From each option, the share `most` × min(1, gap / `decisive`) of its drivers switches."""
+    """From each option, the part `most` × min(1, gap / `decisive`) of its drivers switches."""
     first_option, best, switching = ways.first_option[source], desk.best, desk.switching
     destinations = range(unsigned(desk.first), unsigned(desk.stop))
     most, fewest, per_gap = swap.most, swap.fewest, 1 / swap.decisive

@@ -12,7 +12,7 @@ from .choice import NEVER, TIE, Desk, Swap, swap_ways
 from .graph import Graph
 from .ways import find_quickest
 
-_SPREAD = 0.05
+_SPREAD = 0.05  # See `Swap`.
 _WORK_FOR_A_THREAD = 300_000  # Moments times options times destinations: about a millisecond.
 _NO_HISTORY = np.empty((0, 0))
 

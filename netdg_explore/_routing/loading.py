@@ -17,7 +17,7 @@ from .rows import FIRST_CHOICE, room_for
 from .trips import Trips
 
 _CELLS_IN_A_SPAN = 4
-_GIVING_WAY = 0.01
+_GIVING_WAY = 0.01  # The priority of a zone's lanes, as a part of the narrowest street's.
 _SPARE_PACKETS, _MOST_PACKETS, _PACKETS_AT_AN_ENTRY = 4, 128, 24
 
 

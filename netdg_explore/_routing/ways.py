@@ -31,7 +31,7 @@ class Ways(NamedTuple):
     waits: Matrix  # moment, option: the wait to enter its road
     to_go: Array3  # moment, source, destination: the least time. It is 0 at the trips' ends.
     ends: Integers  # For each source, the destination whose trips end there, or −1.
-    changed: Matrix  # thread, source: see `_sweep`
+    changed: Matrix  # thread, source: the visit at which its times last fell
 
 
 @helper
