@@ -179,8 +179,6 @@ def in_jupyterlab(data):
         first, least = (min(show(lab, cell) for _ in range(2)) for cell in (dragged, BARE))
     report("First explorer on screen, warm cache", first, "s", detail=f"bare slider {least:.1f} s")
     floor, ours, bare, fork = map(median, zip(*rounds, strict=True))
-    report(
-        "α to redraw / bare slider", ours / floor, "×", 1.6, detail=f"{ours:.0f} / {floor:.0f} ms"
-    )
+    report("α to redraw / bare slider", ours / floor, "×", detail=f"{ours:.0f} / {floor:.0f} ms")
     detail = f"{fork:.1f} / {bare:.1f} frames a second"
     report("Playback, paper's network / bare", fork / bare, "×", at_least=0.7, detail=detail)

@@ -20,10 +20,11 @@ class Progress:
     """A progress bar that appears only once the work has taken a while."""
 
     def __init__(self, label: str, shown: bool) -> None:
-        self._label, self._shown, self._began = label, shown, time.monotonic()
+        self._label, self._shown = label, shown
         self._bar: Any = None
 
     def __enter__(self) -> Callable[[float], None]:
+        self._began = time.monotonic()
         return self._update
 
     def __exit__(self, *_: object) -> None:
