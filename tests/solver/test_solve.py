@@ -14,8 +14,7 @@ from support import ring, wave
 
 import netdg_explore as nd
 from netdg_explore._solve import progress as progress_module
-from netdg_explore._solve import runner
-from netdg_explore._solve import solve as solve_module
+from netdg_explore._solver import runner
 
 FORK = nd.gallery.network("jammed-branch")
 
@@ -135,7 +134,7 @@ def test_threads_agree_on_junctions_of_mixed_shapes_with_closures():
 
 
 def test_an_error_in_the_loop_reaches_the_caller(monkeypatch):
-    monkeypatch.setattr(solve_module, "advance", lambda *_: 1 / 0)
+    monkeypatch.setattr(runner, "advance", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         nd.solve(FORK, 1, threads=2)
 

@@ -89,7 +89,7 @@ def declare_external(function: Callable[..., Any], signature: Any) -> None:
 
 def view(array: NDArray[_Number], start: int, shape: tuple[int, ...]) -> NDArray[_Number]:
     """Part of a flat array, in a shape. Compiled, it checks nothing and counts no references."""
-    return array[start : start + math.prod(shape)].reshape(shape)
+    return array[start:][: math.prod(shape)].reshape(shape)
 
 
 @overload(view, strict=False, jit_options={"forceinline": True, "no_cfunc_wrapper": True})
