@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import minimize_scalar
 
 from .._model import Greenshields, Triangular, checks
@@ -15,6 +15,7 @@ _FEWEST = 3  # Readings on each side of the peak.
 _TRIALS = 100  # Critical densities to try, before the best of them is refined.
 _LEAST_FALL = 0.1  # Of the capacity. With less, the jam density would be far extrapolated.
 _STANDARD_ERRORS = 3
+_SUSPECT, _ABSURD = 1.5, 10  # Times the highest of the usual readings.
 
 
 def fit_diagram(
@@ -22,8 +23,9 @@ def fit_diagram(
 ) -> Triangular | Greenshields:
     """The "triangular" or "greenshields" diagram with the least squared error in flow.
 
-    A reading with a gap (NaN or None) is left out, and a warning counts those. Readings that do
-    not show both free and congested traffic are refused. The diagram has the units of the data.
+    A reading with a gap (NaN or None) is left out, and so is one far from all the others, such as
+    a detector's fault code. A warning counts both. Readings that do not show both free and
+    congested traffic are refused. The diagram has the units of the data.
 
     >>> road = nd.fit_diagram([5, 10, 15, 40, 80, 100], [500, 1000, 1500, 1600, 800, 400])
     >>> round(road.v_max), round(road.capacity), round(road.rho_max)
@@ -36,19 +38,67 @@ def fit_diagram(
             f"There are complete readings at {len(np.unique(rho))} densities. "
             f"Give at least {2 * _FEWEST}, of both free and congested traffic."
         )
-    # The branches are judged by straight lines. A parabola would bend down beyond any data.
-    critical = _best_corner(rho, q)
-    (forward, backward), squares = _least_squares(_branches(rho, critical), q)
-    _check_branches(rho, critical, forward, backward, np.sqrt(squares / len(q)))
+    faulty = _faults(rho, q)
+    if faulty.any():
+        first = faulty.argmax()
+        warnings.warn(
+            f"Left out {faulty.sum():,} of {len(q):,} readings, which lie far from all the others, "
+            f"such as density {rho[first]:g} with flow {q[first]:g}. If those are fault codes, "
+            "write NaN for them.",
+            stacklevel=2,
+        )
+    rho, q, given = rho[~faulty], q[~faulty], gaps + len(q)
+    critical, forward, backward = _triangle(rho, q)
     if gaps:
-        warnings.warn(f"Left out {gaps:,} of {gaps + len(q):,} readings, for gaps.", stacklevel=2)
+        warnings.warn(f"Left out {gaps:,} of {given:,} readings, for gaps.", stacklevel=2)
     if kind == "triangular":
         capacity = forward * critical
         return Triangular(forward, capacity, critical + capacity / backward)
     (v_max, curvature), _ = _least_squares([rho, -(rho**2)], q)
     if min(v_max, curvature) <= 0:
         raise ValueError("No parabola with a peak suits these readings. Use kind='triangular'.")
-    return Greenshields(v_max, v_max / curvature)
+    parabola = Greenshields(v_max, v_max / curvature)
+    if flowing := ((rho > parabola.rho_max) & (q > _LEAST_FALL * parabola.capacity)).sum():
+        warnings.warn(
+            f"The parabola jams at density {parabola.rho_max:.3g}, yet {flowing:,} readings beyond "
+            "that still flow, so its queues would be too long. Use kind='triangular'.",
+            stacklevel=2,
+        )
+    return parabola
+
+
+def _triangle(rho: Floats, q: Floats) -> tuple[float, float, float]:
+    """The critical density and the two wave speeds, if the readings show both branches.
+
+    These are judged by straight lines. A parabola would bend down beyond any data.
+    """
+    critical = _best_corner(rho, q)
+    (forward, backward), squares = _least_squares(_branches(rho, critical), q)
+    _check_branches(rho, critical, forward, backward, np.sqrt(squares / len(q)))
+    return critical, forward, backward
+
+
+def _faults(rho: Floats, q: Floats) -> NDArray[np.bool_]:
+    """The readings that are far higher than the usual ones, and not on a diagram through those.
+
+    Least squares would bend the whole diagram towards a single one.
+    """
+    excess = np.maximum(rho / _highest_usual(rho), q / _highest_usual(q))
+    usual = excess <= _SUSPECT
+    if usual.all():
+        return ~usual
+    try:
+        critical, *slopes = _triangle(rho[usual], q[usual])
+    except ValueError:  # The few high readings may be all that there is of the queue.
+        return excess > _ABSURD
+    misses = abs(np.dot(slopes, _branches(rho, critical)) - q)
+    return (excess > _ABSURD) | (~usual & (misses > slopes[0] * critical / 2))
+
+
+def _highest_usual(values: Floats) -> float:
+    """A fault code may fill many rows, but a detector has only a few such codes."""
+    highest = np.unique(values)[-1 - _FEWEST :][0]
+    return min(highest, np.quantile(values, 0.99)) or values.max() or 1.0
 
 
 def readings(density: ArrayLike, flow: ArrayLike) -> tuple[Floats, Floats, int]:

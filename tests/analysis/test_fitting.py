@@ -116,3 +116,28 @@ def test_noise_in_light_traffic_is_not_taken_for_a_jam(count):
 def test_bad_readings_are_explained(density, flow, message):
     with pytest.raises(ValueError, match=message):
         nd.fit_diagram(density, flow)
+
+
+@pytest.mark.parametrize("column", ["density", "flow"])
+@pytest.mark.parametrize("code", [9999, 65535, 1e30])
+@pytest.mark.parametrize("rows", [[5], range(0, 60, 7)])
+def test_a_fault_code_is_left_out(column, code, rows):
+    true = DIAGRAMS["triangular"]
+    readings = {"density": DENSITY.copy(), "flow": true.flow(DENSITY)}
+    readings[column][rows] = code
+    with pytest.warns(UserWarning, match=f"Left out {len(rows)} of 60 readings, which lie far"):
+        fitted = nd.fit_diagram(**readings)
+    assert vars(fitted) == pytest.approx(vars(true), rel=1e-6)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_few_true_readings_from_a_queue_are_kept():
+    true, density = DIAGRAMS["triangular"], np.r_[np.linspace(1, 30, 1000), 80, 100, 125]
+    assert vars(nd.fit_diagram(density, true.flow(density))) == pytest.approx(vars(true), rel=1e-6)
+
+
+def test_a_parabola_that_jams_below_flowing_readings_is_warned_of():
+    density = np.r_[np.linspace(1, 60, 500), np.linspace(61, 180, 10)]
+    flow = nd.Triangular(70, 1600, 210).flow(density)
+    with pytest.warns(UserWarning, match="readings beyond that still flow.*'triangular'"):
+        assert nd.fit_diagram(density, flow, "greenshields").rho_max < 180
