@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +22,8 @@ _PLACES = {
     **dict.fromkeys(["initial", "closure", "bottleneck"], "road"),
     "offset": "signal's junction",
 }
+# An edit comes after any that would undo it: "demand" scales "trips", and so on.
+_EDITS = ("trips", "demand", "alpha", "signal", "offset", "initial", "bottleneck", "closure")
 
 
 def check_name(model: Model, name: str) -> None:
@@ -29,7 +31,7 @@ def check_name(model: Model, name: str) -> None:
     if name in SOLVE_OPTIONS or _is_argument(model, name):
         return
     kind, _, target = str(name).partition(":")
-    checks.choice(kind, ["demand", "trips", *_PLACES, *SOLVE_OPTIONS], "The parameter")
+    checks.choice(kind, [*_EDITS, *SOLVE_OPTIONS], "The parameter")
     if kind in SOLVE_OPTIONS:
         raise ValueError(
             f"{kind!r} is an option of the whole run. Leave out the colon and {target!r}."
@@ -42,16 +44,21 @@ def apply(model: Model, values: dict[str, Any]) -> tuple[Network, dict[str, Any]
     """The network of one run, and its options for `solve`."""
     arguments = {name: value for name, value in values.items() if _is_argument(model, name)}
     network = model if isinstance(model, Network) else model(**arguments)
-    options = {}
-    for name, value in values.items():
-        if name in arguments:
-            continue
-        if name in SOLVE_OPTIONS:
-            options[name] = value
-            continue
+    rest = {name: value for name, value in values.items() if name not in arguments}
+    options = {name: rest.pop(name) for name in SOLVE_OPTIONS if name in rest}
+    made: dict[tuple[str, str], str] = {}
+    for name in sorted(rest, key=lambda name: _EDITS.index(name.partition(":")[0])):
         kind, _, target = name.partition(":")
-        network = _edited(network, kind, _target(network, kind, target), value)
+        target = _target(network, kind, target)
+        if made.setdefault((kind, target), name) != name:
+            raise ValueError(f"{made[kind, target]!r} and {name!r} are the same. Keep one of them.")
+        network = _edited(network, kind, target, rest[name])
     return network, options
+
+
+def edits(model: Model, names: Iterable[str]) -> set[str]:
+    """The kinds of edit among a sweep's names."""
+    return {name.partition(":")[0] for name in names if not _is_argument(model, name)} & {*_EDITS}
 
 
 def _edited(network: Network, kind: str, target: str, value: Any) -> Network:

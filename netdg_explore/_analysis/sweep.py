@@ -54,6 +54,7 @@ def sweep(
         "trips", "alpha:<junction>", "signal:<junction>", "offset:<junction>", "initial:<road>",
         "closure:<road>" (each a start and an end) or "bottleneck:<road>" (each a capacity or a
         Bottleneck). If only one junction or road is possible, leave out the colon and the name.
+        Their order sets only that of the dimensions.
     reduce: keeps only what it returns for each run's Dataset.
     client: a Dask client to run on. By default, `workers` threads use the local cores.
 
@@ -61,7 +62,9 @@ def sweep(
     """
     grid = _checked_grid(network, over, solve_options)
     runs = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
-    options = {"t_end": t_end, "threads": 1, **_common_bins(network, grid), **solve_options}
+    bins = _common_bins(network, grid, solve_options)
+    options = {"t_end": t_end, "threads": 1, **bins, **solve_options}
+    _warn_of_idle_names(network, grid, solve_options)
     cancelled = threading.Event()
     if client is None:
         job = _Job(network, options, reduce, {}, cancelled)
@@ -173,12 +176,28 @@ def _checked_grid(
     return grid
 
 
-def _common_bins(model: parameters.Model, grid: dict[str, Any]) -> dict[str, int]:
+def _warn_of_idle_names(
+    model: parameters.Model, grid: dict[str, Any], options: dict[str, Any]
+) -> None:
+    edits = parameters.edits(model, grid)
+    routings = grid.get("routing", [options.get("routing", "shares")])
+    if "trips" in edits and all(routing == "shares" for routing in routings):
+        remedy = "Pass routing='reactive' or 'equilibrium'."
+        warnings.warn(f"'trips' has no effect under routing='shares'. {remedy}", stacklevel=3)
+    if "alpha" in edits and "shares" not in routings:
+        warnings.warn("'alpha' has no effect on routed drivers. Leave routing out.", stacklevel=3)
+
+
+def _common_bins(
+    model: parameters.Model, grid: dict[str, Any], options: dict[str, Any]
+) -> dict[str, int]:
     """Runs on different meshes report on the same bins: by default, those of the coarsest."""
     if "cells" in grid and not any(isinstance(cells, Mapping) for cells in grid["cells"]):
         valid = (int(n) for n in grid["cells"] if isinstance(n, int | np.integer) and n > 0)
         return {"positions": min(valid, default=1)}
-    if not (isinstance(model, Network) and grid.keys() & {"cells", "dx"}):
+    refined = options.get("cells") is None and options.get("dx") is None
+    refined &= bool(parameters.edits(model, grid) & {"closure", "bottleneck", "signal"})
+    if not (isinstance(model, Network) and (refined or grid.keys() & {"cells", "dx"})):
         return {}
     topology = Topology(model, "fifo")  # The mesh does not depend on the flux.
     dx = max((dx for dx in grid.get("dx", ()) if dx is not None), default=None)
