@@ -6,8 +6,10 @@ from numbers import Integral
 
 import numpy as np
 
-from ..._model import Network, checks, road_numbers
+from ..._model import Network, Road, checks, junction_before, road_numbers
 from ..._model.checks import Floats
+from ..._model.piecewise import spans
+from ..._model.road import place_of
 from ..._model.signal import green_time, greens
 from ..compiling.signatures import Integers, Mask
 from .topology import Topology
@@ -25,6 +27,8 @@ _BRIEFEST_CELL = 0.9  # Of the time that the average cell takes to cross.
 _USUAL_BINS = 20_000
 _CELLS_IN_A_RED = 32  # On the stretch that free traffic covers while a signal is red.
 _SHORTEST_RED = 0.1  # Of the cycle. A briefer one causes too little delay to be worth the steps.
+_FEWEST_HELD = 5  # Vehicles. A closure that can hold up fewer matters less than a change of mesh.
+_WORK_FOR_A_CLOSURE = 4  # The most, against that of a run on the usual number of cells.
 
 
 def cell_counts(topology: Topology, cells: Cells, dx: float | None) -> Integers:
@@ -55,6 +59,7 @@ def _usual(topology: Topology) -> Floats:
     if briefest:
         most = np.floor(topology.crossing_times / briefest + 1e-9)
         counts = np.maximum(1, np.minimum(counts, most))
+    _refine_before_closures(topology, counts)
     _refine_before_signals(topology.network, counts)
     return counts
 
@@ -97,11 +102,33 @@ def _refine_before_signals(network: Network, counts: Floats) -> None:
         for name in signal.green:
             red, index = signal.cycle - green_time(signal, name), road_numbers(network)[name]
             if 0 < red < signal.cycle:
-                road = network.roads[index]
                 each_red = max(red, _SHORTEST_RED * signal.cycle) / len(greens(signal, name))
-                reach = road.diagram.v_max * each_red
-                wanted = min(_CELLS_ON_LONGEST_ROAD, _CELLS_IN_A_RED * road.length / reach)
-                counts[index] = max(counts[index], math.floor(wanted))
+                counts[index] = max(counts[index], _for_a_stop(network.roads[index], each_red))
+
+
+def _refine_before_closures(topology: Topology, counts: Floats) -> None:
+    """A brief closure is like a red light. Its queue stands on its road, or on those before it."""
+    network, index = topology.network, road_numbers(topology.network)
+    stops = []
+    for road in network.roads:
+        for bottleneck in road.bottlenecks:
+            junction = junction_before(network, road.name)
+            near = road.name, *(junction.incoming if junction else ())
+            queued = near[: 1 if place_of(bottleneck, road) > road.length / 2 else None]
+            for start, end, limit in spans(bottleneck.capacity):
+                duration, lost = end - max(start, 0), road.diagram.capacity - limit
+                if lost > 0 and lost * duration >= _FEWEST_HELD:
+                    stops += [(index[name], duration) for name in queued]
+    if stops:
+        usual = topology.crossing_times.sum() / max(counts.sum(), _USUAL_CELLS)
+        most = np.floor(topology.crossing_times * _WORK_FOR_A_CLOSURE / usual)
+        for r, duration in stops:
+            counts[r] = max(counts[r], min(most[r], _for_a_stop(network.roads[r], duration)))
+
+
+def _for_a_stop(road: Road, duration: float) -> int:
+    reach = road.diagram.v_max * duration
+    return math.floor(min(_CELLS_ON_LONGEST_ROAD, _CELLS_IN_A_RED * road.length / reach))
 
 
 def bin_count(counts: Integers, positions: int | None, cells: Cells) -> int:
