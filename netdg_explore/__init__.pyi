@@ -11,7 +11,6 @@ from ._analysis.convergence import convergence as convergence
 from ._analysis.fitting import fit_diagram as fit_diagram
 from ._analysis.geojson import to_geojson as to_geojson
 from ._analysis.routes import route as route
-from ._analysis.routes import travel_time as travel_time
 from ._analysis.saving import load_result as load_result
 from ._analysis.saving import save_result as save_result
 from ._analysis.solution import evaluate as evaluate
@@ -19,6 +18,7 @@ from ._analysis.solution import l2_energy as l2_energy
 from ._analysis.summary import conservation_residual as conservation_residual
 from ._analysis.summary import summary as summary
 from ._analysis.sweep import sweep as sweep
+from ._analysis.travel_times import travel_time as travel_time
 from ._analysis.trips import trip_summary as trip_summary
 from ._model import Bottleneck as Bottleneck
 from ._model import Closed as Closed

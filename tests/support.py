@@ -28,6 +28,29 @@ def ring(initial, **road):
     )
 
 
+def lane(capacity=0.5, speed=20):
+    return nd.Triangular(speed, capacity, 0.3 * capacity)
+
+
+def rush(flow, until):
+    return nd.Piecewise([until], [flow, 0])
+
+
+def two_ways(long_way, flow, limit=None):
+    """500 m lead to a fork into A, of 2 km, and B. They join for 500 m more. All run at 20 m/s."""
+    roads = [
+        nd.Road("in", 500, diagram=lane(1), upstream=nd.Demand(flow)),
+        nd.Road("A", 2000, diagram=lane(), bottlenecks=[nd.Bottleneck(limit)] if limit else []),
+        nd.Road("B", long_way, diagram=lane()),
+        nd.Road("out", 500, diagram=lane(1)),
+    ]
+    junctions = [
+        nd.Junction("fork", ["in"], ["A", "B"], 0.5),
+        nd.Junction("merge", ["A", "B"], ["out"], [[1, 1]]),
+    ]
+    return nd.Network(roads, junctions, units=("m", "s"), trips=[nd.Trip("in", "out", flow)])
+
+
 def wave(x):
     return 0.4 + 0.25 * np.sin(2 * np.pi * x)
 

@@ -1,40 +1,47 @@
 """What changed between two results."""
 
 import math
-import warnings
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._model import Density, Extrapolate, Network
-from .summary import UNITS, single_run, summary
+from .._model.recorded import NOT_ITS_OWN, has_own_attributes
+from .._solve import notices
+from . import doubts
+from .summary import UNITS, summary
 
-FIGURE_UNITS = {"time_lost": UNITS["delay"], **UNITS}
+FIGURE_UNITS = {"total_time": UNITS["travel_time"], "time_lost": UNITS["delay"], **UNITS}
 
 
 def compare(before: xr.Dataset, after: xr.Dataset) -> pd.DataFrame:
     """The `summary` of two results side by side, with the change from one to the other.
 
-    The first figure is `time_lost`: the delay on the road, and the time spent waiting to enter
-    it. The row "network" comes first, and then the roads whose time lost changed most. Pick
-    from the table as in `table.loc["network", ("time_lost", "change")]`.
+    The first figure is `total_time`: all the time spent on the roads and in waiting to enter
+    them. `time_lost` is the part of it that is delay or waiting, so it misses a detour's length.
+    The row "network" comes first, and then the roads whose total time changed most. Pick from
+    the table as in `table.loc["network", ("total_time", "change")]`.
+
+    It warns where the change may mislead, as when the runs end with different queues.
     """
-    runs = single_run(before), single_run(after)
-    networks = Network.from_dataset(before), Network.from_dataset(after)
-    _check_alike(runs, networks)
+    first, second = doubts.side(before), doubts.side(after)
+    _check_alike(first, second)
     tables = [summary(result) for result in (before, after)]
     totals = _side_by_side(*(table[-1:] for table in tables))
     roads = _side_by_side(*(table[:-1] for table in tables))
-    changes = roads.xs("change", axis=1, level=1)[["time_lost", "travel_time"]].abs().to_numpy()
+    changes = roads.xs("change", axis=1, level=1)[["total_time", "time_lost"]].abs().to_numpy()
     table = pd.concat([totals, roads.iloc[np.lexsort(-changes.T[::-1])]]).rename_axis("road")
-    if units := networks[0].units:
+    if units := first.network.units:
         length, time = units
         table.attrs["units"] = {
             k: u.format(length=length, time=time) for k, u in FIGURE_UNITS.items()
         }
         table.columns.names = [f"in veh {time}, veh {length} and veh", None]
-    _warn_of_traffic_shut_out(runs, networks[1])
+    if has_own_attributes(before) and has_own_attributes(after):
+        cost = totals["total_time", "change"].item()
+        notices.tell(doubts.find(first, second, cost), stacklevel=2)
+    else:
+        notices.tell({"joined runs": NOT_ITS_OWN}, stacklevel=2)
     return table
 
 
@@ -42,7 +49,10 @@ def _side_by_side(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
     """A road that only one of them has counts as unused in the other."""
     names, columns = before.index.union(after.index, sort=False), {}
     before, after = (
-        table.assign(time_lost=table.delay + table.queue_time).reindex(names, fill_value=0)
+        table.assign(
+            total_time=table.travel_time + table.queue_time,
+            time_lost=table.delay + table.queue_time,
+        ).reindex(names, fill_value=0)
         for table in (before, after)
     )
     for figure in FIGURE_UNITS:
@@ -51,32 +61,15 @@ def _side_by_side(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _check_alike(runs: tuple[xr.Dataset, ...], networks: tuple[Network, ...]) -> None:
-    if networks[0].units != networks[1].units:
+def _check_alike(before: doubts.Side, after: doubts.Side) -> None:
+    if before.network.units != after.network.units:
         raise ValueError(
-            f"The results have different units, {networks[0].units} and {networks[1].units}. "
-            "Give both networks the same."
+            f"The results have different units, {before.network.units} and "
+            f"{after.network.units}. Give both networks the same."
         )
-    first, second = (float(run.time.max()) for run in runs)
+    first, second = float(before.last.time), float(after.last.time)
     if not math.isclose(first, second):
         raise ValueError(
             f"The results end at different times, {first:g} and {second:g}, so their totals "
             "cannot be compared. Solve both to the same t_end."
         )
-
-
-def _warn_of_traffic_shut_out(runs: tuple[xr.Dataset, ...], network: Network) -> None:
-    """Only a Demand keeps a queue of those who cannot enter."""
-    for road in network.roads:
-        if isinstance(road.upstream, Density | Extrapolate) and all(
-            road.name in run.indexes["road"] for run in runs
-        ):
-            before, after = (float(run.entered.sel(road=road.name).max()) for run in runs)
-            if after < 0.999 * before:
-                warnings.warn(
-                    f"Road {road.name!r} let in {before - after:.4g} fewer vehicles, and their "
-                    "waiting is not counted, so the change looks better than it is. "
-                    "Give that road upstream=Demand(flow), which keeps a queue.",
-                    stacklevel=3,
-                )
-                return

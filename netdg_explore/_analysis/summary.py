@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._model import Junction, Network, junction_after, road_numbers
+from .._model import Junction, Network, junction_after, recorded_network, road_numbers
 from .._model.checks import Floats
 from .._model.junction import greatest_shares
+from .._model.recorded import NOT_ITS_OWN, has_own_attributes
+from .._solve.delay import delay_of
 
 UNITS = {
     "travel_time": "veh {time}",
@@ -27,14 +29,13 @@ def summary(dataset: xr.Dataset) -> pd.DataFrame:
     of neither. `throughput` counts the vehicles that left the road or the network. For a
     selection of roads it counts those that left the selection, or is NaN if that is unknown.
     """
-    network, dataset = Network.from_dataset(dataset), single_run(dataset)
-    names, last = dataset.road.values.tolist(), dataset.isel(time=dataset.time.values.argmax())
-    time, distance = last.vehicle_time.values, last.vehicle_distance.values
-    free_speed = [network.road(name).diagram.v_max for name in names]
+    network, dataset = network_and_run(dataset)
+    names, frame = dataset.road.values.tolist(), dataset.time.values.argmax()
+    last = dataset.isel(time=frame)
     columns = {
-        "travel_time": time,
-        "distance": distance,
-        "delay": delay(time, distance, np.array(free_speed)),
+        "travel_time": last.vehicle_time.values,
+        "distance": last.vehicle_distance.values,
+        "delay": delay_of(network, dataset)[frame],
         "queue_time": last.queue_time.values,
         "throughput": last.exited.values,
     }
@@ -48,10 +49,6 @@ def summary(dataset: xr.Dataset) -> pd.DataFrame:
     table = pd.concat([table, total.to_frame("network").T]).rename_axis("road")
     table.attrs["units"] = network.units
     return table
-
-
-def delay(time: Floats, distance: Floats, free_speed: Floats) -> Floats:
-    return (time - distance / free_speed).clip(min=0)
 
 
 def _leaving(
@@ -73,6 +70,32 @@ def _leaving(
         return math.nan  # A result has no totals by turn that could tell the two feeders apart.
     arriving = sum(exited.get(road, 0.0) for road in junction.incoming)
     return arriving - sum(entered[road] for road in junction.outgoing if road in fed)
+
+
+def latest(run: xr.Dataset) -> xr.Dataset:
+    return run.isel(time=run.time.values.argmax())
+
+
+def queued(network: Network, frame: xr.Dataset) -> float:
+    """Those who wait to enter, and those on the roads beyond what free traffic would hold."""
+    diagrams = [network.road(name).diagram for name in frame.road.values.tolist()]
+    slowest = np.array([min(d.v_max, d.capacity / d.critical_density) for d in diagrams])
+    excess = (frame.density.values - frame.flow.values / slowest[:, None]).clip(min=0)
+    return float(frame.queue.values.sum() + excess.mean(axis=1) @ frame.length.values)
+
+
+def network_and_run(dataset: xr.Dataset) -> tuple[Network, xr.Dataset]:
+    """For figures that need no more of the network than how its roads are joined.
+
+    If the run was picked from `xr.concat`, the network may be another's, with the same junctions.
+    """
+    network, run = recorded_network(dataset), single_run(dataset)
+    if not has_own_attributes(run):
+        turns = {(a, b) for j in network.junctions for a in j.incoming for b in j.outgoing}
+        own = set(zip(run.from_road.values.tolist(), run.to_road.values.tolist(), strict=True))
+        if turns != own or not road_numbers(network).keys() >= set(run.road.values.tolist()):
+            raise ValueError(NOT_ITS_OWN)
+    return network, run
 
 
 def single_run(dataset: xr.Dataset) -> xr.Dataset:
@@ -107,7 +130,7 @@ def conservation_residual(dataset: xr.Dataset) -> xr.DataArray:
     dims = dataset.variables["vehicles"].transpose(..., "time", "road").dims[:-1]
     coords = {dim: dataset.variables[dim] for dim in dims}
     failed = networks is not None and not networks.values.item()
-    values = math.nan if failed else residuals(dataset, Network.from_dataset(dataset))
+    values = math.nan if failed else residuals(dataset, recorded_network(dataset))
     return xr.DataArray(values, coords, dims, name="conservation_residual")
 
 

@@ -1,5 +1,6 @@
 """What became of the trips of a routed run."""
 
+import warnings
 from collections import defaultdict
 
 import numpy as np
@@ -8,46 +9,63 @@ import xarray as xr
 
 from .._model import Network, checks
 from .._model.piecewise import spans
-from .summary import single_run
+from .summary import latest, queued, single_run
+
+_STUCK = 0.005  # Of all the time spent. If those in queues can have spent no more, they are few.
 
 
 def trip_summary(dataset: xr.Dataset, *, by: str = "destination") -> pd.DataFrame:
     """The trips to each destination by the latest frame and, in the last row, all of them.
 
-    `mean_trip_time` is of those that have arrived, and includes the wait to enter. While some are
-    under way, it takes the arrived to be those that started first.
+    `mean_trip_time` is of those that have arrived, and includes the wait to enter. In flowing
+    traffic, it takes the arrived to be those that started first. If the run ends with queues,
+    others may have passed them, so it is solved again to see who arrived.
 
-    `by="pair"` gives a row for each origin and destination instead. A result does not hold those,
-    so the run is solved again, with each pair's vehicles told apart.
+    `by="pair"` gives a row for each origin and destination instead. That too solves it again.
     """
     checks.choice(by, ("destination", "pair"), "by")
     network, dataset = Network.from_dataset(dataset), single_run(dataset)
     if "arrived" not in dataset or dataset.arrived.isnull().all():
         raise ValueError("This result has no trips. Solve with routing='reactive' or another.")
-    last = dataset[["started", "arrived", "trip_time"]].isel(time=dataset.time.values.argmax())
-    if by == "pair":
-        from .._solve.pairs import totals_by_pair  # It loads the routing, which is slow to import.
+    last = latest(dataset)
+    stuck = queued(network, last) * float(last.time) > _STUCK * float(last.trip_time.sum())
+    table = last[["started", "arrived", "trip_time"]].reset_coords(drop=True).to_pandas().dropna()
+    if by == "pair" or stuck:
+        from .._solve.following import follow_trips  # The routing is slow to import.
 
-        table = totals_by_pair(network, dataset)
-    else:
-        table = last.drop_vars("time").reset_coords(drop=True).to_pandas().dropna()
-    flows: dict[object, list[tuple[float, float, float]]] = defaultdict(list)
-    for trip in network.trips:
-        row = (trip.origin, trip.destination) if by == "pair" else trip.destination
-        flows[row] += spans(trip.flow)
-    unfinished = [
-        _time_under_way(flows[row], arrived, float(last.time))
-        for row, arrived in table.arrived.items()
-    ]
-    table["time"] = table.pop("trip_time") - unfinished
+        try:
+            again = follow_trips(network, dataset, by, stuck)
+        except ValueError as error:
+            if by == "pair":
+                raise
+            doubt = "The run ends with queues, whose time may be part of mean_trip_time."
+            warnings.warn(f"{doubt} {error}", stacklevel=2)
+        else:
+            table = again if by == "pair" else table.assign(arrived_time=_scaled(again, table))
+    spent = table.pop("trip_time")
+    if "arrived_time" not in table:
+        table["arrived_time"] = spent - _unfinished(network, table.arrived, by, float(last.time))
     if by == "destination":
         table = pd.concat([table, table.sum().to_frame("network").T]).rename_axis("destination")
     table["under_way"] = (table.started - table.arrived).clip(lower=0)
-    table["mean_trip_time"] = table.pop("time") / table.arrived.where(
+    table["mean_trip_time"] = table.pop("arrived_time") / table.arrived.where(
         table.arrived > 1e-9 * table.started
     )
     table.attrs["units"] = network.units
     return table
+
+
+def _scaled(again: pd.DataFrame, table: pd.DataFrame) -> pd.Series:
+    """The second run's steps differ a little, and so does its count of arrivals."""
+    return (again.arrived_time / again.arrived).where(again.arrived > 0, 0) * table.arrived
+
+
+def _unfinished(network: Network, arrived: pd.Series, by: str, now: float) -> list[float]:
+    flows: dict[object, list[tuple[float, float, float]]] = defaultdict(list)
+    for trip in network.trips:
+        row = (trip.origin, trip.destination) if by == "pair" else trip.destination
+        flows[row] += spans(trip.flow)
+    return [_time_under_way(flows[row], count, now) for row, count in arrived.items()]
 
 
 def _time_under_way(flows: list[tuple[float, float, float]], arrived: float, now: float) -> float:

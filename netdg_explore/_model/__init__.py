@@ -10,6 +10,7 @@ from .network import (
     junction_after,
     junction_before,
     junction_numbers,
+    recorded_network,
     road_numbers,
 )
 from .piecewise import Piecewise
@@ -41,5 +42,6 @@ __all__ = [
     "junction_after",
     "junction_before",
     "junction_numbers",
+    "recorded_network",
     "road_numbers",
 ]

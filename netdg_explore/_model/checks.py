@@ -4,7 +4,7 @@ import difflib
 import math
 import reprlib
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from numbers import Integral
 from typing import Any
@@ -156,3 +156,9 @@ class FrozenMapping(Mapping[str, Any]):
 
     def __repr__(self) -> str:
         return repr(self._items)
+
+
+def listed(kind: str, names: Sequence[str], most: int = 8) -> str:
+    """Some names for a message, as in "roads 'a', 'b' and 3 more"."""
+    shown, rest = ", ".join(map(repr, names[:most])), len(names) - most
+    return f"{kind}{'s' * (len(names) > 1)} {shown}" + (f" and {rest:,} more" if rest > 0 else "")

@@ -160,8 +160,8 @@ class Tabulated(Diagram):
 
     @property
     def v_max(self) -> float:
-        """The greatest speed. In a measured table, that need not be at the least density."""
-        return max(f / rho for f, rho in zip(self.flows[1:], self.densities[1:], strict=True))
+        """The speed of light traffic."""
+        return self.flows[1] / self.densities[1]
 
     @property
     def rho_max(self) -> float:
@@ -182,3 +182,10 @@ class Tabulated(Diagram):
 
     def flow(self, density: ArrayLike) -> Any:
         return np.interp(np.asarray(density, float), self.densities, self.flows)
+
+
+def top_speed(diagram: Diagram) -> float:
+    """The greatest speed. In a measured table, that may be more than light traffic's `v_max`."""
+    if not isinstance(diagram, Tabulated):
+        return diagram.v_max
+    return max(f / rho for f, rho in zip(diagram.flows[1:], diagram.densities[1:], strict=True))

@@ -1,12 +1,13 @@
 """A network of roads and junctions."""
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from . import checks, files, json_format
+from . import checks, files, json_format, recorded
 from .bottleneck import closure
 from .ends import Demand
 from .georeference import Georeference
@@ -143,20 +144,10 @@ class Network:
     @staticmethod
     def from_dataset(dataset: "xr.Dataset") -> "Network":
         """The network that a result of `solve` was computed on."""
-        text = getattr(dataset, "attrs", {}).get("network")
-        if "network" in getattr(dataset, "coords", ()):
-            own = dataset.coords["network"]
-            if own.ndim:
-                raise ValueError(
-                    f"This sweep has many networks. Pick one along {own.dims} with sel."
-                )
-            text = own.item()
-        if not isinstance(text, str) or not text:
-            raise ValueError(
-                "This is not a result of solve: it has no 'network' attribute. "
-                "Pass the Dataset that solve returned, or one opened with load_result."
-            )
-        return json_format.parse(text, "The Dataset's network", Network)
+        network = recorded_network(dataset)
+        if not recorded.has_own_attributes(dataset):
+            warnings.warn(recorded.NOT_ITS_OWN, stacklevel=2)
+        return network
 
     @cached_property
     def _result_json(self) -> str:
@@ -232,6 +223,11 @@ def is_u_turn(network: Network, before: str, after: str) -> bool:
     came_from = network._junction_before.get(before)
     turns_at, goes_to = network._junction_after[before], network._junction_after.get(after)
     return came_from is not None and came_from is goes_to and came_from is not turns_at
+
+
+def recorded_network(dataset: "xr.Dataset") -> Network:
+    """The network in a result's attributes, which may be that of a run joined to it."""
+    return json_format.parse(recorded.network_text(dataset), "The Dataset's network", Network)
 
 
 def _members(given: Iterable[Any], kind: type) -> tuple[Any, ...]:

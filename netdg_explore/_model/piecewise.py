@@ -65,6 +65,13 @@ def scaled(value: float | Piecewise, factor: float) -> float | Piecewise:
     return value * factor
 
 
+def total_until(flow: float | Piecewise, time: float) -> float:
+    """The integral from time 0."""
+    if not isinstance(flow, Piecewise):
+        return flow * time
+    return sum(level * max(0, min(end, time) - max(start, 0)) for start, end, level in spans(flow))
+
+
 def spans(value: float | Piecewise) -> list[tuple[float, float, float]]:
     """The start, the end and the value of each step, from −inf to inf."""
     breaks, values = steps_of(value)

@@ -75,7 +75,7 @@ class Lanes:
             )
             rho_max = self._whole.network.roads[owner].diagram.rho_max
             np.minimum(density, rho_max, out=density)  # Full lanes add up to it but for round-off.
-            speed[:] = block.forward
+            speed[:] = block.free_speed
             np.divide(flow, density, out=speed, where=density > 1e-12 * rho_max)
         turn_flows = np.zeros((len(frames.times), len(self._whole.alpha)))
         np.add.at(turn_flows.T, turn, frames.turn_flows.T)

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._model.checks import Floats
 from .._solver import runner
 from .._solver.compiling.signatures import Columns, Integers, Matrix, blank_table
 from .._solver.records import Frames, Run
@@ -22,7 +21,10 @@ _SPARE_PACKETS, _MOST_PACKETS, _PACKETS_AT_AN_ENTRY = 4, 128, 24
 
 
 class Loading:
-    """`apart` lists pairs whose vehicles get a label of their own, after the destinations'."""
+    """`groups` numbers some pairs from 0, and has −1 for the rest.
+
+    The vehicles of a group, which has one destination, get a label after the destinations'.
+    """
 
     def __init__(
         self,
@@ -30,12 +32,12 @@ class Loading:
         trips: Trips,
         scheme: Scheme,
         frames_of: Callable[[Run], Frames],
-        apart: range = range(0),
+        groups: Integers | None = None,
     ) -> None:
         self.graph, self.trips, self._limiter = graph, trips, scheme.limiter
         self.run = new_run(graph.topology, scheme, {}, 0, trips.changes)
         self.frames = frames_of(self.run)
-        self.traffic = _new_traffic(graph, trips, scheme, len(self.frames.times), apart)
+        self.traffic = _new_traffic(graph, trips, scheme, len(self.frames.times), groups)
         self.goes_on, self._stride = True, runner.Stride(self.run)
         _let_zones_give_way(self.run, graph.topology, trips)
 
@@ -64,10 +66,13 @@ def bytes_for_each_label(graph: Graph, trips: Trips, counts: Integers) -> int:
     return 8 * int(packets) + 12 * (FIRST_CHOICE * graph.roads + len(graph.options))
 
 
-def _new_traffic(graph: Graph, trips: Trips, scheme: Scheme, frames: int, apart: range) -> Traffic:
+def _new_traffic(
+    graph: Graph, trips: Trips, scheme: Scheme, frames: int, groups: Integers | None
+) -> Traffic:
+    apart = groups is not None
     topology, entries, roads = graph.topology, trips.entry_roads, graph.roads
     ledgers = blank_table(Ledger, roads)
-    ledgers["slots"] = slots = _slots(topology, trips, scheme.counts, at_exits=bool(apart))
+    ledgers["slots"] = slots = _slots(topology, trips, scheme.counts, at_exits=apart)
     ledgers["first"], ledgers["capacity"] = starts(slots), graph.capacity
     ledgers["first_option"] = graph.first_option[:roads]
     ledgers["options"], ledgers["is_entry"][entries] = np.diff(graph.first_option)[:roads], True
@@ -77,8 +82,10 @@ def _new_traffic(graph: Graph, trips: Trips, scheme: Scheme, frames: int, apart:
 
     pairs = blank_table(Pair, len(trips.origin))
     pairs["source"], pairs["label"] = roads + trips.origin, trips.destination
-    pairs["label"][apart] = graph.destinations + np.arange(len(apart))
-    destination_of = np.r_[np.arange(graph.destinations), trips.destination[apart]]
+    if groups is not None:
+        pairs["label"][groups >= 0] = graph.destinations + groups[groups >= 0]
+    destination_of = np.arange(max(graph.destinations, pairs["label"].max() + 1))
+    destination_of[pairs["label"]] = trips.destination
     exits, labels = blank_table(Exit, sum(map(len, trips.exits))), len(destination_of)
     exits["road"] = np.concatenate(trips.exits)
     room = (first_packet + slots).sum() * room_for(labels)  # What stays unused takes no memory.
@@ -94,13 +101,13 @@ def _new_traffic(graph: Graph, trips: Trips, scheme: Scheme, frames: int, apart:
         options=graph.options,
         wanting=np.zeros(len(graph.options)),
         spare_row=np.zeros(labels),
-        paces=_paces(topology, graph.free_time, scheme),
+        paces=_paces(topology, scheme),
         pairs=pairs,
         events=trips.events,
         entries=entries,
         exits=exits,
         exited_integrals=np.zeros((frames, len(exits))),
-        arrived_integrals=np.zeros((len(exits) * bool(apart), labels)),
+        arrived_integrals=np.zeros((len(exits) * apart, labels)),
         progress=blank_table(Progress, 1),
     )
 
@@ -112,16 +119,16 @@ def _slots(topology: Topology, trips: Trips, counts: Integers, at_exits: bool) -
     return slots if at_exits else slots * np.isin(np.arange(len(slots)), topology.incoming)
 
 
-def _paces(topology: Topology, free_time: Floats, scheme: Scheme) -> Columns:
+def _paces(topology: Topology, scheme: Scheme) -> Columns:
     """A junction may wait for as long as no vehicle can cross one of its roads unlisted.
 
     Periods are powers of 2, so that the junctions at both ends of a road keep in step.
     """
-    roads, paces = np.arange(len(free_time)), blank_table(Pace, len(topology.junctions))
+    roads, paces = np.arange(len(topology.lengths)), blank_table(Pace, len(topology.junctions))
     between_junctions = np.isin(roads, topology.outgoing) & np.isin(roads, topology.incoming)
     longest_cell = (topology.lengths / scheme.counts).max()
-    fine_enough = _CELLS_IN_A_SPAN * longest_cell / topology.each_road("v_max")
-    longest = np.minimum(fine_enough, np.where(between_junctions, free_time, np.inf))
+    reach = np.where(between_junctions, topology.lengths, np.inf)
+    longest = np.minimum(reach, _CELLS_IN_A_SPAN * longest_cell) / topology.forward
     spans = np.full(len(paces), np.inf)
     for met in (topology.turn_from, topology.turn_to):
         np.minimum.at(spans, topology.turn_junction, longest[met])

@@ -65,7 +65,7 @@ def _look_at_roads(run: Run, sights: Table[Sight]) -> None:
         for i in range(road.start, road.stop):
             # A cell that holds the tail of a queue carries less than its mean density suggests.
             through = larger(run.faces[i], run.faces[i + 1])
-            excess += u[0, i] - smaller(through, flow_in(run, block, u[0, i])) / block.forward
+            excess += u[0, i] - smaller(through, flow_in(run, block, u[0, i])) / block.free_speed
         sight.queue = larger(0.0, excess / run.inverse_h[road.start] + run.totals[QUEUE, r])
         sendable = flow_in(run, block, smaller(block.critical, u[0, road.stop - 1]))
         sight.demand, sight.mean_wait = sight.green * sendable, 0.0

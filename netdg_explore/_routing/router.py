@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._model.checks import Floats
 from .._solver import registry
+from .._solver.compiling.signatures import Integers
 from .._solver.records import Frames, Run
 from .._solver.scheme.steppers import STEPPERS
 from .._solver.setup.layout import Scheme, new_frames
@@ -76,24 +77,47 @@ class Router:
         totals = by_destination(loading)
         return Routed(run, frames, self.trips.destinations, totals, settings, self.rule.gap)
 
-    def by_pair(self, t_end: float, time: float, report: Report) -> pd.DataFrame:
-        """Each pair's totals at a time. It follows as many pairs in one run as memory allows."""
+    def follow(
+        self, t_end: float, time: float, by_pair: bool, stamped: bool, report: Report
+    ) -> pd.DataFrame:
+        """Each pair's or destination's totals at a time.
+
+        If `stamped`, they include `arrived_time`: the part of `trip_time` of finished trips.
+        """
+        trips = self.trips
+        groups = np.arange(len(trips.origin)) if by_pair else trips.destination
+        (started,), (since_start,) = started_by(np.array([time]), trips.events, groups)
+        if stamped:
+            trips, groups = trips.stamped(time), np.r_[groups, len(started) + groups]
+        both = self._arrivals(trips, groups, t_end, time, report).reshape(2, -1, len(started))
+        arrived, since_arrival = both.sum(axis=1)
+        columns = {"started": started, "arrived": arrived, "trip_time": since_start - since_arrival}
+        if stamped:
+            arrival_times, starting_times = time * arrived - since_arrival, time * both[0, 1]
+            columns["arrived_time"] = arrival_times - starting_times
+        if not by_pair:
+            return pd.DataFrame(columns, pd.Index(trips.destinations, name="destination"))
+        origin, destination = self.trips.origin, self.trips.destination
+        names = np.take(trips.origins, origin), np.take(trips.destinations, destination)
+        return pd.DataFrame(
+            columns, pd.MultiIndex.from_arrays(names, names=["origin", "destination"])
+        )
+
+    def _arrivals(
+        self, trips: Trips, groups: Integers, t_end: float, time: float, report: Report
+    ) -> Floats:
+        """As `arrivals_by_label`, for groups of pairs. A run follows as many as memory allows."""
         load, _ = self._plan(t_end, lambda _: report(0.0))
-        trips, count, first_label = self.trips, len(self.trips.origin), self.graph.destinations
+        count, first_label = groups.max() + 1, self.graph.destinations
         at_once = max(first_label, MAX_BYTES // self._bytes_for_a_label - first_label)
         arrivals = []
         for first in range(0, count, at_once):
-            apart = range(first, min(count, first + at_once))
-            loading = Loading(self.graph, trips, self.scheme, _one_frame(time), apart)
-            load(loading, lambda part: report((first + part * len(apart)) / count))  # noqa: B023
+            size = min(at_once, count - first)
+            chosen = np.where((first <= groups) & (groups < first + size), groups - first, -1)
+            loading = Loading(self.graph, trips, self.scheme, _one_frame(time), chosen)
+            load(loading, lambda part: report((first + part * size) / count))  # noqa: B023
             arrivals.append(np.array(arrivals_by_label(loading))[:, first_label:])
-        arrived, since_arrival = np.hstack(arrivals)
-        (started,), (since_start,) = started_by(np.array([time]), trips.events, np.arange(count))
-        names = np.take(trips.origins, trips.origin), np.take(trips.destinations, trips.destination)
-        return pd.DataFrame(
-            {"started": started, "arrived": arrived, "trip_time": since_start - since_arrival},
-            pd.MultiIndex.from_arrays(names, names=["origin", "destination"]),
-        )
+        return np.hstack(arrivals)
 
     def _plan(self, t_end: float, report: Report) -> tuple[Load, dict[str, Any]]:
         """A function that drives a loading to its end, and the settings for the result."""

@@ -15,6 +15,7 @@ from .._solver.compiling.signatures import Integers
 from .._solver.scheme.limiters import ROUND_OFF
 from .._solver.scheme.steppers import STEPPERS
 from . import polynomials, result
+from .delay import delays
 
 _Solve = TypeVar("_Solve", bound=Callable[..., xr.Dataset])
 _INHERITED = ("flux", "degree", "stepper", "limiter", "tvb")
@@ -86,6 +87,8 @@ class Start:
     def add_totals(self, dataset: xr.Dataset) -> None:
         for name in _TOTALS:
             dataset[name].values += self._last[name].values
+        totals = (dataset[name].values for name in ("time", "vehicle_time", "vehicle_distance"))
+        dataset["vehicle_delay"].values = delays(self._network.roads, *totals)
 
     def _check_roads(self) -> None:
         for road, earlier, queue in zip(self._network.roads, self._roads, self.queues, strict=True):

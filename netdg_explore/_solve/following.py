@@ -1,4 +1,4 @@
-"""The trips of a routed result by origin and destination, which the result does not hold."""
+"""Figures of a routed result's trips that it does not hold, from solving the run again."""
 
 import numpy as np
 import pandas as pd
@@ -16,13 +16,13 @@ from .result import options_of
 _AGREEMENT = 0.01
 
 
-def totals_by_pair(network: Network, dataset: xr.Dataset) -> pd.DataFrame:
-    """`started`, `arrived` and `trip_time` at the latest frame, from solving the run again."""
+def follow_trips(network: Network, dataset: xr.Dataset, by: str, stamped: bool) -> pd.DataFrame:
+    """`started`, `arrived` and `trip_time` at the latest frame; see `Router.follow`."""
     options, attrs = options_of(dataset), dataset.attrs
     in_equilibrium = options["routing"] == "equilibrium"
     if not attrs.keys() >= {"dt", "t_end", *["iterations"] * in_equilibrium}:
         raise ValueError(
-            "Times by pair need all of a run's settings, and this one has lost some. "
+            f"Times by {by} need all of a run's settings, and this one has lost some. "
             "In a sweep, ask for them in reduce."
         )
     flux, degree, stepper = options["flux"], int(options["degree"]), options["stepper"]
@@ -46,12 +46,12 @@ def totals_by_pair(network: Network, dataset: xr.Dataset) -> pd.DataFrame:
     )
     router, last = Router(topology, flux, scheme, rule), dataset.sel(time=dataset.time.max())
     runner.prepare(topology, degree, ENTRY_POINTS)
-    with Progress("following each pair", True) as report:
-        table = router.by_pair(t_end, float(last.time), report)
+    with Progress("following the trips", True) as report:
+        table = router.follow(t_end, float(last.time), by == "pair", stamped, report)
     again = table.trip_time.groupby("destination").sum().reindex(last.destination.values)
     if not np.isclose(again.sum(), last.trip_time.sum(), rtol=_AGREEMENT):
         raise ValueError(
-            "Times by pair come from solving the run again, and that now gives other totals. "
+            f"Times by {by} come from solving the run again, and that now gives other totals. "
             "The result is from another version, or was edited. Solve it anew."
         )
-    return table[table.index.isin(last.destination.values, "destination")]
+    return table[table.index.get_level_values("destination").isin(last.destination.values)]

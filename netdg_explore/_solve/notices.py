@@ -1,13 +1,12 @@
 """What a user should be told about a run that did not fail."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
-from .._model import Demand
-from .._model.checks import Floats
+from .._model.checks import Floats, listed
 from .._solver.records import OUTFLOW, VEHICLES, Frames
 from .._solver.setup.topology import Topology
 from . import gridlock
@@ -16,7 +15,6 @@ if TYPE_CHECKING:
     from .._routing.router import Routed
 
 _UNFINISHED = 1e-3  # Of the trips.
-_NAMES_LISTED = 8
 _collected: ContextVar[dict[str, str] | None] = ContextVar("collected", default=None)
 
 
@@ -31,52 +29,22 @@ def collecting() -> Iterator[dict[str, str]]:
         _collected.reset(token)
 
 
-def tell(topology: Topology, frames: Frames, last_shares: Floats, routed: "Routed | None") -> None:
-    found = {
-        "priority": _ignored_priorities(topology),
-        "gridlock": _gridlock(topology, frames, last_shares),
-        "unused traffic": _unused_traffic(topology),
-    }
-    if routed and "gap" in routed.settings:
-        found |= {"the gap": _short_of_the_gap(routed), "unfinished trips": _unfinished(routed)}
+def tell(found: Mapping[str, str | None], stacklevel: int) -> None:
+    """`stacklevel` counts from the caller, as in `warnings.warn`."""
     for topic, notice in found.items():
         if notice and (notices := _collected.get()) is not None:
             notices[topic] = notice
         elif notice:
-            warnings.warn(notice, stacklevel=4)  # It points at the call of `solve`.
+            warnings.warn(notice, stacklevel=stacklevel + 1)
 
 
-def _ignored_priorities(topology: Topology) -> str | None:
-    ignored = {
-        junction.name: flux.name
-        for junction, flux in zip(topology.network.junctions, topology.fluxes, strict=True)
-        if junction.priority and len(junction.incoming) > 1 and not flux.uses_priority
-    }
-    if not ignored:
-        return None
-    fluxes = " or ".join(map(repr, dict.fromkeys(ignored.values())))
-    return (
-        f"The priority at {_listed('junction', list(ignored))} has no effect under {fluxes}. "
-        "To apply it, use the flux 'fifo'."
-    )
-
-
-def _unused_traffic(topology: Topology) -> str | None:
-    """Trips and Demands stand in for each other, so a network may have only the wrong one."""
-    network, zones = topology.network, topology.network.zones or {}
-    if not network.trips:
-        return None
-    fed = {road.name for road in network.roads if isinstance(road.upstream, Demand)}
-    if not (topology.steered or fed):
-        return "The trips have no effect under routing='shares'. Use 'reactive' or 'equilibrium'."
-    if not topology.steered:
-        return None
-    origins = {trip.origin for trip in network.trips}
-    if idle := sorted(fed.difference(*(zones.get(origin, [origin]) for origin in origins))):
-        return (
-            f"With routing, only trips count, so the Demand of {_listed('road', idle)} is not used."
-        )
-    return None
+def of_a_run(
+    topology: Topology, frames: Frames, last_shares: Floats, routed: "Routed | None"
+) -> dict[str, str | None]:
+    found = {"gridlock": _gridlock(topology, frames, last_shares)}
+    if routed and "gap" in routed.settings:
+        found |= {"the gap": _short_of_the_gap(routed), "unfinished trips": _unfinished(routed)}
+    return found
 
 
 def _short_of_the_gap(routed: "Routed") -> str | None:
@@ -110,11 +78,6 @@ def _gridlock(topology: Topology, frames: Frames, shares: Floats) -> str | None:
     time = f"{times[frame]:.4g} {network.units[1] if network.units else ''}".strip()
     return (
         f"Gridlock by t={time}: full roads wait for each other in a circle, so the delay grows "
-        f"for as long as the run lasts. It holds {_listed('road', names)}. "
+        f"for as long as the run lasts. It holds {listed('road', names)}. "
         "Lower the demand, or change the shares or the flux."
     )
-
-
-def _listed(kind: str, names: Sequence[str]) -> str:
-    shown, rest = ", ".join(map(repr, names[:_NAMES_LISTED])), len(names) - _NAMES_LISTED
-    return f"{kind}{'s' * (len(names) > 1)} {shown}" + (f" and {rest:,} more" if rest > 0 else "")

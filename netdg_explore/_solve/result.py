@@ -15,6 +15,7 @@ from .._solver.setup.mesh import Cells
 from .._solver.setup.topology import Topology
 from .._version import __version__
 from . import polynomials
+from .delay import delays
 
 if TYPE_CHECKING:
     from .._routing.router import Routed
@@ -39,6 +40,7 @@ VARIABLES = {
     "vehicle_time": ("time spent on the road", "veh {time}"),
     "queue_time": ("time spent waiting to enter", "veh {time}"),
     "vehicle_distance": ("distance travelled", "veh {length}"),
+    "vehicle_delay": ("time lost on the road", "veh {time}"),
     "distribution_error": ("distribution error", "veh/{time}"),
     "cumulative_distribution_error": ("cumulative distribution error", "veh"),
     "turn_flow": ("turn flow", "veh/{time}"),
@@ -78,6 +80,9 @@ def label(
         for name, field in zip(("density", "flow", "speed"), frames.fields, strict=True)
     }
     data |= {name: variable(name, ("time", "road"), frames.totals[k]) for name, k in _ROWS.items()}
+    spent, distance = frames.totals[records.VEHICLE_TIME], frames.totals[records.DISTANCE]
+    lost = delays(network.roads, frames.times, spent, distance)
+    data["vehicle_delay"] = variable("vehicle_delay", ("time", "road"), lost)
     data["turn_flow"] = variable("turn_flow", ("time", "turn"), frames.turn_flows)
 
     bins = frames.fields.shape[-1]

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from .._model import Network, checks
 from .._model.checks import Floats
+from .._model.recorded import fingerprint
 from .._solver import records, runner
 from .._solver.runner import BoundsError as BoundsError
 from .._solver.scheme import steppers
@@ -19,7 +20,7 @@ from .._solver.setup import mesh, step_size
 from .._solver.setup.layout import Scheme, new_frames, new_run
 from .._solver.setup.projection import project
 from .._solver.setup.topology import Topology
-from . import notices, result
+from . import idle, notices, result
 from .continuation import Start, inheriting
 from .progress import Progress, compile_notice
 
@@ -80,8 +81,8 @@ def solve(
     start: an earlier result to go on from, in place of time 0, with its queues and totals. It
         sets the mesh, and the defaults of flux, degree, stepper, limiter and tvb.
 
-    It warns of a `priority` that the flux ignores, of a run that ends in gridlock, and of an
-    equilibrium that stops short or leaves trips unfinished.
+    It warns of whatever has no effect on the run, such as a closure that starts after `t_end`, of
+    a run that ends in gridlock, and of an equilibrium that stops short or leaves trips unfinished.
 
     >>> fork = nd.gallery.network("jammed-branch")
     >>> first = nd.solve(fork, 1, cells={"1": 300}, coefficients=True)
@@ -173,7 +174,9 @@ def solve(
     dataset = result.label(topology, run, frames, settings, routed)
     if earlier:
         earlier.add_totals(dataset)
-    notices.tell(topology, frames, run.alpha, routed)
+    dataset.attrs["fingerprint"] = fingerprint(dataset)
+    found = idle.find(topology, t_end, in_parts=coefficients or earlier is not None)
+    notices.tell(found | notices.of_a_run(topology, frames, run.alpha, routed), stacklevel=3)
     return dataset
 
 

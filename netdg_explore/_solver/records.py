@@ -32,7 +32,8 @@ class Block(Record):
     kind: int  # GREENSHIELDS, TRIANGULAR or TABULATED
     first_segment: int  # Its rows of `Run.segments`.
     stop_segment: int
-    forward: float  # The speeds of the fastest waves in each direction.
+    free_speed: float  # That of light traffic.
+    forward: float  # The speeds of the fastest vehicles, and of the fastest waves against them.
     backward: float
     curvature: float
     critical: float

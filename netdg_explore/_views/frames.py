@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._analysis.summary import delay, single_run
+from .._analysis.summary import single_run
 from .._model import Network, checks, road_numbers
 from .._model.checks import Floats
+from .._model.diagrams import top_speed
+from .._solve.delay import delay_of
 from . import style
 from .scene import Ramp, labelled
 
@@ -86,15 +88,16 @@ class Frames:
     @cached_property
     def diagrams(self) -> dict[str, Floats]:
         fields = ("critical_density", "rho_max", "capacity", "v_max")
-        roads = self.network.roads
-        return {name: np.array([getattr(road.diagram, name) for road in roads]) for name in fields}
+        diagrams = [road.diagram for road in self.network.roads]
+        found = {name: np.array([getattr(each, name) for each in diagrams]) for name in fields}
+        return found | {"top_speed": np.array(list(map(top_speed, diagrams)))}
 
     def severity(self, quantity: str, values: Floats, rows: Any) -> Floats:
         """Values on the colour ramp's scale of 0 to 1, each by its own road's diagram."""
         if quantity == "flow":
             return values / self.diagrams["capacity"][rows]
         if quantity == "speed":
-            return 1 - values / self.diagrams["v_max"][rows]
+            return 1 - values / self.diagrams["top_speed"][rows]
         critical, jam = self.diagrams["critical_density"][rows], self.diagrams["rho_max"][rows]
         return (
             np.where(
@@ -109,7 +112,7 @@ class Frames:
     def ramp(self, quantity: str) -> Ramp:
         """The key to `severity`. Where the roads differ, its numbers are those of a typical one."""
         fields = {"density": ("critical_density", "rho_max"), "flow": ("capacity",)}
-        values = [self.diagrams[field] for field in fields.get(quantity, ("v_max",))]
+        values = [self.diagrams[field] for field in fields.get(quantity, ("top_speed",))]
         typical = np.argsort(values[0], kind="stable")[len(values[0]) // 2]
         first, last, text = values[0][typical], values[-1][typical], style.figure_text
         labels = {
@@ -122,16 +125,14 @@ class Frames:
             self.label(quantity, quantity) + " on a typical road" * differ, labels[quantity]
         )
 
-    def lost_so_far(self, rows: Any = slice(None), frame: Any = slice(None)) -> Floats:
-        """The delay plus the wait to enter, as `time_lost` in `compare`."""
-        spent, distance, waited = (
-            self[name][frame, rows] for name in ("vehicle_time", "vehicle_distance", "queue_time")
-        )
-        return delay(spent, distance, self.diagrams["v_max"][rows]) + waited
-
     @cached_property
+    def lost_so_far(self) -> Floats:
+        """By frame and road: the delay plus the wait to enter, as `time_lost` in `compare`."""
+        return delay_of(self.network, self.dataset) + self["queue_time"]
+
+    @property
     def time_lost(self) -> Floats:
-        return self.lost_so_far(frame=-1)
+        return self.lost_so_far[-1]
 
     def first_junction(self) -> str | None:
         """The junction to show first. In a town, that is the busiest with a choice of exits."""

@@ -1,11 +1,13 @@
 """The road plot: a quantity along the roads of a junction, or along a route."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 
-from .._model import road_numbers
+from .._model import Diagram, road_numbers
+from .._model.diagrams import top_speed
 from . import style
 from .focus import Focus, colours
 from .frames import Frames, check_quantity
@@ -13,7 +15,11 @@ from .scene import Curves, Entry, Panel, joined
 
 _MOST_POINTS = 1000
 _FEW_ROADS = 3  # Among more, the selected road is drawn over the rest.
-_TOP = {"density": "rho_max", "flow": "capacity", "speed": "v_max"}
+_TOP: dict[str, Callable[[Diagram], float]] = {
+    "density": attrgetter("rho_max"),
+    "flow": attrgetter("capacity"),
+    "speed": top_speed,
+}
 _REFERENCE = {"density": "critical", "flow": "capacity", "speed": "speed at capacity"}
 
 
@@ -45,7 +51,7 @@ class Profile:
         self._colours = colours(network, names)
         self._curve_colours = [self._colours[name] for name in names]
         diagrams = [network.road(name).diagram for name in names]
-        top = max(getattr(diagram, _TOP[quantity]) for diagram in diagrams)
+        top = max(map(_TOP[quantity], diagrams))
         levels = [
             d.critical_density
             if quantity == "density"

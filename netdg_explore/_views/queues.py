@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._analysis.routes import free_time, route_times
+from .._analysis.routes import free_time
+from .._analysis.travel_times import route_times
 from . import style
 from .focus import Focus, colours
 from .frames import Frames
@@ -54,7 +55,7 @@ def _queue_traces(frames: Frames, names: Sequence[str]) -> dict[str, Any]:
         "queue": (density * congested).mean(axis=2) * frames["length"][rows] + waiting,
         "left": frames["exited"][:, rows],
         "arrived": frames["exited"][:, rows] + frames["vehicles"][:, rows] + waiting,
-        "delay": frames.lost_so_far(rows),
+        "delay": frames.lost_so_far[:, rows],
     }
     return {name: values.T for name, values in traces.items()}
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._model import Road
+from .._model.units import SECONDS as SECONDS
 
 GREY = "#868b94"
 EMPTY = "#b4b8bf"
@@ -25,7 +26,6 @@ ROAD_COLOURS = (
 RAMP_STOPS = ("#9bdcc6", "#62b7e0", "#7b85e0", "#b04fb0", "#c81840")
 CHANGE_STOPS = ("#0b66c3", "#6ab0e8", EMPTY, "#f0955a", "#c81840")
 LEVELS = 16
-SECONDS = {"s": 1, "min": 60, "h": 3600}
 
 QUANTITIES = ("density", "flow", "speed")
 MAP_QUANTITIES = (*QUANTITIES, "delay", "change")

@@ -10,9 +10,11 @@ from .frames import Frames
 
 _UNCHANGED = 5e-4  # A smaller change, against the whole, is not worth a verdict.
 _WORST_LISTED = 6
+_UNFINISHED = 1e-3  # Of all the time spent.
 _MEANINGS = {
     "delay": "The time lost on the roads, and in waiting to enter them",
-    "trip time": "All the time spent, over all the vehicles that set out",
+    "trip time": "The mean time of a trip, with the wait to enter",
+    "total time": "All the time spent. Some have not arrived, so no mean trip is known",
     "arrived": "The vehicles that have left the network",
 }
 
@@ -29,12 +31,13 @@ def verdict(frames: Frames, baseline: Frames | None) -> list[Figure]:
     now, before = _totals(frames), _totals(baseline or frames)
     wholes = now | {"delay": frames["vehicle_time"][-1].sum()}
     figures = []
-    for name, meaning in _MEANINGS.items():
+    spent = "trip time" if "trip time" in now and "trip time" in before else "total time"
+    for name in ("delay", spent, "arrived"):
         change, trend, told = now[name] - before[name], "same", "no change" * bool(baseline)
         if abs(change) > _UNCHANGED * wholes[name]:
             trend = "better" if (change > 0) == (name == "arrived") else "worse"
             told = _text(frames, name, change, "+")
-        figures.append(Figure(name, _text(frames, name, now[name]), told, trend, meaning))
+        figures.append(Figure(name, _text(frames, name, now[name]), told, trend, _MEANINGS[name]))
     return figures
 
 
@@ -52,17 +55,16 @@ def _text(frames: Frames, name: str, value: float, sign: str = "") -> str:
 
 
 def _totals(frames: Frames) -> dict[str, float]:
-    """Those who are stuck count towards the trip time, so shutting traffic out is never a gain."""
     network = frames.network
     is_exit = [junction_after(network, road.name) is None for road in network.roads]
-    arrived = frames["exited"][-1, is_exit]
-    set_out = arrived.sum() + frames["vehicles"][-1].sum() + frames["queue"][-1].sum()
+    arrived = frames["exited"][-1, is_exit].sum()
+    under_way = frames["vehicles"][-1].sum() + frames["queue"][-1].sum()
     spent = frames["vehicle_time"][-1].sum() + frames["queue_time"][-1].sum()
-    return {
-        "delay": frames.time_lost.sum(),
-        "trip time": spent / (set_out or 1),
-        "arrived": arrived.sum(),
-    }
+    totals = {"delay": frames.time_lost.sum(), "total time": spent, "arrived": arrived}
+    # The time of those who are still under way belongs to no finished trip.
+    if arrived and under_way * frames.times[-1] <= _UNFINISHED * spent:
+        totals["trip time"] = spent / arrived
+    return totals
 
 
 def worst_roads(frames: Frames, baseline: Frames | None) -> list[tuple[str, str]]:

@@ -94,15 +94,16 @@ def test_a_gap_in_a_route_is_named():
 
 def test_shutting_traffic_out_is_a_loss():
     before, after = (nd.solve(n, 500) for n in (diamond(), diamond().with_closure("in", 0, 600)))
-    table = nd.compare(before, after)
+    with pytest.warns(UserWarning, match="different queues"):
+        table = nd.compare(before, after)
     assert table.index[:2].tolist() == ["network", "in"]
-    assert table.columns[0] == ("time_lost", "before")
+    assert table.columns[0] == ("total_time", "before")
     assert table.loc["network", ("time_lost", "change")] == pytest.approx(
         0.2 * 500**2 / 2, rel=1e-3
     )
     assert (
         table.xs("before", axis=1, level=1)
-        .iloc[:, 1:]
+        .iloc[:, 2:]
         .loc["long"]
         .equals(nd.summary(before).loc["long"])
     )

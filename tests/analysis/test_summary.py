@@ -1,8 +1,10 @@
 import itertools
+import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import netdg_explore as nd
 
@@ -39,10 +41,48 @@ def test_a_slow_first_point_in_a_table_hides_no_delay():
         return nd.summary(nd.solve(nd.Network(roads, [light]), 1200)).delay["a"]
 
     measured = nd.Tabulated([0, 0.001, 0.04, 0.2], [0, 0.015, 0.8, 0])
-    assert measured.v_max == 20
-    # At this flow the table's traffic runs 1% below its top speed, which is delay too.
-    slower = 0.3 * 1200 * 1000 * (np.interp(0.3, [0.015, 0.8], [0.001, 0.04]) / 0.3 - 1 / 20)
-    assert delay(measured) == pytest.approx(delay(nd.Triangular(20, 0.8, 0.2)) + slower, rel=0.03)
+    assert delay(measured) == pytest.approx(delay(nd.Triangular(20, 0.8, 0.2)), rel=0.03)
+
+
+@pytest.mark.parametrize("flow", [0, 0.001, 0.2])
+def test_traffic_that_nobody_holds_up_has_no_delay_on_a_table_that_starts_slow(flow):
+    table = nd.Tabulated([0, 0.2, 0.4, 1], [0, 0.05, 0.3, 0])
+    assert table.v_max == table.speed(0) == 0.25
+    ds = nd.solve(nd.Network([nd.Road("r", 1, diagram=table, upstream=nd.Demand(flow))]), 40)
+    # A file from an earlier release lacks the delay.
+    for result in (ds, ds.drop_vars("vehicle_delay")):
+        total = nd.summary(result).loc["network"]
+        assert total.delay <= 0.01 * total.travel_time
+    assert (ds.speed[0] == 0.25).all()
+    assert nd.travel_time(ds, "r")[50] == pytest.approx(1.6 if flow == 0.2 else 4, rel=0.01)
+
+
+def light_traffic(speed):
+    rush = nd.Demand(nd.Piecewise([600], [0.2, 0]))
+    return nd.Network([nd.Road("r", 2000, diagram=nd.Triangular(speed, 0.5, 0.15), upstream=rush)])
+
+
+def test_a_run_picked_from_a_join_is_not_judged_by_the_first_ones_network():
+    first, second = light_traffic(20).with_closure("r", 700, 900), light_traffic(10)
+    runs = [nd.solve(network, 1200) for network in (first, second)]
+    joined = xr.concat(runs, "case")
+    picked = joined.isel(case=1)
+    pd.testing.assert_frame_equal(nd.summary(picked), nd.summary(runs[1]))
+    with pytest.warns(UserWarning, match="its network may be another's"):
+        np.testing.assert_allclose(nd.travel_time(picked, "r").dropna("time"), 200, rtol=0.02)
+    with pytest.warns(UserWarning, match="its network may be another's"):
+        nd.Network.from_dataset(picked)
+    with warnings.catch_warnings(action="error"):
+        assert nd.Network.from_dataset(joined.isel(case=0)) == first
+
+
+def test_a_run_that_was_joined_to_one_with_other_junctions_is_refused():
+    roads = [nd.Road("a", 1, initial=0.2), nd.Road("b", 1, initial=0.4)]
+    both = [nd.Network(roads, [nd.Junction("J", [x], [y], [[1]])]) for x, y in ("ab", "ba")]
+    runs = [nd.solve(network, 1) for network in both]
+    joined = xr.concat(runs, "case", coords="different", compat="equals")
+    with pytest.raises(ValueError, match="make the runs with sweep"):
+        nd.summary(joined.isel(case=1))
 
 
 @pytest.fixture(scope="module")

@@ -100,7 +100,7 @@ def _record_bins(run: Run, frames: Frames, frame: int, r: int) -> None:
                 density = _without_round_off(density, rho_max)
                 moving = density > ROUND_OFF * rho_max
                 fields[0, frame, r, b], fields[1, frame, r, b] = density, flux
-                fields[2, frame, r, b] = flux / density if moving else block.forward
+                fields[2, frame, r, b] = flux / density if moving else block.free_speed
                 b, density, flux = b + 1, 0.0, 0.0
 
 

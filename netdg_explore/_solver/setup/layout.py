@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._model import Greenshields, Tabulated
 from ..._model.checks import Floats
+from ..._model.diagrams import top_speed
 from .. import records
 from ..compiling.signatures import Columns, Integers, Mask, blank_table, table_of
 from ..records import Frames, Run
@@ -156,8 +157,8 @@ def _blocks(topology: Topology, scheme: Scheme, groups: Integers) -> tuple[Colum
         block = (
             *(start, stop, *cell_loops(scheme.degree, kind), 0),
             *(kind, first_segment, len(segments)),
-            *(diagram.v_max, diagram.wave_speeds[1], diagram.v_max / diagram.rho_max),
-            *(diagram.critical_density, diagram.rho_max),
+            *(diagram.v_max, top_speed(diagram), diagram.wave_speeds[1]),
+            *(diagram.v_max / diagram.rho_max, diagram.critical_density, diagram.rho_max),
             *limits(scheme.limiter, scheme.tvb, diagram, overfilled),
         )
         blocks.append(block)
