@@ -7,7 +7,7 @@ from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from . import checks, files, json_format, recorded
+from . import checks, editing, files, json_format, recorded
 from .bottleneck import closure
 from .ends import Demand
 from .georeference import Georeference
@@ -115,6 +115,22 @@ class Network:
             closure(f"Road {road!r}:", start, end, capacity, at),
         )
         return self.with_road(road, bottlenecks=(*earlier, added))
+
+    def with_new_road(
+        self, road: Road, start: str | None, end: str | None, *, share: editing.Share = None
+    ) -> "Network":
+        """A copy with one more road, from the junction `start` to the junction `end`.
+
+        Routed drivers take it where it is quicker. With fixed shares, it takes `share` of the
+        traffic at `start`: a fraction, or one for each incoming road. By default that follows its
+        capacity, and the network's notes say what it is. None in place of a junction leaves that
+        end loose.
+        """
+        return editing.with_new_road(self, road, start, end, share)
+
+    def without_road(self, name: str) -> "Network":
+        """A copy without a road. With fixed shares, its traffic takes the other exits."""
+        return editing.without_road(self, name)
 
     def with_demand_scale(self, factor: float) -> "Network":
         """A copy in which the flow of every `Demand` and `Trip` is multiplied by `factor`."""
