@@ -14,6 +14,7 @@ from .._model import checks
 TableSource: TypeAlias = pd.DataFrame | str | PathLike[str]
 Default = float | Mapping[str, float] | None
 _MOST_LISTED = 3
+DOUBT, INVENTED = "Check: ", "No demand was given."  # How those notes begin.
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ class Reading:
         self.doubt(text[0].upper() + text[1:])
 
     def summary(self) -> list[str]:
-        return list(dict.fromkeys([f"Check: {doubt}" for doubt in self.doubts] + self.notes))
+        return list(dict.fromkeys([DOUBT + doubt for doubt in self.doubts] + self.notes))
 
 
 def counted(count: float, noun: str) -> str:

@@ -11,6 +11,7 @@ from .._model.signal import green_time, greens
 from .._model.units import SECONDS
 from .._solver.setup.topology import Topology
 
+TOPICS = ("priority", "unused traffic", "forbidden turns", "wide bottlenecks", "late changes")
 _TRIPS_BEYOND_DEMAND = 1.01  # A file's trips and its link flows agree only roughly.
 _LONGEST_CYCLE = 3600  # Seconds.
 
@@ -18,13 +19,14 @@ _LONGEST_CYCLE = 3600  # Seconds.
 def find(topology: Topology, t_end: float, in_parts: bool) -> dict[str, str | None]:
     """A notice for each topic. In a run that is solved `in_parts`, things may act in another."""
     network, routed = topology.network, topology.steered
-    return {
-        "priority": _ignored_priorities(topology),
-        "unused traffic": _unused_demand(network) if routed else _unused_trips(network, t_end),
-        "forbidden turns": None if routed else _forbidden_turns_in_use(network),
-        "wide bottlenecks": _wide_bottlenecks(network),
-        "late changes": None if in_parts else _late_changes(network, t_end, routed),
-    }
+    notices = (
+        _ignored_priorities(topology),
+        _unused_demand(network) if routed else _unused_trips(network, t_end),
+        None if routed else _forbidden_turns_in_use(network),
+        _wide_bottlenecks(network),
+        None if in_parts else _late_changes(network, t_end, routed),
+    )
+    return dict(zip(TOPICS, notices, strict=True))
 
 
 def _ignored_priorities(topology: Topology) -> str | None:
@@ -47,8 +49,8 @@ def _demands(network: Network) -> dict[str, float | Piecewise]:
 
 
 def _unused_demand(network: Network) -> str | None:
-    zones, origins = network.zones or {}, {trip.origin for trip in network.trips}
-    idle = set(_demands(network)).difference(*(zones.get(origin, [origin]) for origin in origins))
+    origins = {trip.origin for trip in network.trips}
+    idle = set(_demands(network)).difference(origins, *(network.zones or {}).values())
     if not idle:
         return None
     return (

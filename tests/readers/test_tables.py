@@ -74,6 +74,24 @@ def test_invented_traffic_moves_on_any_shape(rows):
     flows = steady(network)
     used = [flows[road.name] / road.diagram.capacity for road in network.roads[: len(rows)]]
     assert max(used) == pytest.approx(0.7, abs=1e-3)
+    if network.trips:
+        trips = nd.trip_summary(nd.solve(network, 1, routing="reactive", flux="fifo", dx=0.1))
+        assert trips.arrived["network"] > 0.95 * trips.started["network"] > 0
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_invented_trips_are_light_and_join_a_few_zones():
+    nodes = [(x, y) for x in range(7) for y in range(7)]
+    pairs = [(a, b) for a in nodes for b in nodes if abs(a[0] - b[0]) + abs(a[1] - b[1]) == 1]
+    table = links(*((str(a), str(b), 0.3) for a, b in pairs))
+    town, backwards = (nd.read_tables(rows, duration=0.5) for rows in (table, table[::-1]))
+    assert len(town.zones) == len(backwards.zones) == 24
+    nd.solve(town, 0.1, dx=0.3)  # The Demands cover the trips, so it does not warn.
+    totals = nd.summary(nd.solve(town, 1, routing="reactive", flux="fifo", dx=0.1)).loc["network"]
+    assert totals.throughput == pytest.approx(0.5 * sum(trip.flow(0) for trip in town.trips))
+    assert totals.delay < 0.02 * totals.travel_time
+    halved = nd.read_tables(table, duration=0.5, demand_scale=0.5)
+    assert halved.trips[0].flow(0) == pytest.approx(town.trips[0].flow(0) / 2)
 
 
 def test_units_and_defaults():

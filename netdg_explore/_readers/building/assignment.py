@@ -1,5 +1,6 @@
 """Sending every trip along its quickest route on empty roads."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,25 +38,40 @@ def assign(survey: Survey, trips: Trips, turns: Turns, times: Floats, reading: R
         if (late := (trips.flows * (end - start) - vehicles).sum()) > 0:
             reading.note(f"Left out {counted(late, 'trip')} that would start after the duration.")
     zones = nodes_of_zones(survey, trips, reading)
-    first_links, stopping, turning = _follow_routes(trips, vehicles, zones, turns, times)
+    links = {
+        zone: tuple(
+            [k for node in nodes for k in at[node]] for at in (turns.leaving, turns.arriving)
+        )
+        for zone, nodes in zones.items()
+    }
+    first_links, stopping, turning = follow_routes(*trips[:2], vehicles, links, turns, times)
     _count_the_lost(survey, trips, vehicles, first_links >= 0, reading)
     table = pd.DataFrame(columns | {"flow": trips.flows, "vehicles": vehicles, "link": first_links})
     return Assigned(table[first_links >= 0], zones, stopping, turning)
 
 
-def _follow_routes(
-    trips: Trips, vehicles: Floats, zones: dict[str, list[str]], turns: Turns, times: Floats
+def follow_routes(
+    origins: Sequence[str],
+    destinations: Sequence[str],
+    vehicles: Floats,
+    zones: dict[str, tuple[list[int], ...]],
+    turns: Turns,
+    times: Floats,
 ) -> tuple[NDArray[np.int64], Floats, Floats]:
-    """Each trip's first link or -1, the vehicles that stop on each link, and those of each turn."""
+    """Each trip's first link or -1, the vehicles that stop on each link, and those of each turn.
+
+    Each zone has the links on which its trips may start, and those on which they may end.
+    """
     index = {zone: k for k, zone in enumerate(zones)}
-    origin, destination = (np.array([index.get(z, -1) for z in names], int) for names in trips[:2])
+    origin, destination = (
+        np.array([index.get(z, -1) for z in names], int) for names in (origins, destinations)
+    )
     # The graph's vertices are the links, then each zone as an origin, then as a destination.
     links, size = turns.links, turns.links + 2 * len(zones)
     edges = list(zip(turns.source.tolist(), turns.target.tolist(), strict=True))
-    for k, nodes in enumerate(zones.values()):
-        for node in nodes:
-            edges += [(links + k, link) for link in turns.leaving[node]]
-            edges += [(link, links + len(zones) + k) for link in turns.arriving[node]]
+    for k, (starts, ends) in enumerate(zones.values()):
+        edges += [(links + k, link) for link in starts]
+        edges += [(link, links + len(zones) + k) for link in ends]
     tails, heads = np.array(edges, np.int32).reshape(-1, 2).T
     cost = np.r_[times, np.zeros(2 * len(zones))] + 1e-9  # SciPy takes a cost of 0 for no edge.
     graph = sparse.csr_array((cost[heads], (tails, heads)), (size, size))
@@ -65,8 +81,8 @@ def _follow_routes(
     wanted = pd.Series(np.flatnonzero((origin != destination) & (vehicles > 0)))
     for _, batch in wanted.groupby(origin[wanted] // _ORIGINS_AT_A_TIME):
         trip = batch.to_numpy()
-        origins, row = np.unique(origin[trip], return_inverse=True)
-        before = csgraph.dijkstra(graph, indices=links + origins, return_predecessors=True)[1]
+        sources, row = np.unique(origin[trip], return_inverse=True)
+        before = csgraph.dijkstra(graph, indices=links + sources, return_predecessors=True)[1]
         link = before[row, links + len(zones) + destination[trip]].astype(int)
         trip, row, link = trip[link >= 0], row[link >= 0], link[link >= 0]
         np.add.at(stopping, link, vehicles[trip])

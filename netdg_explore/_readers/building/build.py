@@ -14,6 +14,7 @@ from . import demand, last_look, placing, speeds
 from .assignment import Assigned, assign
 from .connectors import Connectors, stub
 from .demand import Traffic
+from .invented_trips import invented_trips
 from .short_roads import least_time
 from .survey import Survey
 from .trips import kept
@@ -69,6 +70,9 @@ def build(survey: Survey, reading: Reading) -> Network:
         )
 
     for_routing = kept(assigned, turns, connectors, reading) if assigned else {}
+    if "demand" in reading.assumed:
+        times, capacity = lengths / speed, widths.capacity
+        for_routing = invented_trips(turns, traffic, connectors, times, capacity, reading)
     last_look.check_outliers(survey, lengths, reading)
     last_look.check_parts(survey, reading)
     last_look.check_load(survey, traffic.load, widths.capacity, reading)

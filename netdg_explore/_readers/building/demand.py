@@ -10,12 +10,12 @@ from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
 from ..._model.checks import Floats
-from ..reading import Reading, counted
+from ..reading import INVENTED, Reading, counted
 from .assignment import Assigned
 from .survey import Survey
 from .turns import Turns
 
-_BUSIEST = 0.7  # Invented demand fills the busiest road to this share of its capacity.
+BUSIEST = 0.7  # Invented demand fills the busiest road to this share of its capacity.
 _STOPPING = 0.1  # The share that ends its trip on a link from which there is no way out.
 
 
@@ -105,11 +105,11 @@ def invented(turns: Turns, capacity: Floats, shares: Floats, reading: Reading) -
     _, part = csgraph.connected_components(allowed, directed=False)
     busiest = np.zeros(part.max() + 1)
     np.maximum.at(busiest, part, steady / capacity)
-    scale = _BUSIEST / busiest[part]
+    scale = BUSIEST / busiest[part]
     reading.assumed.add("demand")
     reading.note(
-        f"No demand was given. Invented {starting @ scale:,.0f} trips an hour, which fill the "
-        f"busiest road to {_BUSIEST:.0%}, and shares that favour big roads and straight on."
+        f"{INVENTED} Invented {starting @ scale:,.0f} trips an hour, which fill the "
+        f"busiest road to {BUSIEST:.0%}, and shares that favour big roads and straight on."
     )
     return Traffic(starting * scale, ending, shares, steady * scale)
 
