@@ -45,5 +45,7 @@ from ._solve.solve import solve as solve
 from ._solver.registry import flux_names as flux_names
 from ._solver.registry import junction_flows as junction_flows
 from ._solver.registry import register_flux as register_flux
+from ._study.study import Study as Study
+from ._study.what_if import what_if as what_if
 from ._version import __version__ as __version__
 from .widgets import explore as explore

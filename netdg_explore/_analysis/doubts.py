@@ -130,10 +130,9 @@ def _idle_edits(before: Side, after: Side) -> str | None:
     """A run reads either the trips, or the Demands and the shares. An edit may miss that part."""
     old, new = before.network, after.network
     routed = {before.routed, after.routed}
-    demands = [
-        {road.name: road.upstream for road in each.roads if isinstance(road.upstream, Demand)}
-        for each in (old, new)
-    ]
+    shared = [name for name in road_numbers(old) if name in road_numbers(new)]
+    ends = [(old.road(name).upstream, new.road(name).upstream) for name in shared]
+    new_demand = any(a != b and Demand in (type(a), type(b)) for a, b in ends)
     shares = {(j.name, j.incoming, j.outgoing): j.alpha for j in old.junctions}
     new_shares = [
         j.name
@@ -141,14 +140,14 @@ def _idle_edits(before: Side, after: Side) -> str | None:
         if shares.get((j.name, j.incoming, j.outgoing), j.alpha) != j.alpha
     ]
     if old.trips != new.trips:
-        if routed == {False} and demands[0] == demands[1] and not new_shares:
+        if routed == {False} and not (new_demand or new_shares):
             return (
                 "The trips differ, but have no effect under routing='shares'. "
                 "Use 'reactive' or 'equilibrium'."
             )
-    elif routed == {True} and demands[0] != demands[1]:
+    elif routed == {True} and new_demand:
         return "A Demand differs, but with routing only trips count. Change the trips instead."
-    elif routed == {True} and new_shares and _forbidden(old) == _forbidden(new):
+    elif routed == {True} and new_shares and _but_for_shares(old) == _but_for_shares(new):
         return (
             f"The shares at {listed('junction', new_shares)} differ, but routed drivers do not "
             "follow them. Forbid a turn instead, or use routing='shares'."
@@ -156,8 +155,8 @@ def _idle_edits(before: Side, after: Side) -> str | None:
     return None
 
 
-def _forbidden(network: Network) -> set[tuple[str, str]]:
-    return {turn for junction in network.junctions for turn in junction.forbidden}
+def _but_for_shares(network: Network) -> object:
+    return network.roads, [(j.priority, j.flux, j.signal, j.forbidden) for j in network.junctions]
 
 
 def _unused_roads(before: Side, after: Side) -> str | None:

@@ -21,10 +21,22 @@ class Colouring(NamedTuple):
     ramp: Ramp
 
 
-def colouring(frames: Frames, pieces: Pieces, quantity: str, baseline: Frames | None) -> Colouring:
+class Change(NamedTuple):
+    """A gain or a loss for each road, to show in place of a named quantity."""
+
+    values: Any
+    top: float  # The size that gets the strongest colour.
+    title: str
+
+
+def colouring(
+    frames: Frames, pieces: Pieces, quantity: str | Change, baseline: Frames | None
+) -> Colouring:
+    if isinstance(quantity, Change):
+        return _diverging(pieces, quantity)
     checks.choice(quantity, style.MAP_QUANTITIES, "quantity")
     if quantity == "change":
-        return _by_change(frames, pieces, baseline)
+        return _diverging(pieces, _change_in_delay(frames, baseline))
     if quantity == "delay":
         lost = frames.time_lost[None, pieces.road]
         top = _top(frames, lost)
@@ -43,20 +55,23 @@ def colouring(frames: Frames, pieces: Pieces, quantity: str, baseline: Frames | 
     return Colouring(levels, [style.EMPTY, *style.RAMP], bold_from, ramp)
 
 
-def _by_change(frames: Frames, pieces: Pieces, baseline: Frames | None) -> Colouring:
+def _change_in_delay(frames: Frames, baseline: Frames | None) -> Change:
     if baseline is None:
         raise ValueError("To show the change, the map needs a baseline. Pin or give one first.")
     if road_numbers(baseline.network) != road_numbers(frames.network):
         raise ValueError("The baseline must have the same roads. Use compare() for other networks.")
-    change = (frames.time_lost - baseline.time_lost)[None, pieces.road]
-    top, steps = _top(frames, change), style.LEVELS // 2
+    change = frames.time_lost - baseline.time_lost
+    return Change(change, _top(frames, change), frames.label("change in delay", "vehicle_time"))
+
+
+def _diverging(pieces: Pieces, shown: Change) -> Colouring:
+    change, top, steps = shown.values[None, pieces.road], shown.top, style.LEVELS // 2
     size = np.rint(np.sqrt(abs(change) / top) * steps)
     levels = (2 * size - (size > 0) * (change < 0)).astype(np.uint8)  # Gains and losses in turn.
     shades = style.hex_colours(style.ramp(2 * steps + 1, style.CHANGE_STOPS))
     palette = [shades[steps + (k + 1) // 2 * (-1) ** k] for k in range(2 * steps + 1)]
     labels = [style.figure_text(-top, "+"), "0", style.figure_text(top, "+")]
-    title = frames.label("change in delay", "vehicle_time")
-    return Colouring(levels, palette, steps - 1, Ramp(title, labels, style.CHANGE_STOPS))
+    return Colouring(levels, palette, steps - 1, Ramp(shown.title, labels, style.CHANGE_STOPS))
 
 
 def _top(frames: Frames, values: Any) -> float:

@@ -12,7 +12,7 @@ from .atlas import Atlas, Pieces
 from .bottlenecks import KINDS, limits
 from .focus import colours
 from .frames import MANY_ROADS, Frames
-from .map_colours import colouring
+from .map_colours import Change, colouring
 from .scene import Entry
 
 WEIGHTS = np.array([0.7, 1, 1.4, 1.9])  # Widths, against that of a typical road.
@@ -24,7 +24,7 @@ class Map:
     def __init__(
         self,
         frames: Frames,
-        quantity: str,
+        quantity: str | Change,
         baseline: Frames | None = None,
         pieces: Pieces | None = None,
     ) -> None:

@@ -1,0 +1,1 @@
+"""`what_if`: two networks solved alike, and an answer that can be quoted."""

@@ -1,0 +1,91 @@
+"""How long a pair of networks must run: until both have emptied or locked."""
+
+import math
+from collections.abc import Iterator
+
+import xarray as xr
+
+from .._analysis.routes import free_time
+from .._model import Demand, Density, Extrapolate, Network, Piecewise, Schedule
+from .._model.checks import Floats
+from .._model.piecewise import spans, steps_of
+from .._model.units import SECONDS
+
+EMPTY = 1e-5  # Of the most vehicles that were ever under way. The mesh smears the last of them.
+_STILL = 1e-3  # Of those under way. If no more leave in a quarter of the run, they are stuck.
+_WEEK = 7 * 24 * 3600
+_NEVER = 100  # A closure that ends so many times later than the run is meant to last for ever.
+
+
+def first_guess(networks: tuple[Network, ...], routed: bool) -> float:
+    """The end of the demand, and as long again, or the time to cross the town a few times."""
+    last = max(_end_of_demand(network, routed) for network in networks)
+    times = [free_time(road) for network in networks for road in network.roads]
+    across = max(2 * max(times), 2 * sum(times) / math.sqrt(len(times)))
+    return _rounded_up(last + max(last, across))
+
+
+def next_guess(network: Network, run: xr.Dataset) -> float | None:
+    """A later end for a run, or None if more time would change nothing."""
+    present, t_end = under_way(run), float(run.time[-1])
+    if present[-1] <= EMPTY * present.max():
+        return None
+    earlier = 3 * len(present) // 4
+    moved = float((run.exited[-1] - run.exited[earlier]).sum())
+    circling = t_end > 4 * sum(map(free_time, network.roads))
+    few = _STILL * present[-1]
+    if present[earlier] - present[-1] > few or (moved > few and not circling):
+        return _rounded_up(2 * t_end)
+    since = float(run.time[earlier])
+    changes = [time for time in _changes(network) if since < time < _NEVER * t_end]
+    return _rounded_up(min(changes) + t_end) if changes else None
+
+
+def under_way(run: xr.Dataset) -> Floats:
+    """In each frame: the vehicles on the roads, and those that wait to enter."""
+    return (run.vehicles.values + run.queue.values).sum(axis=1)
+
+
+def _end_of_demand(network: Network, routed: bool) -> float:
+    last, unit = 0.0, network.units[1] if network.units else ""
+    for source, flow in _sources(network, routed):
+        last = max([last, *(end for _, end, level in spans(flow) if level > 0)])
+        if last == math.inf:
+            raise ValueError(
+                f"The demand {source} never ends, so the network never empties. Give t_end, or let "
+                "the demand stop: read the files with duration=1, or end its Piecewise with 0."
+            )
+        if last * SECONDS.get(unit, 0) > _WEEK:
+            raise ValueError(
+                f"The demand {source} lasts for {last:g} {unit}. Check its unit, or give t_end."
+            )
+    return last
+
+
+def _sources(network: Network, routed: bool) -> Iterator[tuple[str, float | Piecewise]]:
+    if routed:
+        yield from ((f"from {trip.origin!r}", trip.flow) for trip in network.trips)
+        return
+    for road in network.roads:
+        if isinstance(end := road.upstream, Demand | Density):
+            yield f"on road {road.name!r}", end.flow if isinstance(end, Demand) else end.value
+        elif isinstance(end, Extrapolate) and road.initial != 0:
+            yield f"on road {road.name!r}", 1
+
+
+def _changes(network: Network) -> Iterator[float]:
+    """The times at which a standing queue might be let go."""
+    for road in network.roads:
+        for bottleneck in road.bottlenecks:
+            yield from steps_of(bottleneck.capacity)[0]
+        if isinstance(road.downstream, Density):
+            yield from steps_of(road.downstream.value)[0]
+    for junction in network.junctions:
+        if isinstance(junction.alpha, Schedule):
+            yield from junction.alpha.breaks
+
+
+def _rounded_up(time: float) -> float:
+    """To two digits."""
+    step = 10.0 ** (math.floor(math.log10(time)) - 1)
+    return float(f"{math.ceil(time / step - 1e-9) * step:.3g}")

@@ -1,0 +1,135 @@
+"""Solving both networks alike: once as they are, and again under small, harmless changes."""
+
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from .._model import Network, road_numbers
+from .._solve import notices
+from .._solve.solve import solve
+from .._solver.setup import mesh
+from .._solver.setup.topology import Topology
+
+_POLL_SECONDS = 0.1
+
+
+class Variation(NamedTuple):
+    """Factors on what nobody knows exactly, and on what should not matter."""
+
+    demand: float
+    cells: float
+    readiness: float
+    reroute_every: float
+
+
+VARIATIONS = (
+    Variation(demand=1.01, cells=0.85, readiness=1, reroute_every=1),
+    Variation(demand=0.99, cells=1.2, readiness=1, reroute_every=1),
+    Variation(demand=1, cells=0.7, readiness=1.1, reroute_every=1),
+    Variation(demand=1, cells=1, readiness=0.9, reroute_every=0.8),
+)
+
+
+class Job(NamedTuple):
+    network: Network
+    options: dict[str, Any]
+
+
+class Outcome(NamedTuple):
+    run: xr.Dataset
+    notices: dict[str, str]
+
+
+class Pair:
+    """Two networks, with one mesh for the roads that they share."""
+
+    def __init__(self, networks: tuple[Network, Network], options: dict[str, Any]) -> None:
+        self.networks, self._options = networks, options
+        self._own = [self._counts(network) for network in networks]
+        self._common = {
+            road: max(own.get(road, 0) for own in self._own) for own in self._own for road in own
+        }
+
+    def jobs(self, t_end: float) -> list[Job]:
+        return [
+            Job(network, self._options | {"t_end": t_end} | self._mesh(own, 1))
+            for network, own in zip(self.networks, self._own, strict=True)
+        ]
+
+    def varied(self, variation: Variation, like: xr.Dataset) -> list[Job]:
+        """Jobs that keep only totals. `like` is a result at the plain settings."""
+        options = {"t_end": like.t_end, "times": 2, "positions": 1, "coefficients": False}
+        for name in ("readiness", "reroute_every"):
+            if name in like.attrs:
+                options[name] = like.attrs[name] * getattr(variation, name)
+        # A step that the user has set may be too long for a finer mesh.
+        cells = min(1, variation.cells) if self._options.get("dt") else variation.cells
+        return [
+            Job(
+                network.with_demand_scale(variation.demand),
+                self._options | options | self._mesh(own, cells),
+            )
+            for network, own in zip(self.networks, self._own, strict=True)
+        ]
+
+    def _counts(self, network: Network) -> dict[str, int]:
+        cells = self._given_for(road_numbers(network))
+        counts = mesh.cell_counts(Topology(network, "fifo"), cells, self._options.get("dx"))
+        return dict(zip(road_numbers(network), counts.tolist(), strict=True))
+
+    def _given_for(self, roads: Mapping[str, int]) -> mesh.Cells:
+        """The user's `cells`, less the roads that only the other network has."""
+        cells = self._options.get("cells")
+        if not isinstance(cells, Mapping):
+            return cells
+        others = {r.name for network in self.networks for r in network.roads} - roads.keys()
+        return {road: count for road, count in cells.items() if road not in others}
+
+    def _mesh(self, own: dict[str, int], factor: float) -> dict[str, mesh.Cells]:
+        """It names only the roads that need it, since a named one never runs at a lower degree."""
+        wanted = {road: max(1, round(factor * self._common[road])) for road in own}
+        given = self._given_for(own)
+        if wanted == own:
+            return {"cells": given}
+        if isinstance(given, Mapping | None):
+            changed = {road: count for road, count in wanted.items() if count != own[road]}
+            return {"cells": {**(given or {}), **changed}}
+        return {"cells": wanted}
+
+
+def solve_all(jobs: Sequence[Job], workers: int, report: Callable[[float], None]) -> list[Outcome]:
+    """Side by side. An interrupt, or the failure of one, stops them all."""
+    done, stopped = np.zeros(len(jobs)), threading.Event()
+
+    def run(k: int) -> Outcome:
+        def note(fraction: float) -> None:
+            if stopped.is_set():
+                raise InterruptedError("the study was stopped")
+            done[k] = fraction
+
+        with notices.collecting() as told:
+            result = solve(jobs[k].network, progress=note, threads=1, **jobs[k].options)
+        done[k] = 1
+        return Outcome(result, told)
+
+    with ThreadPoolExecutor(workers) as pool:
+        futures = [pool.submit(run, k) for k in range(len(jobs))]
+        try:
+            pending = set(futures)
+            while pending:
+                finished, pending = wait(pending, _POLL_SECONDS)
+                for future in finished:
+                    future.result()
+                report(float(done.mean()))
+        finally:
+            stopped.set()
+            pool.shutdown(cancel_futures=True)
+    return [future.result() for future in futures]
+
+
+def total_time(run: xr.Dataset) -> float:
+    return float(run.vehicle_time.values[-1].sum() + run.queue_time.values[-1].sum())

@@ -1,0 +1,112 @@
+"""The one call for a planner's question."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from typing import Any
+
+import numpy as np
+
+from .._analysis.comparison import compare
+from .._analysis.parameters import SOLVE_OPTIONS
+from .._cores import usable_cores
+from .._model import Network, checks
+from .._solve import idle, notices
+from .._solve.progress import Progress
+from . import ending
+from .findings import Findings
+from .study import Study
+from .trials import VARIATIONS, Outcome, Pair, solve_all, total_time
+
+_MOST_TRIES = 10
+_DEVIATIONS = 2  # Five runs seldom hold the extremes, so the range is also this wide.
+
+
+def what_if(
+    before: Network, after: Network, t_end: float | None = None, **solve_options: Any
+) -> Study:
+    """What a change to a network costs in time, and how sure that is.
+
+    Both networks are solved alike, by default under "fifo", with reactive routing if they have
+    trips, and until both have emptied or locked. If the demand never ends, give `t_end`. The pair
+    is solved four more times, with a little more or less demand, other meshes and other drivers,
+    and those runs give the range. Any option of `solve` may be given; `threads` is the number of
+    runs side by side.
+
+    >>> street = nd.Road("street", 2000, diagram=nd.Triangular(20, 0.5, 0.15))
+    >>> rush = nd.Network([street], units=("m", "s"))
+    >>> rush = rush.with_road("street", upstream=nd.Demand(nd.Piecewise([3600], [0.2, 0])))
+    >>> study = nd.what_if(rush, rush.with_closure("street", 600, 1200))
+    >>> study.low < 60_000 < study.high
+    True
+    """
+    networks, options = (before, after), _options(before, after, solve_options)
+    progress, threads = options.pop("progress", True), options.pop("threads", None)
+    workers = usable_cores() if threads is None else checks.count(threads, "threads")
+    pair, part = Pair(networks, options), 1 / (1 + len(VARIATIONS))
+    bar = nullcontext(progress) if callable(progress) else Progress("studying", progress)
+    with bar as report:
+        if t_end is None:
+            routed = options["routing"] != "shares"
+            plain = _until_settled(pair, routed, workers, lambda done: report(part * done))
+        else:
+            plain = solve_all(pair.jobs(t_end), workers, lambda done: report(part * done))
+        jobs = [job for each in VARIATIONS for job in pair.varied(each, plain[0].run)]
+        varied = solve_all(jobs, workers, lambda done: report(part + (1 - part) * done))
+    with notices.collecting() as told:
+        table = compare(plain[0].run, plain[1].run)
+    told.pop("models", None)  # They differ only by the cells that make the meshes alike.
+    told.pop("meshes", None)
+    cost, low, high = _cost_and_range([*plain, *varied])
+    findings = Findings(networks, plain, varied, table, told, cost, low, high, t_end is None)
+    # An edit that does nothing is a mistake, and must not pass unseen by a script.
+    everything = plain[0].notices | plain[1].notices | told
+    topics = (*idle.TOPICS, "idle edits")
+    notices.tell({topic: everything.get(topic) for topic in topics}, stacklevel=2)
+    return Study(findings)
+
+
+def _options(before: Network, after: Network, given: dict[str, Any]) -> dict[str, Any]:
+    for network in (before, after):
+        if not isinstance(network, Network):
+            raise ValueError(
+                f"what_if needs two Networks, not a {type(network).__name__}. "
+                "For two results, use compare."
+            )
+    if before.units != after.units:
+        raise ValueError(
+            f"The networks have different units, {before.units} and {after.units}. "
+            "Give both the same."
+        )
+    for name in given:
+        checks.choice(name, [*SOLVE_OPTIONS, "progress"], "The option")
+    if given.get("start") is not None:
+        raise ValueError("what_if solves from time 0, on several meshes. Leave start out.")
+    if not np.isscalar(given.get("times", 0)):
+        raise ValueError("what_if needs frames up to its end. Give times as a number.")
+    routing = "reactive" if before.trips and after.trips else "shares"
+    return {"flux": "fifo", "routing": routing} | given
+
+
+def _until_settled(
+    pair: Pair, routed: bool, workers: int, report: Callable[[float], None]
+) -> list[Outcome]:
+    """Each try is about twice as long as the last, so those that fall short cost little in all."""
+    t_end = ending.first_guess(pair.networks, routed)
+    for _ in range(_MOST_TRIES):
+        outcomes = solve_all(pair.jobs(t_end), workers, report)
+        guesses = map(ending.next_guess, pair.networks, (outcome.run for outcome in outcomes))
+        if not (t_end := max(guess or 0 for guess in guesses)):
+            break
+    return outcomes
+
+
+def _cost_and_range(outcomes: list[Outcome]) -> tuple[float, float, float]:
+    """`outcomes` has each pair's before and after in turn, and the plain pair first."""
+    totals = np.array([total_time(outcome.run) for outcome in outcomes])
+    costs = totals[1::2] - totals[::2]
+    spread = _DEVIATIONS * costs.std(ddof=1)
+    # An equilibrium's total is only known to within its gap.
+    gaps = np.array([outcome.run.attrs.get("gap", 0) for outcome in outcomes])
+    unknown = max(ending.EMPTY * totals.max(), (gaps * totals).max())
+    low, high = min(costs.min(), costs.mean() - spread), max(costs.max(), costs.mean() + spread)
+    return float(costs[0]), float(low - unknown), float(high + unknown)
