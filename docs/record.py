@@ -1,4 +1,4 @@
-"""Record the explorer's animation in real JupyterLab. It needs the test extra and Chromium."""
+"""Record the explorer and a study in real JupyterLab. It needs the test extra and Chromium."""
 
 import io
 import sys
@@ -14,6 +14,13 @@ from lab import choose, jupyterlab  # noqa: E402
 
 TOWN = f"""town = nd.read_gmns({str(DOCS.parent / "notebooks/river-town")!r}, quiet=True)
 nd.explore(town, 0.75, flux="fifo", routing="reactive", dx=0.04, times=46)"""
+STUDY = f"""import netdg_explore as nd
+town = nd.read_gmns({str(DOCS.parent / "notebooks/river-town")!r}, duration=0.5, quiet=True)
+nd.what_if(town, town.with_closure("old bridge", 0.2, 0.5), dx=0.05)"""
+
+with jupyterlab(height=1200) as lab:
+    lab.run(STUDY)
+    lab.page.locator(".netdg-study").screenshot(path=DOCS / "images/study.png")
 
 with jupyterlab() as lab:
     page, frames = lab.page, []

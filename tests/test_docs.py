@@ -28,7 +28,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "name",
     [
-        *("solve", "evaluate", "l2_energy", "convergence", "fit_diagram"),
+        *("solve", "evaluate", "l2_energy", "convergence", "fit_diagram", "what_if"),
         *("Tabulated.from_function", "widgets.RiemannLab", "widgets.DGLab", "plots.fit"),
         *("plots.riemann_lab", "plots.polynomials", "plots.l2_energy", "plots.convergence"),
     ],

@@ -55,16 +55,28 @@ class Findings:
         return [count * (count > _FEW * max(self.trips)) for count in counts]
 
     @cached_property
-    def moved(self) -> pd.DataFrame:
-        """The rows of `table` for the roads whose traffic changed, from most gain to most loss."""
+    def gaining(self) -> pd.DataFrame:
+        return self._moved(1)
+
+    @cached_property
+    def losing(self) -> pd.DataFrame:
+        return self._moved(-1)
+
+    def _moved(self, sign: int) -> pd.DataFrame:
+        """The rows of `table` whose traffic changed one way: the most first, and a street once."""
         roads = self.table.iloc[1:]
-        traffic = roads["throughput"]
-        least = (_OF_A_ROAD * traffic["before"]).clip(lower=_FEW / 10 * max(self.trips))
-        changed = roads[traffic["change"].abs() > least]
+        change = sign * roads["throughput", "change"]
+        least = (_OF_A_ROAD * roads["throughput", "before"]).clip(lower=_FEW / 10 * max(self.trips))
         # The roads of one detour gain alike, and the longest says most.
-        keys = changed["throughput", "change"].map("{:.2g}".format).astype(float)
-        order = pd.DataFrame({"vehicles": keys, "distance": changed["distance", "change"]})
-        return changed.loc[order.sort_values(["vehicles", "distance"], ascending=False).index]
+        keys = pd.DataFrame(
+            {
+                "vehicles": change.map("{:.2g}".format).astype(float),
+                "distance": sign * roads["distance", "change"],
+                "street": [self.road(name).label or name for name in roads.index],
+            }
+        )
+        ranked = keys[change > least].sort_values(["vehicles", "distance"], ascending=False)
+        return roads.loc[ranked.drop_duplicates("street").index]
 
     def road(self, name: str) -> Road:
         before, after = self.networks

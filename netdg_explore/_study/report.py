@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 from html import escape
@@ -88,14 +89,9 @@ def _map(found: Findings) -> str:
 
 
 def _roads(found: Findings) -> str:
-    gained = found.moved["throughput", "change"] > 0
+    sides = {"Gains most traffic": found.gaining, "Loses most traffic": found.losing}
     tables = [
-        _table(found, title, rows[:_ROADS_LISTED])
-        for title, rows in (
-            ("Gains most traffic", found.moved[gained]),
-            ("Loses most traffic", found.moved[~gained][::-1]),
-        )
-        if len(rows)
+        _table(found, title, rows[:_ROADS_LISTED]) for title, rows in sides.items() if len(rows)
     ]
     if not tables:  # Then only the waiting has changed.
         roads = found.table.iloc[1 : 1 + _ROADS_LISTED]
@@ -105,16 +101,24 @@ def _roads(found: Findings) -> str:
     return f'<div class="netdg-roads">{"".join(tables)}</div>'
 
 
+def _signed(value: float, largest: float) -> str:
+    decimals = max(0, 2 - math.floor(math.log10(largest or 1)))
+    return f"{value:+z,.{decimals}f}".replace("-", "−")
+
+
 def _table(found: Findings, title: str, roads: pd.DataFrame) -> str:
     factor, unit = wording.time_scale(found)
-    rows = [[title, "vehicles before", "change", f"change in {unit}"]]
+    busiest = found.table["throughput"].iloc[1:].to_numpy().max()
+    largest = factor * found.table["total_time", "change"].iloc[1:].abs().max()
+    rows = [[title, "before", "change", unit]]
     for name, row in roads.iterrows():
+        road = found.road(str(name))
         rows.append(
             [
-                style.full_name(found.road(str(name))),
-                style.figure_text(row["throughput", "before"]),
-                style.figure_text(row["throughput", "change"], "+"),
-                style.figure_text(factor * row["total_time", "change"], "+"),
+                road.label or road.name,
+                style.count_text(row["throughput", "before"], 10 * busiest),
+                _signed(row["throughput", "change"], 10 * busiest),
+                _signed(factor * row["total_time", "change"], largest),
             ]
         )
     head = "".join(f"<th>{escape(text)}</th>" for text in rows[0])

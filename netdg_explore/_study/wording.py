@@ -67,9 +67,8 @@ def _for_each_trip(found: Findings) -> str:
 
 
 def _where(found: Findings) -> list[str]:
-    changes = found.moved["throughput", "change"]
-    losses = _streets(found, changes[changes < 0][::-1], 1, True)
-    gains = _streets(found, changes[changes > 0], _STREETS_NAMED, not losses)
+    losses = _streets(found, found.losing[:1], with_unit=True)
+    gains = _streets(found, found.gaining[:_STREETS_NAMED], with_unit=not losses)
     if gains and losses:
         return [f"Traffic moves from {losses} to {gains}."]
     if gains or losses:
@@ -77,15 +76,12 @@ def _where(found: Findings) -> list[str]:
     return ["No traffic moves to other roads."]
 
 
-def _streets(found: Findings, changes: pd.Series, most: int, with_unit: bool) -> str:
-    """The first few roads, each by its street's name if it has one, and no street twice."""
-    streets: dict[str, float] = {}
-    for name, change in changes.items():
+def _streets(found: Findings, roads: pd.DataFrame, with_unit: bool) -> str:
+    parts: list[str] = []
+    for name, change in roads["throughput", "change"].items():
         road = found.road(str(name))
         is_a_word = re.search(r"[^\W\d]{3}", road.name)
-        streets.setdefault(road.label or ("road " * (not is_a_word) + road.name), change)
-    parts: list[str] = []
-    for street, change in list(streets.items())[:most]:
+        street = road.label or (road.name if is_a_word else f"road {road.name}")
         which = "more" if change > 0 else "fewer"
         unit = " vehicles" * (with_unit and not parts)
         parts.append(f"{street} ({_rounded(abs(change))} {which}{unit})")
@@ -163,7 +159,7 @@ def _end(found: Findings) -> str:
 
 
 def _rounded(value: float, digits: int = 2) -> str:
-    value = float(f"{value:.{digits}g}")
+    value = float(f"{value * (1 + 1e-6):.{digits}g}")  # Round-off must not decide a tie.
     return (
         f"{value:,.0f}" if value >= 10 ** (digits - 1) else f"{value:.10f}".rstrip("0").rstrip(".")
     )

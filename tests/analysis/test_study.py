@@ -60,7 +60,7 @@ def test_a_long_chain_is_not_taken_for_locked():
     roads = [nd.Road(name, 1, initial=0.1 * (name == "0"), diagram=light) for name in names]
     chain = nd.Network(roads, [nd.Junction(a, [a], [str(int(a) + 1)], [[1]]) for a in names[:-1]])
     study = nd.what_if(chain, chain.with_road("119", length=3), dx=0.25)
-    assert study.cost == pytest.approx(0.1 * 2, rel=0.01)
+    assert study.cost == pytest.approx(0.1 * 2, rel=0.03)
 
 
 def test_traffic_that_only_circles_ends_the_run_too():

@@ -1,5 +1,6 @@
 """The map and the what-if, worked with the mouse and judged by what is painted."""
 
+import io
 import json
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from lab import choose, patch_of, place_of, until
+from PIL import Image
 from playwright.sync_api import expect
 from support import ROOT
 
@@ -162,3 +164,21 @@ def test_a_what_if_from_the_first_click_to_the_files(lab):
     assert page.evaluate("navigator.clipboard.readText()") == lab.python("e.code")
     page.get_by_role("button", name="undo", exact=True).click()
     expect(verdict.get_by_text("no change")).to_have_count(3)
+
+
+def test_a_study_paints_where_the_traffic_went_and_keeps_names_as_text(lab):
+    lab.run(f"""{IMPORT}
+town = nd.read_gmns({str(ROOT / "notebooks/river-town")!r}, duration=0.2, quiet=True)
+town = town.with_road("old bridge", label="<b id=bad>$old$ bridge")
+nd.what_if(town, town.with_closure("old bridge", 0, 1), dx=0.1)""")
+    study = lab.page.locator(".netdg-study")
+    expect(study.locator(".netdg-answer")).to_contain_text("moves from <b id=bad>$old$ bridge")
+    expect(lab.page.locator("#bad, .netdg-study mjx-container")).to_have_count(0)
+    study.locator("img").scroll_into_view_if_needed()
+    shot = np.asarray(Image.open(io.BytesIO(study.locator("img").screenshot())).convert("RGB"))
+    red, _, blue = shot[:, : int(0.8 * shot.shape[1])].astype(int).transpose(2, 0, 1)
+    gained, lost = (np.nonzero(a > b + 80)[0] for a, b in ((red, blue), (blue, red)))
+    assert min(len(gained), len(lost)) > 500
+    assert np.median(gained) < np.median(lost) - 50  # The new bridge lies to the north.
+    study.get_by_text("The changes").click()
+    expect(study.get_by_text("is closed from 0 min to 1 h")).to_be_visible()
