@@ -18,11 +18,11 @@ import netdg_explore as nd
 TRIPS_OF_A_PAIR = 105  # Whole platoons, of UXsim's 5 vehicles.
 
 
-def new_world(seconds):
+def new_world(seconds, logging=False):
     import uxsim
 
     quiet = {"print_mode": 0, "save_mode": 0, "show_mode": 0}
-    quiet["vehicle_logging_timestep_interval"] = -1
+    quiet["vehicle_logging_timestep_interval"] = 1 if logging else -1
     return uxsim.World(deltan=5, tmax=seconds, random_seed=0, cpp=True, **quiet)
 
 
@@ -50,8 +50,8 @@ def our_grid():
     return replace(grid(), trips=[nd.Trip(*pair, TRIPS_OF_A_PAIR / HOUR) for pair in pairs])
 
 
-def uxsims_sioux_falls(links, nodes, trips):
-    world = new_world(2 * HOUR)
+def uxsims_sioux_falls(links, nodes, trips, logging=False):
+    world = new_world(2 * HOUR, logging)
     for node in pd.read_csv(nodes).itertuples():
         world.addNode(str(node.name), node.x, node.y)
     for link in pd.read_csv(links).itertuples():
@@ -118,10 +118,12 @@ def equilibrium_against_uxsim(data):
     from uxsim.DTAsolvers import SolverDUE
 
     links, nodes, trips = (folder / f"siouxfalls_{n}.csv" for n in ("links", "nodes", "demand"))
-    solver = SolverDUE(partial(uxsims_sioux_falls, links, nodes, trips), cpp=True)
+    # Its solver reads the vehicles' logs. Without them it changes no route, and finds no gap.
+    solver = SolverDUE(partial(uxsims_sioux_falls, links, nodes, trips, logging=True), cpp=True)
     with contextlib.redirect_stdout(io.StringIO()):
         theirs = timed(partial(solver.solve, max_iter=50, print_progress=False))
     gap = min(solver.t_gaps) / solver.W_sol.analyzer.average_travel_time
+    assert gap > 0, "UXsim's solver did nothing."
     network = nd.read_tables(links, nodes, trips=trips, quiet=True)
     options = {"flux": "fifo", "degree": 0, "threads": 1, "progress": False}
     run = partial(nd.solve, network, 2, routing="equilibrium", gap=gap, **options)

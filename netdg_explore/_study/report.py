@@ -26,7 +26,7 @@ _CSS = """
 .netdg-study p.netdg-answer { font-size: 1.2em; margin: 0.3em 0 0.7em; text-align: left }
 .netdg-study img { max-width: 100%; max-height: 34em; display: block; margin: 0.6em 0 }
 .netdg-study .netdg-doubts { border-left: 3px solid #f28500; padding-left: 1.6em }
-.netdg-study .netdg-roads { display: flex; flex-wrap: wrap; gap: 0 2.5em; align-items: start }
+.netdg-study .netdg-roads { display: flex; flex-wrap: wrap; gap: 0 1.4em; align-items: start }
 .netdg-study .netdg-roads table { border-collapse: collapse; margin: 0.4em 0; table-layout: auto }
 .netdg-study .netdg-roads :is(td, th) { padding: 0.25em 0.6em; text-align: right }
 .netdg-study .netdg-roads :is(td, th):first-child { text-align: left; overflow-wrap: anywhere }
