@@ -13,8 +13,7 @@ from ..building.survey import Survey, link_frame, with_reversed
 from ..parsing import files, units
 from ..parsing.geometry import lines_of
 from ..parsing.headers import Schema
-from ..parsing.sources import cell
-from ..parsing.table import Table
+from ..parsing.table import Table, cell
 from ..reading import Reading, counted
 from . import osm_tags
 from .nodes import COORDINATES, add_nodes

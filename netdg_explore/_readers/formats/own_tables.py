@@ -10,7 +10,7 @@ from ..._model import Network
 from ..building.build import build
 from ..building.survey import Survey, has_opposite, link_frame, with_reversed
 from ..building.turns import COUNTS, MOVEMENTS
-from ..parsing import files, sources, units
+from ..parsing import files, sources, units, workbooks
 from ..parsing.geometry import lines_of
 from ..parsing.headers import Schema
 from ..parsing.table import Table
@@ -77,7 +77,7 @@ def read_tables(
         which maps your names to ours, as in {"Tempo": "speed (km/h)"}.
     """
     reading = Reading.of(options | {"crs": crs or None})
-    if sources.is_workbook(links):
+    if workbooks.is_workbook(links):
         nodes, movements = _other_sheets(links, nodes, movements, reading)
     table = sources.read_table(links, _LINKS, reading)
     length_unit = table.unit("length", length_unit, "length_unit")
@@ -109,10 +109,10 @@ def read_tables(
 
 def _other_sheets(book: Any, nodes: Any, movements: Any, reading: Reading) -> tuple[Any, Any]:
     """A workbook's sheets that are named like the other tables serve as those."""
-    sheets, options = sources.sheet_names(book, reading), reading.options
+    sheets, options = workbooks.sheet_names(book, reading), reading.options
 
     def own(given: Any, schema: Schema) -> Any:
-        named = any(sources.names_table(sheet, schema) for sheet in sheets)
+        named = any(workbooks.names_table(sheet, schema) for sheet in sheets)
         return book if given is None and named else given
 
     trips, counts = own(options.trips, TRIPS), own(options.turn_counts, COUNTS)

@@ -6,11 +6,11 @@ from typing import Any
 from ..building.survey import Trips
 from ..parsing import headers, units
 from ..parsing.headers import Schema
+from ..parsing.periods import periods_of
 from ..parsing.sources import read_table
 from ..parsing.table import Table
 from ..reading import Reading, TableSource, counted
 from . import tntp_files
-from .periods import periods_of
 
 TRIPS = Schema(
     "trips",

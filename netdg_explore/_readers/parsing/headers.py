@@ -16,6 +16,7 @@ QUANTITIES = {
     "jam_density": "density",
     **dict.fromkeys(["x", "y", "lon", "lat"], "coordinate"),
 }
+TITLE_LINES = 30
 _SHAPEFILE_LETTERS = 10
 
 
@@ -78,6 +79,11 @@ def matches(
             own = (unit for _, unit in _splits(name) if given and _is_unit(unit, match.column))
             found[place] = Match(rank, match.column, match.unit or next(own, ""), given)
     return found
+
+
+def known(line: Sequence[str], schema: Schema, mapping: Mapping[str, str] | None) -> int:
+    """How many columns a line names. The header is the early line that names the most."""
+    return len({match.column for match in matches(line, schema, mapping).values()})
 
 
 def _meanings(name: str, names: Mapping[str, tuple[int, str]]) -> Iterator[Match]:

@@ -4,11 +4,13 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 from itertools import chain
 from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
+import pandas as pd
 
 from ..._model.checks import Floats
 from ..reading import Reading, listed
@@ -221,9 +223,28 @@ class Table:
         return stated
 
 
+def cell(value: Any) -> str:
+    """Any value as text. A list keeps its brackets, so that it is never taken for a number."""
+    if isinstance(value, str):
+        return value
+    value = getattr(value, "wkt", value)
+    if isinstance(value, list | tuple | np.ndarray):
+        items = (repr(str(item)) if isinstance(item, str) else cell(item) for item in value)
+        return f"[{', '.join(items)}]"
+    if pd.isna(value) is True:
+        return ""
+    if isinstance(value, datetime) and value.year == 1900:  # Excel's way to go past midnight.
+        value -= datetime(1899, 12, 31)
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    # A true number such as 1.125 must never be taken for one with a thousands separator.
+    return str(value) + "e0" * (isinstance(value, float | np.floating) and str(value)[-4:-3] == ".")
+
+
 def identifier(value: str) -> str:
     if value.isdecimal():
         return value
     value = unicodedata.normalize("NFC", value).replace("\N{NO-BREAK SPACE}", " ")
-    value = re.sub(r"(?<=\.\d{3})e0$", "", value)  # See `sources.cell`.
+    value = re.sub(r"(?<=\.\d{3})e0$", "", value)  # See `cell`.
     return "" if value.lower() == "nan" else re.sub(r"^(-?\d+)[.,]0+$", r"\1", value)

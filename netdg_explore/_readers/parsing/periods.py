@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..._model.checks import Floats
-from ..parsing import units
-from ..parsing.table import Table
+from . import units
+from .table import Table
 
 _SIDES = ("start_time", "end_time")
 _CLOCK = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?:\s*([AaPp])[Mm])?")
