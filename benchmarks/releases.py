@@ -77,6 +77,10 @@ def side_by_side(runs, data, threads=1, processes=3):
     with checkout(LAST_RELEASE) as old:
         for work, (network, arguments, at_most) in runs.items():
             call = f"nd.solve(network, {arguments}, threads={threads}, progress=False)"
+            saved = old / "network.json"  # So that a change in a reader is no change in the work.
+            with python_with(ROOT, data) as python:
+                python(f"{network}.to_json({str(saved)!r})")
+            network = f"nd.Network.from_json({str(saved)!r})"
             pairs = [_least_times(old, data, network, call) for _ in range(processes)]
             ours, theirs = np.min(pairs, axis=0)
             name = f"{work}{f', {threads} threads' * (threads > 1)} / {LAST_RELEASE}"

@@ -3,6 +3,7 @@
 import json
 import math
 import warnings
+from itertools import pairwise
 from os import PathLike
 from typing import Any
 
@@ -92,11 +93,28 @@ def _shapes(roads: list[Road], reference: Georeference, crs: Any) -> dict[str, A
             "since they have no geometry.",
             stacklevel=3,
         )
-    shapes = {}
     lines = np.split(degrees, np.cumsum([len(line) for line in drawn.values()])[:-1])
-    for name, line in zip(drawn, lines, strict=True):
-        # A road across the date line runs on past 180°, and not back round the world.
-        longitude = np.unwrap((line.real + 180) % 360 - 180, period=360)
-        coordinates = np.column_stack([longitude, line.imag]).round(_DECIMALS).tolist()
-        shapes[name] = {"type": "LineString", "coordinates": coordinates}
-    return shapes
+    return {name: _shape(line) for name, line in zip(drawn, lines, strict=True)}
+
+
+def _shape(line: georeference.Points) -> dict[str, Any]:
+    """A line that crosses the antimeridian is cut there, as RFC 7946 asks."""
+    east, north = np.unwrap((line.real + 180) % 360 - 180, period=360), line.imag
+    if abs(east).max() <= 180:
+        return {"type": "LineString", "coordinates": _rounded(np.column_stack([east, north]))}
+    parts: list[list[tuple[float, float]]] = [[(east[0], north[0])]]
+    shift = 0.0
+    for (x0, y0), (x1, y1) in pairwise(zip(east, north, strict=True)):
+        if abs(x1 - shift) > 180:
+            edge = math.copysign(180, x1 - shift)
+            y = y0 + (y1 - y0) * (edge + shift - x0) / (x1 - x0)
+            parts[-1].append((edge, y))
+            parts.append([(-edge, y)])
+            shift += 2 * edge
+        parts[-1].append((x1 - shift, y1))
+    lines = [_rounded(part) for part in parts if len(set(part)) > 1]
+    return {"type": "MultiLineString", "coordinates": lines}
+
+
+def _rounded(points: Any) -> list[list[float]]:
+    return np.round(points, _DECIMALS).tolist()

@@ -1,7 +1,10 @@
 """Where on the earth a network's geometry lies."""
 
+import ast
 import re
 import reprlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -57,10 +60,14 @@ def parse_crs(given: Any) -> "CRS":
         given = f"EPSG:{old[1]}"
     elif str(given).lower() in ("longlat", "crs84"):
         given = WGS84
+    elif isinstance(given, str) and given.startswith("{'") and len(given) < 1000:
+        with suppress(ValueError, SyntaxError):  # OSMnx once saved a dict as Python prints it.
+            given = ast.literal_eval(given)
     try:
         crs = pyproj.CRS.from_user_input(given)
-        pyproj.Transformer.from_crs(crs, WGS84)
-    except pyproj.exceptions.ProjError:
+        with _offline():
+            pyproj.Transformer.from_crs(crs, WGS84)
+    except (pyproj.exceptions.ProjError, TypeError):
         crs = None
     if crs is None or not (crs.is_geographic or crs.is_projected):
         raise ValueError(
@@ -73,10 +80,24 @@ def transformed(points: Points, source: Any, target: Any = WGS84) -> Points:
     """Points in another CRS, by default as longitude and latitude. Impossible ones are NaN."""
     import pyproj
 
-    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
-    x, y = transformer.transform(points.real.tolist(), points.imag.tolist())
+    with _offline():
+        transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+        x, y = transformer.transform(points.real.tolist(), points.imag.tolist())
     pairs = np.column_stack([x, y])
     return np.where(np.isfinite(pairs), pairs, np.nan) @ np.array([1, 1j])
+
+
+@contextmanager
+def _offline() -> Iterator[None]:
+    """PROJ may be set to fetch grids, which move a point by metres at most, and may fail to."""
+    from pyproj import network
+
+    was_enabled = network.is_network_enabled()
+    network.set_network_enabled(False)
+    try:
+        yield
+    finally:
+        network.set_network_enabled(was_enabled)
 
 
 def on_earth(degrees: Points) -> bool:

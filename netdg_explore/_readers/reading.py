@@ -37,10 +37,12 @@ class Options:
     encoding: str | None = None
     decimal: str | None = None
     strict: bool = True
+    banned_turns: TableSource | None = None
+    period: float | None = None
 
     def __post_init__(self) -> None:
         checks.non_negative(self.demand_scale, "demand_scale")
-        for name in ("shortest_time", "duration"):
+        for name in ("shortest_time", "period", "duration"):
             if getattr(self, name) is not None:
                 checks.positive(getattr(self, name), name)
         checks.choice(self.decimal, (None, ".", ","), "decimal")
@@ -64,16 +66,26 @@ class Reading:
     guessed_text: set[str] = field(default_factory=set)  # Files of an unknown encoding.
     unused_columns: dict[str, list[str]] = field(default_factory=dict)  # By table.
     unused_files: list[str] = field(default_factory=list)
+    parts: list[tuple[Path, str]] = field(default_factory=list)  # A file's sheets or layers.
+    used_parts: set[tuple[Path, str]] = field(default_factory=set)
+    time_zero: float | None = None  # By the clock, in hours. All tables count from it.
     renamed: set[str] = field(default_factory=set)  # The keys of `columns` that found a column.
 
     @staticmethod
     def of(options: dict[str, Any]) -> "Reading":
         for name in options:
             checks.choice(name, Options.__dataclass_fields__, "The option")
+        if options.get("duration") is None:
+            options = options | {"duration": options.get("period")}
         return Reading(Options(**options))
 
     def note(self, text: str) -> None:
         self.notes.append(text)
+
+    def note_unit(self, quantity: str, unit: str) -> None:
+        self.note(f"No unit of {quantity} is stated, so it is taken as {unit}.")
+        if quantity == "speed":  # A wrong unit of length shows in the last look, but mph does not.
+            self.assumed.add("unit of speed")
 
     def doubt(self, text: str) -> None:
         """Say something that the user should check."""

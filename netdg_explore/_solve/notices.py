@@ -79,5 +79,6 @@ def _gridlock(topology: Topology, frames: Frames, shares: Floats) -> str | None:
     return (
         f"Gridlock by t={time}: full roads wait for each other in a circle, so the delay grows "
         f"for as long as the run lasts. It holds {listed('road', names)}. "
-        "Lower the demand, or change the shares or the flux."
+        "Give the roads of the circle priority at their junctions, as on a roundabout, or lower "
+        "the demand, or change the shares or the flux."
     )

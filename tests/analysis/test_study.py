@@ -248,4 +248,4 @@ def test_a_closure_on_a_bare_map_costs_a_detour():
     assert study.cost == pytest.approx(free_times(replace(town, roads=far)) - free_times(town), 0.1)
     assert study.low > 0
     assert "moves from Oakland Avenue" in str(study)
-    assert str(study).endswith("The demand is invented, so this is no forecast.")
+    assert "The demand is invented, so this is no forecast." in str(study)

@@ -65,9 +65,18 @@ def test_every_form_of_a_graph_gives_the_same_streets(town, tmp_path):
         )
 
 
+# OSMnx's table lacks these, or has another figure. They are those of OSRM's profile for cars.
+BY_LAW = {"DE:rural": 100, "DE:living_street": 7, "FR:motorway": 130, "NL:trunk": 100}
+BY_LAW |= {"NO:motorway": 110, "PL:motorway": 140, "PL:expressway": 120, "ZA:urban": 60}
+
+
+def test_implicit_limits_follow_the_law():
+    assert {code: design(maxspeed=code).v_max for code in BY_LAW} == BY_LAW
+
+
 def test_limits_agree_with_osmnx():
     written = ["50", "7,5", "25|35 mph", "60 km/h", ["30", "25 mph"], ["DE:urban", "30"]]
-    for limit in [*written, *osmnx.routing._IMPLICIT_MAXSPEEDS]:
+    for limit in [*written, *sorted(osmnx.routing._IMPLICIT_MAXSPEEDS.keys() - BY_LAW.keys())]:
         right = osmnx.add_edge_speeds(street(maxspeed=limit)).edges[1, 2, 0]["speed_kph"]
         # OSMnx rounds the mean of a list, and a mile.
         np.testing.assert_allclose(design(maxspeed=limit).v_max, right, atol=0.2, err_msg=limit)

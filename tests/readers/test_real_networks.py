@@ -128,7 +128,9 @@ def test_a_graph_with_no_edges_is_explained():
         read("osmnx/osmnx_test_input")
 
 
-@pytest.mark.parametrize("name", ["tntp/SiouxFalls", "tables/UXsim_Sioux_Falls", "gmns/Lima"])
+@pytest.mark.parametrize(
+    "name", ["tntp/SiouxFalls", "tables/UXsim_Sioux_Falls", "gmns/Path4GMNS_Sioux_Falls"]
+)
 def test_connectors_add_under_two_percent(name):
     network = read(name, **UNITS[name], demand_scale=0.3, duration=0.1)
     totals = nd.summary(nd.solve(network, 0.5, flux="fifo", times=2))[["distance", "travel_time"]]

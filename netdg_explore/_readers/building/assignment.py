@@ -68,7 +68,7 @@ def follow_routes(
     )
     # The graph's vertices are the links, then each zone as an origin, then as a destination.
     links, size = turns.links, turns.links + 2 * len(zones)
-    edges = list(zip(turns.source.tolist(), turns.target.tolist(), strict=True))
+    edges = np.column_stack([turns.source, turns.target])[~turns.banned].tolist()
     for k, (starts, ends) in enumerate(zones.values()):
         edges += [(links + k, link) for link in starts]
         edges += [(link, links + len(zones) + k) for link in ends]

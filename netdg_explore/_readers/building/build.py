@@ -9,15 +9,17 @@ import numpy as np
 from ..._model import Demand, Network, Piecewise, Road, Triangular
 from ..._model.checks import Floats
 from ..parsing import files
-from ..reading import Reading, counted
-from . import demand, last_look, placing, speeds
+from ..reading import Reading, counted, listed
+from . import demand, last_look, placing, right_of_way, speeds
 from .assignment import Assigned, assign
 from .connectors import Connectors, stub
+from .counts import changing_shares, from_counts, read_counts
 from .demand import Traffic
 from .invented_trips import invented_trips
 from .short_roads import least_time
 from .survey import Survey
 from .trips import kept
+from .turn_rules import BANS, add_turn_rules
 from .turns import Turns
 from .widths import Widths
 
@@ -29,6 +31,11 @@ def build(survey: Survey, reading: Reading) -> Network:
             f"{survey.source} has no links that cars can use. Give a network with roads."
         )
     files.check_count(survey.source, len(links), files.MAX_LINKS, "links")
+    if reading.options.banned_turns is not None:
+        add_turn_rules(survey, reading.options.banned_turns, BANS, reading)
+    if period := reading.options.period:
+        links["flow"] /= period
+        survey.trips = survey.trips and survey.trips._replace(flows=survey.trips.flows / period)
     placed = placing.place(survey, reading)
     if not placed.confirmed and reading.options.check_lengths and (placed.lengths > 0).any():
         last_look.check_size(survey, placed.lengths, reading)
@@ -39,7 +46,8 @@ def build(survey: Survey, reading: Reading) -> Network:
     _name_the_assumed({"speed": np.isnan(known_speed).sum(), **widths.assumed}, reading)
 
     turns, traffic, assigned = _traffic(survey, lengths / speed, widths, placed.lines, reading)
-    connectors = Connectors(turns, traffic, speed)
+    connectors = Connectors(turns, traffic, speed, widths.capacity, right_of_way.ranks(survey))
+    _name_the_rules(survey, connectors, reading)
     least = least_time(lengths, speed, traffic.load, connectors, reading)
     arrivals, fed = _arrivals(traffic, reading), set(turns.target.tolist())
     diagrams = list(map(cache(Triangular), speed, widths.capacity, widths.rho_max()))
@@ -115,6 +123,16 @@ def _name_the_assumed(counts: dict[str, int], reading: Reading) -> None:
         reading.note(f"Assumed, for this many links: {named}.")
 
 
+def _name_the_rules(survey: Survey, connectors: Connectors, reading: Reading) -> None:
+    if survey.signalled:
+        reading.note(f"Left out the signals at {counted(len(survey.signalled), 'node')}.")
+    if ruled := sum(junction.priority is not None for junction in connectors.junctions):
+        reading.note(
+            f"Roundabouts and major roads have the right of way at {counted(ruled, 'junction')}, "
+            "under flux='fifo'."
+        )
+
+
 def _traffic(
     survey: Survey, times: Floats, widths: Widths, lines: list[Any], reading: Reading
 ) -> tuple[Turns, Traffic, Assigned | None]:
@@ -123,13 +141,17 @@ def _traffic(
     if options.trips is None and flows.any() and not has_flows:
         reading.doubt(f"The flows set no shares, since {counted((~flows).sum(), 'link')} lack one.")
     turns = Turns(survey, dead_ends_turn=has_flows or trips is not None)
-    counts = np.zeros(len(turns.source))
-    if options.turn_counts is not None:
-        counts = turns.counted(options.turn_counts, reading)
-        reading.note(
-            f"Turning counts set the shares of {counted((turns.out_of(counts) > 0).sum(), 'road')}."
+    if turns.stranded:
+        reading.doubt(
+            f"Every turn from {listed(turns.stranded)} is banned, so traffic leaves there."
         )
-    likely = turns.shares(counts, turns.likely_shares(widths.capacity, lines))
+    if has_flows and turns.banned.any():
+        reading.doubt("With turns banned, the shares may not reproduce the link flows.")
+    counts = (
+        None if options.turn_counts is None else read_counts(options.turn_counts, turns, reading)
+    )
+    turning = counts.totals(turns) if counts else np.zeros(len(turns.source))
+    likely = turns.shares(turning, turns.likely_shares(widths.capacity, lines))
     assigned = None
     if has_flows:
         try:
@@ -141,9 +163,15 @@ def _traffic(
         assigned = assign(survey, trips, turns, times, reading)
         traffic = demand.from_trips(assigned, turns, likely, reading)
         widths.hold(traffic.load)
+    elif counts and not counts.only_shares:
+        traffic = from_counts(counts, turns, likely, reading)
     else:
         traffic = demand.invented(turns, widths.capacity, likely, reading)
-    return turns, traffic._replace(shares=turns.shares(counts, traffic.shares)), assigned
+    traffic = traffic._replace(shares=turns.shares(turning, traffic.shares))
+    if counts:
+        changing = changing_shares(counts, turns, traffic.shares)
+        traffic = traffic._replace(breaks=counts.edges[1:-1].tolist(), changing=changing)
+    return turns, traffic, assigned
 
 
 def _arrivals(traffic: Traffic, reading: Reading) -> Callable[[list[int]], Demand | None]:

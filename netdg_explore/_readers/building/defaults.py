@@ -24,6 +24,17 @@ _USUAL = {
 _BY_KIND = {kind: values for kinds, values in _USUAL.items() for kind in kinds.split()}
 KINDS = set(_BY_KIND)
 _OTHERWISE = (50, 1, 1800)
+_MINOR_TO_MAJOR = (
+    "living_street service",
+    "residential unclassified local",
+    "motorway_link trunk_link primary_link secondary_link tertiary_link ramp on-ramp off-ramp",
+    "tertiary collector",
+    "secondary",
+    "primary arterial",
+    "trunk highway expressway",
+    "motorway freeway interstate",
+)
+_RANKS = {kind: rank for rank, kinds in enumerate(_MINOR_TO_MAJOR, 1) for kind in kinds.split()}
 
 
 def default(field: str, kinds: pd.Series, reading: Reading) -> Floats:
@@ -40,6 +51,10 @@ def default(field: str, kinds: pd.Series, reading: Reading) -> Floats:
             reading.doubt(f"No link is of the kind {kind!r}, for which {field} was given.")
         values[str(kind).lower()] = checks.positive(value, field)
     return kinds.map(values).to_numpy(float)
+
+
+def rank_of(kind: str) -> float:
+    return _RANKS.get(kind, np.nan)
 
 
 def chief_kind(kinds: set[str]) -> str:

@@ -1,6 +1,7 @@
 """Where traffic enters, turns and leaves: from link flows, from trips, or from nothing."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +28,8 @@ class Traffic(NamedTuple):
     shares: Floats  # For each turn, its share of the traffic that goes on.
     load: Floats  # For each link, the flow that wants to use it.
     departures: pd.DataFrame | None = None  # Where demand changes: link, start, end and flow.
+    breaks: Sequence[float] = ()  # The times at which shares change.
+    changing: Mapping[int, Floats] = {}  # For some turns, the share before and after each.
 
 
 def from_flows(
@@ -69,7 +72,10 @@ def from_trips(assigned: Assigned, turns: Turns, likely: Floats, reading: Readin
             "The shares are the same throughout."
         )
     else:
-        reading.note(f"{text}, taken as one hour's.")
+        period = reading.options.period
+        reading.note(
+            f"{text} an hour, over {period:g} h." if period else f"{text}, taken as one hour's."
+        )
     ending, shares = (
         assigned.stopping / np.where(load > 0, load, 1),
         turns.shares(assigned.turning, likely),
@@ -79,7 +85,7 @@ def from_trips(assigned: Assigned, turns: Turns, likely: Floats, reading: Readin
 
 def steps(start: Any, end: Any, flow: Any, duration: float | None) -> tuple[Floats, Floats]:
     """The times at which the sum of some flows changes, and its values before and after each."""
-    start, end = (np.minimum(side, duration or np.inf) for side in (start, end))
+    start, end = (np.clip(side, 0, duration or np.inf) for side in (start, end))
     breaks = np.unique(np.r_[start, end])
     first, last = np.searchsorted(breaks, start), np.searchsorted(breaks, end)
     total, running = (
@@ -93,10 +99,8 @@ def steps(start: Any, end: Any, flow: Any, duration: float | None) -> tuple[Floa
 
 def invented(turns: Turns, capacity: Floats, shares: Floats, reading: Reading) -> Traffic:
     """Light traffic that enters and leaves at the loose ends, and elsewhere only if it must."""
-    graph, allowed = turns.matrix(shares), turns.matrix(np.ones(len(shares)))
-    graph.eliminate_zeros()
-    exits, entries = graph.sum(axis=1) == 0, np.bincount(turns.target, minlength=turns.links) == 0
-    ending = np.where(exits, 1.0, _STOPPING * ~_reached(graph.T, exits))
+    allowed, ending = turns.matrix(np.ones(len(shares))), ways_out(turns, shares)
+    entries = np.bincount(turns.target, minlength=turns.links) == 0
     # Parts that no entry feeds make their own traffic, but an unused U-turn's target does not.
     unfed = ~_reached(allowed, entries)
     starting = capacity * np.where(entries, 1.0, _STOPPING * unfed)
@@ -112,6 +116,14 @@ def invented(turns: Turns, capacity: Floats, shares: Floats, reading: Reading) -
         f"busiest road to {BUSIEST:.0%}, and shares that favour big roads and straight on."
     )
     return Traffic(starting * scale, ending, shares, steady * scale)
+
+
+def ways_out(turns: Turns, shares: Floats) -> Floats:
+    """The share that ends its trip on each link, if none does that can still reach an exit."""
+    graph = turns.matrix(shares)
+    graph.eliminate_zeros()
+    exits = graph.sum(axis=1) == 0
+    return np.where(exits, 1.0, _STOPPING * ~_reached(graph.T, exits))
 
 
 def _reached(graph: sparse.sparray, starts: NDArray[np.bool_]) -> NDArray[np.bool_]:

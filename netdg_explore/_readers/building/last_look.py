@@ -7,13 +7,14 @@ from scipy.sparse import csgraph
 
 from ..._model.checks import Floats
 from ..parsing import units
+from ..parsing.workbooks import is_workbook
 from ..reading import Reading, counted, listed
 from .survey import Survey
 
 # How the name of a column may look that holds what was assumed, and what to call it instead.
 _LOOKALIKES = [
     ("speed", r"spe?e?d|veloc|limit|kph|mph|km.?h", "speed"),
-    ("speed", r"fftt|(travel|flow).?time", "free_flow_time (min)"),
+    ("speed", r"fft|time", "free_flow_time (min)"),
     ("lanes", r"lanes|lane.?(num|count)|n.?lane|^lane$", "lanes"),
     ("capacity", r"[ck]ap(?!pa)", "total_capacity"),
     ("jam density", r"jam|kappa", "jam_density"),
@@ -22,6 +23,7 @@ _LOOKALIKES = [
 ]
 _DEMAND_FILE = r"trip|demand|flow|(^|[\W_])od[\W_]"
 _MOST_NAMED = 40
+_SEVERAL_HOURS = 3  # A road that is so overfilled suggests more than an hour's demand.
 
 
 def check_size(survey: Survey, lengths: Floats, reading: Reading) -> None:
@@ -68,6 +70,8 @@ def check_load(survey: Survey, load: Floats, capacity: Floats, reading: Reading)
             f"Flows exceed capacity on {counted(over, 'link')}, so queues will grow. The worst is "
             f"{survey.links['name'][filled.argmax()]!r}, at {filled.max():,.2f} times. All would "
             f"fit at a demand_scale of about {scale / filled.max():.2g}."
+            + " If the demand is that of several hours, pass their number as period."
+            * bool(filled.max() > _SEVERAL_HOURS and not reading.options.period)
         )
     elif scale == 1 and filled.max() < 0.005:
         reading.doubt(
@@ -77,7 +81,7 @@ def check_load(survey: Survey, load: Floats, capacity: Floats, reading: Reading)
 
 
 def name_the_unused(reading: Reading) -> None:
-    """All that was passed over is named. What may have spared an assumption is a doubt."""
+    """All that was passed over is named. Beside an assumption, it is a doubt."""
     for given, other in (reading.options.columns or {}).items():
         if given not in reading.renamed:
             raise ValueError(
@@ -92,6 +96,27 @@ def name_the_unused(reading: Reading) -> None:
                 f"Had no {thing} for some links, and did not use the column {like[0]!r} of "
                 f"{table}. If it is the {column}, pass columns={{{like[0]!r}: {column!r}}}."
             )
+            columns = [name for name in columns if name != like[0]]
+    parts = [
+        f"the {'sheet' if is_workbook(path) else 'layer'} {name}"
+        for path, name in reading.parts
+        if (path, name) not in reading.used_parts
+    ]
+    # Next to no file has a jam density, and lanes matter little once the capacity is known.
+    if assumed := sorted(reading.assumed - {"jam density", "lanes"}):
+        what = f"Assumed the {', '.join(assumed)}".replace(
+            f", {assumed[-1]}", f" and {assumed[-1]}"
+        )
+        if columns:
+            reading.doubt(
+                f"{what}, and did not use {listed(columns, _MOST_NAMED)} of {table}. If that "
+                "tells more, map it to one of our names with the option columns."
+            )
+        if parts:
+            reading.doubt(
+                f"{what}, and did not use {', '.join(parts)}. If it "
+                "holds the nodes, trips or turn_counts, give it that name."
+            )
     for name in reading.unused_files:
         if "demand" in reading.assumed and re.search(_DEMAND_FILE, name, re.IGNORECASE):
             reading.doubt(f"Invented the demand, and did not use {name}. Pass its path as trips.")
@@ -100,5 +125,6 @@ def name_the_unused(reading: Reading) -> None:
         for table, columns in reading.unused_columns.items()
         if columns
     ] + [listed(reading.unused_files, _MOST_NAMED)] * bool(reading.unused_files)
+    unused += [listed(parts, _MOST_NAMED)] * bool(parts)
     if unused:
         reading.note(f"Not used: {'; '.join(unused)}.")

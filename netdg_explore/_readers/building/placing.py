@@ -15,6 +15,7 @@ from .survey import Survey
 _NOT_ON_EARTH = ("local", "none")  # What crs may say of plain coordinates.
 _EARTH = pyproj.Geod(ellps="WGS84")
 _FAR_APART = 0.05
+_SWAP = "Exchange the two columns, so that x is the longitude and y the latitude"
 _FITS = (0.85, 1.5)  # Stated length over drawn length, for a unit that is likely right…
 _TOLERATED = (0.7, 2.0)  # …and for one that is not clearly wrong.
 
@@ -57,6 +58,8 @@ def place(survey: Survey, reading: Reading) -> Placed:
             False,
         )
     else:
+        if not _points_east_and_north(points.mean(), crs):  # The map would be mirrored.
+            points, crs = georeference.transformed(points, crs), pyproj.CRS(WGS84)
         if crs.is_geographic and np.ptp(points.real) > 180:  # Across the date line.
             points = np.where(points.real < points.real.max() - 180, points + 360, points)
         degrees = georeference.transformed(points, crs)
@@ -113,6 +116,17 @@ def _between(starts: Points, ends: Points) -> Floats:
     return np.array(_EARTH.inv(*coordinates)[2]) / 1000
 
 
+def _points_east_and_north(middle: complex, crs: pyproj.CRS) -> bool:
+    """A grid may be turned a little. But some have an axis to the south, or to the west."""
+    step = 1e-4 if crs.is_geographic else 1.0
+    here, along_x, along_y = georeference.transformed(middle + step * np.array([0, 1, 1j]), crs)
+    x, y = (
+        complex((end - here).real * np.cos(np.radians(here.imag)), (end - here).imag)
+        for end in (along_x, along_y)
+    )
+    return not (x.real < abs(x.imag) or y.imag < abs(y.real))
+
+
 def _flat_map(points: Points, crs: pyproj.CRS) -> Georeference:
     """A map in km that is true to scale in its middle."""
     middle, step = points.mean(), 1e-4 if crs.is_geographic else 1.0
@@ -142,6 +156,17 @@ def _crs(
     if like_degrees:
         reading.note("Took the coordinates for longitude and latitude. If not, pass crs.")
         return pyproj.CRS(WGS84)
+    if (
+        _look_like_degrees(points.imag + 1j * points.real)
+        and not _FITS[0] <= ratio <= _TOLERATED[1]
+    ):
+        text = (
+            f"the coordinates look swapped, as in {_example(points)}. {_SWAP}, or pass crs='local'."
+        )
+        if needed:
+            reading.refuse(survey.source, text)
+        else:
+            reading.doubt(text[0].upper() + text[1:])
     reading.note("No CRS is known, so to_geojson will need one.")
     return None
 
@@ -150,10 +175,14 @@ def _borne_out(crs: pyproj.CRS, points: Points, like_degrees: bool) -> pyproj.CR
     degrees = georeference.transformed(points, crs)
     if not georeference.on_earth(degrees) or (crs.is_projected and like_degrees):
         raise ValueError(
-            f"Coordinates such as ({points[0].real:.8g}, {points[0].imag:.8g}) do not fit the CRS "
-            f"{crs.name!r}. See that x is east and y is north, and pass the right crs."
+            f"Coordinates such as {_example(points)} do not fit the CRS {crs.name!r}. "
+            "See that x is east, or the longitude, and y the latitude, and pass the right crs."
         )
     return crs
+
+
+def _example(points: Points) -> str:
+    return f"({points[0].real:.8g}, {points[0].imag:.8g})"
 
 
 def _look_like_degrees(points: Points) -> bool:

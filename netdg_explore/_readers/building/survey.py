@@ -36,6 +36,9 @@ class Survey:
     nodes: set[str] = field(default_factory=set)  # Those of no link for cars, too.
     no_through: set[str] = field(default_factory=set)
     turns: dict[str, set[tuple[int, int]]] = field(default_factory=dict)  # The only ones at a node.
+    banned: set[tuple[int, int]] = field(default_factory=set)  # From one link to another.
+    sole_exits: dict[int, set[int]] = field(default_factory=dict)  # The only ones of a link.
+    signalled: set[str] = field(default_factory=set)
     zones: dict[str, list[str]] = field(default_factory=dict)
     trips: Trips | None = None
     trips_are_by_zone: bool = False  # If their names would fit both zones and nodes.
@@ -66,7 +69,7 @@ def link_frame(
     given = zip(names or [""] * len(tails), tails, heads, strict=True)
     columns = {
         "name": distinct(name or f"{tail}-{head}" for name, tail, head in given),
-        **{"tail": tails, "head": heads, "kind": "", "label": ""},
+        **{"tail": tails, "head": heads, "kind": "", "label": "", "on_roundabout": False},
         **dict.fromkeys(_NUMBERS.split(), np.nan),
         **known,
         "geometry": pd.Series(known.get("geometry", [None] * len(tails)), dtype=object),
@@ -89,9 +92,13 @@ def has_opposite(tails: Sequence[str], heads: Sequence[str]) -> Any:
     return np.array([pair in pairs for pair in zip(heads, tails, strict=True)], bool)
 
 
-def with_reversed(links: pd.DataFrame, both_ways: Any) -> pd.DataFrame:
-    """Add the opposite direction of some links, named "<name> back"."""
-    back = links[np.asarray(both_ways, bool)].rename(columns={"tail": "head", "head": "tail"})
+def reversed_links(links: pd.DataFrame) -> pd.DataFrame:
+    """The opposite direction of each link, named "<name> back"."""
+    back = links.rename(columns={"tail": "head", "head": "tail"})
     lines = pd.Series([None if g is None else g[::-1] for g in back.geometry], back.index, object)
-    back = back.assign(name=[f"{name} back" for name in back["name"]], geometry=lines)
+    return back.assign(name=[f"{name} back" for name in back["name"]], geometry=lines)
+
+
+def with_reversed(links: pd.DataFrame, both_ways: Any) -> pd.DataFrame:
+    back = reversed_links(links[np.asarray(both_ways, bool)])
     return pd.concat([links, back], ignore_index=True) if len(back) else links

@@ -7,19 +7,16 @@ import numpy as np
 from scipy import sparse
 
 from ..._model.checks import Floats
-from ..parsing.headers import Schema
-from ..parsing.sources import read_table
-from ..reading import Reading, TableSource
 from .survey import Survey
 
-_ROADS = {"from_road": "ib_link_id from_link from", "to_road": "ob_link_id to_link to"}
-MOVEMENTS = Schema("movements", _ROADS, list(_ROADS))
-COUNTS = Schema("turn_counts", _ROADS | {"count": "volume flow share"}, [*_ROADS, "count"])
 _STRAIGHT_ON = 2  # How much likelier going straight on is than a right-angled turn.
 
 
 class Turns:
-    """Turn k leads from link `source[k]` to link `target[k]`. They are sorted by those two."""
+    """Turn k leads from link `source[k]` to link `target[k]`. They are sorted by those two.
+
+    One that is `banned` is listed all the same, so that its target stays a part of the junction.
+    """
 
     def __init__(self, survey: Survey, dead_ends_turn: bool) -> None:
         self.tails, self.heads = survey.links["tail"].tolist(), survey.links["head"].tolist()
@@ -43,7 +40,16 @@ class Turns:
             for target in self.leaving[node]
             if node not in survey.turns or (source, target) in survey.turns[node]
         ]
+        open_pairs = {
+            (a, b)
+            for a, b in pairs
+            if (a, b) not in survey.banned and b in survey.sole_exits.get(a, [b])
+        }
+        able = {a for a, _ in open_pairs}
+        self.stranded = sorted({self.names[a] for a, _ in pairs if a not in able})
+        pairs = [pair for pair in pairs if pair[0] in able]
         self.source, self.target = np.array(pairs, int).reshape(-1, 2).T
+        self.banned = np.array([pair not in open_pairs for pair in pairs], bool)
 
     def index(self, source: Any, target: Any) -> Any:
         return np.searchsorted(self.source * self.links + self.target, source * self.links + target)
@@ -57,6 +63,7 @@ class Turns:
 
     def shares(self, weights: Floats, otherwise: Any = 0.0) -> Floats:
         """Weights scaled to sum to 1 out of each link, or `otherwise` where they are all 0."""
+        weights = weights * ~self.banned
         total = self.out_of(weights)[self.source]
         return np.where(total > 0, weights / np.where(total > 0, total, 1), otherwise)
 
@@ -71,21 +78,3 @@ class Turns:
         tails, heads = np.array(self.tails), np.array(self.heads)
         onward = heads[self.target] != tails[self.source]
         return self.shares(weights * onward, self.shares(weights))
-
-    def counted(self, source: TableSource, reading: Reading) -> Floats:
-        """The count for each turn, from a table of from_road, to_road and count."""
-        table = read_table(source, COUNTS, reading)
-        index = {
-            (self.names[a], self.names[b]): k
-            for k, (a, b) in enumerate(zip(self.source, self.target, strict=True))
-        }
-        counts, values = np.zeros(len(self.source)), table.numbers("count", needed=True)
-        for k, pair in enumerate(zip(table.ids("from_road"), table.ids("to_road"), strict=True)):
-            if pair not in index:
-                exits = ", ".join(repr(b) for a, b in index if a == pair[0]) or "no road"
-                table.fail(
-                    k,
-                    f"road {pair[0]!r} has no turn to {pair[1]!r}. It leads to {exits}.",
-                )
-            counts[index[pair]] += values[k]
-        return counts

@@ -6,6 +6,7 @@ from scipy.sparse import csgraph
 from ..reading import Reading, counted, listed
 from .survey import Survey, Trips
 
+CUSTOM = 0.9  # What holds for this part of a network's zones is its custom.
 _NO_COINCIDENCE = 20  # So many zones do not hold the node of their own number by chance.
 _AREA = 5  # A zone with so many nodes is an area, and not just the ways in and out of a place.
 
@@ -43,7 +44,7 @@ def _are_zones(survey: Survey, trips: Trips, named: set[str], nodes: set[str]) -
 
 def _numbered_like_nodes(survey: Survey) -> bool:
     """Whether it is this network's custom that a zone holds the node of its own number."""
-    return np.mean([zone in inside for zone, inside in survey.zones.items()]).item() >= 0.9
+    return np.mean([zone in inside for zone, inside in survey.zones.items()]).item() >= CUSTOM
 
 
 def _members(

@@ -18,7 +18,7 @@ from ..parsing.sources import read_table
 from ..parsing.table import Table
 from ..reading import Reading, counted, listed
 from .links import FIGURES, figures
-from .nodes import COORDINATES, add_nodes, check_known
+from .nodes import COORDINATES, add_centroids, add_nodes, check_known, named_like_their_zones
 from .osm_tags import NOT_FOR_CARS
 from .trip_tables import read_trips
 
@@ -43,6 +43,7 @@ _NODES = Schema(
     _plain("node_id zone_id node_type") | COORDINATES | {"ctrl_type": "control_type"},
     ["node_id"],
     files.MAX_PLACES,
+    remarks=["ctrl_type"],
 )
 _CONFIG = Schema(
     "config",
@@ -91,7 +92,8 @@ def read_gmns(
     names = _names(every_link, must_be_distinct=len(movements) > 0)
     types = zip(nodes.ids("node_id"), nodes.words("node_type"), strict=True)
     centroids = {node for node, kind in types if "centroid" in kind}
-    kept = _for_cars(every_link, cars, centroids)
+    likely = set() if centroids else named_like_their_zones(nodes, "node_id")
+    kept = _for_cars(every_link, cars, centroids | likely)
     links = every_link.only(kept)
     files.check_count(links.source, len(links), files.MAX_LINKS, "links")
     length_unit, speed_unit = _units(links, config, length_unit, speed_unit)
@@ -114,9 +116,10 @@ def read_gmns(
     survey.crs = (config.ids("crs", needed=False) or [""])[0] or None
     add_nodes(survey, nodes, "node_id")
     _add_movements(survey, movements, every_link, cars)
-    controls = nodes.words("ctrl_type")  # osm2gmns used to write 1 for a signal.
-    if signals := sum("signal" in word or word in ("1", "1.0") for word in controls):
-        reading.note(f"Left out the signals at {counted(signals, 'node')}.")
+    add_centroids(survey, likely, "whose id is their zone's", reading)
+    controls = zip(nodes.ids("node_id"), nodes.words("ctrl_type"), strict=True)
+    # osm2gmns used to write 1 for a signal.
+    survey.signalled = {node for node, word in controls if re.search(r"signal|(^| )1\b", word)}
     survey.trips = read_trips(files.find(folder, r"demand\.csv"), reading)
     reading.unused_files = files.unopened(folder, reading)
     return build(survey, reading)
@@ -136,7 +139,7 @@ def _units(links: Table, config: Table, length: str | None, speed: str | None) -
             units.size(setting, quantity, f"{config.source}: {key}")
             return setting
         if any(links.words(column)):
-            links.reading.note(f"No unit of {quantity} is stated, so it is taken as {otherwise}.")
+            links.reading.note_unit(quantity, otherwise)
         return units.Unstated(otherwise)
 
     length = choose("length", length, long_length, "long_length", "m")

@@ -8,10 +8,11 @@ from ..parsing import units
 from ..parsing.table import Table
 
 FIGURES = {
-    "free_flow_time": "travel_time fftt",
+    "free_flow_time": "travel_time fftt fft",
     "lanes": "number_of_lanes num_lanes",
     "lane_capacity": "capacity_per_lane lane_cap",
-    **dict.fromkeys(["length", "capacity", "total_capacity", "jam_density", "flow"], ""),
+    "capacity": "cap",
+    **dict.fromkeys(["length", "total_capacity", "jam_density", "flow"], ""),
 }
 
 

@@ -5,12 +5,16 @@ import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csgraph
 
 from ..._model import georeference
 from ..building.survey import Survey
+from ..building.zones import CUSTOM
 from ..parsing import units
 from ..parsing.geometry import points_of
 from ..parsing.table import Table
+from ..reading import Reading, counted
 
 COORDINATES = {
     **{"x": "x_coord easting", "y": "y_coord northing", "geometry": ""},
@@ -22,7 +26,7 @@ def add_nodes(survey: Survey, nodes: Table, name: str) -> None:
     """Their names, places and zones."""
     names = nodes.ids(name)
     has_lines = any(line is not None for line in survey.links.geometry)
-    points, crs = _points(
+    points, crs = places_of(
         nodes, x_has_meaning=bool(has_lines or survey.crs or nodes.reading.options.crs)
     )
     unit = nodes.units.get("x", "")
@@ -44,7 +48,7 @@ def add_nodes(survey: Survey, nodes: Table, name: str) -> None:
             survey.zones.setdefault(zone, []).append(node)
 
 
-def _points(nodes: Table, x_has_meaning: bool) -> tuple[georeference.Points, object]:
+def places_of(nodes: Table, x_has_meaning: bool) -> tuple[georeference.Points, object]:
     """The nodes' places, and their CRS if the table tells it."""
     plain, degrees = (
         nodes.numbers(east, signed=True) + 1j * nodes.numbers(north, signed=True)
@@ -57,6 +61,35 @@ def _points(nodes: Table, x_has_meaning: bool) -> tuple[georeference.Points, obj
     if np.isnan(degrees).all() or (x_has_meaning and not np.isnan(plain).all()):
         return plain, nodes.crs
     return degrees, georeference.WGS84
+
+
+def named_like_their_zones(nodes: Table, name: str) -> set[str]:
+    """The centroids, in the custom of GMNS+ and DTALite. A few such nodes are a coincidence."""
+    zones = nodes.ids("zone_id", needed=False)
+    found = {node for node, zone in zip(nodes.ids(name), zones, strict=True) if node == zone}
+    return found if len(found) >= CUSTOM * len(set(zones) - {""}) else set()
+
+
+def add_centroids(survey: Survey, likely: set[str], why: str, reading: Reading) -> None:
+    """Some files put their zones on real junctions. Closing those would cut the streets apart."""
+    if not likely or survey.links.empty:
+        return
+    nodes, _, graph = survey.graph()
+    others = np.flatnonzero([node not in likely for node in nodes])
+    whole = csgraph.connected_components(graph, connection="strong")[1][others]
+    parts = csgraph.connected_components(graph.tocsr()[others][:, others], connection="strong")[1]
+    which = f"{counted(len(nodes) - len(others), 'node')} {why}"
+    if len(others) and _pairs_together(parts) >= CUSTOM * _pairs_together(whole):
+        survey.no_through |= likely
+        reading.note(f"Took {which} for centroids, which carry no through traffic.")
+    else:
+        (reading.doubt if len(others) else reading.note)(
+            f"Traffic may pass through {which}. As centroids, they would cut the network apart."
+        )
+
+
+def _pairs_together(parts: NDArray[np.int32]) -> float:
+    return float((np.bincount(parts).astype(float) ** 2).sum())
 
 
 def check_known(links: Table, ends: Sequence[str], nodes: Table, name: str) -> None:

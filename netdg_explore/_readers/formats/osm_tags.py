@@ -36,21 +36,24 @@ TAGS = (
     *("lanes", "lanes:forward", "lanes:backward", "lanes:both_ways"),
     *("speed_kph", "maxspeed", "maxspeed:forward", "maxspeed:backward", *_IMPLICIT),
 )
-# Limits in km/h that a tag such as DE:urban implies, from the OSM wiki by way of OSMnx 2.1.
+# Limits in km/h that a tag such as DE:urban implies, from the OSM wiki by way of OSMnx 2.1, and
+# from OSRM's profile for cars where that is nearer to the law.
 # For each kind of place: the commonest limit, and the countries with another.
 _LIMITS: dict[str, tuple[float, dict[float, str]]] = {
-    "urban": (50, {30: "be-bru ph", 40: "ar", 60: "by ru", 65: "ca-ab", 70: "uz"}),
+    "urban": (50, {30: "be-bru ph", 40: "ar", 60: "by ru za", 65: "ca-ab", 70: "uz"}),
     "rural": (
         90,
-        {70: "be-bru be-vlg se", 75: "ca-qc", 80: "ca-bc ca-on ch de dk fi fr nl no ph rs"}
-        | {100: "at uz", 110: "ar"},
+        {70: "be-bru be-vlg se", 75: "ca-qc", 80: "ca-bc ca-on ch dk fi fr nl no ph rs"}
+        | {100: "at de uz za", 110: "ar"},
     ),
-    "trunk": (110, {90: "es sk", 100: "at ch fi pt ro rs", 120: "be bg"}),
+    "trunk": (110, {90: "es sk", 100: "at ch fi nl pt ro rs", 120: "be bg"}),
     "motorway": (
         130,
-        {100: "ca-qc", 110: "by ru uz", 112.65: "gb uk", 120: "be ch de es fi fr pt", 140: "bg"},
+        {100: "ca-qc ph", 110: "by no ru uz", 112.65: "gb uk", 120: "be ch de es fi pt"}
+        | {140: "bg pl"},
     ),
-    "living_street": (20, {10: "rs", 15: "de", 30: "uz"}),
+    "living_street": (20, {7: "de", 10: "rs", 30: "uz"}),
+    "expressway": (120, {}),
     "nsl": (60, {80: "ca-sk"}),
 }
 _EVERYWHERE = {
@@ -118,6 +121,17 @@ def marked_one_way(edges: Table) -> Any:
     return np.isin(ways(edges), ["along", "against"])
 
 
+def on_roundabouts(edges: Table) -> list[bool]:
+    return ["roundabout" in word for word in edges.words("junction")]
+
+
+def implies_one_way(edges: Table) -> Any:
+    """Any other way with no oneway tag is two-way."""
+    tags = zip(edges.words("junction"), edges.words("highway"), strict=True)
+    implying = {"roundabout", "circular", "motorway", "motorway_link"}
+    return np.array([bool(_words(" ".join(both)) & implying) for both in tags], bool)
+
+
 def lanes(edges: Table, tails: list[str], heads: list[str], directed: bool) -> Floats:
     """Those in each edge's own direction. On a two-way street, the plain tag counts both."""
     total, forward, backward, middle = (
@@ -134,7 +148,8 @@ def lanes(edges: Table, tails: list[str], heads: list[str], directed: bool) -> F
         directed,
     )
     two_way = np.maximum(1, np.where(np.isnan(own), shared / 2, own))
-    return np.where(one_way, np.where(np.isnan(forward), total, forward), two_way)
+    tagged = np.where(ways(edges) == "against", backward, forward)
+    return np.where(one_way, np.where(np.isnan(tagged), total, tagged), two_way)
 
 
 def speeds(edges: Table, directed: bool, bare_unit: str = "km/h") -> Floats:
@@ -161,8 +176,9 @@ def speeds(edges: Table, directed: bool, bare_unit: str = "km/h") -> Floats:
 def _by_direction(edges: Table, forward: Floats, backward: Floats, directed: bool) -> Floats:
     """The value for each edge's direction along its way, or the mean if that is not known."""
     against = np.array(edges.words("reversed") if directed else [""] * len(edges), str)
-    along = (against == "false") | (against == "") & marked_one_way(edges)
-    return np.select([along, against == "true"], [forward, backward], (forward + backward) / 2)
+    way = np.where(against == "", ways(edges), "")
+    along, back = (against == "false") | (way == "along"), (against == "true") | (way == "against")
+    return np.select([along, back], [forward, backward], (forward + backward) / 2)
 
 
 def _words(tag: str) -> set[str]:

@@ -14,7 +14,7 @@ from ..parsing import files, units
 from ..parsing.geometry import lines_of
 from ..parsing.headers import Schema
 from ..parsing.table import Table, cell
-from ..reading import Reading, counted
+from ..reading import Reading
 from . import osm_tags
 from .nodes import COORDINATES, add_nodes
 from .trip_tables import read_trips
@@ -57,8 +57,6 @@ def read_osmnx(graph_or_graphml: Any, **options: Any) -> Network:
     del reading.unused_columns[nodes.name]  # They hold nothing that the reader would assume.
     edges = edges.only(osm_tags.drivable(edges))
     files.check_count(graph.source, len(edges), files.MAX_LINKS, "links")
-    if signals := nodes.words("highway").count("traffic_signals"):
-        reading.note(f"Left out the signals at {counted(signals, 'node')}.")
     tails, heads = map(edges.ids, _ENDS)
     frame = link_frame(
         tails,
@@ -70,6 +68,7 @@ def read_osmnx(graph_or_graphml: Any, **options: Any) -> Network:
         capacity=edges.amounts("capacity"),
         flow=edges.amounts("flow"),
         kind=osm_tags.kinds(edges),
+        on_roundabout=osm_tags.on_roundabouts(edges),
         geometry=lines_of(edges),
     )
     if not graph.directed:
@@ -82,6 +81,8 @@ def read_osmnx(graph_or_graphml: Any, **options: Any) -> Network:
     survey = Survey(graph.source, frame, edges.unit("length", units.Unstated("m"), "length_unit"))
     survey.crs, survey.trips = graph.crs or None, read_trips(None, reading)
     add_nodes(survey, nodes, "node name")
+    controls = zip(nodes.ids("node name"), nodes.words("highway"), strict=True)
+    survey.signalled = {node for node, word in controls if word == "traffic_signals"}
     return build(survey, reading)
 
 

@@ -174,6 +174,8 @@ def _speeds(links: Table, given: str | None, length_unit: str, time_unit: str) -
         [units.KILOMETRES["mi"] if imperial else 1, length / units.size(time_unit, "time")]
     )
     misfit = abs(np.log(np.median(speeds[speeds > 0]) * sizes / _TYPICAL_SPEED))
+    guess = ["mph" if imperial else "km/h", f"{length_unit} per {time_unit}"][misfit.argmin()]
+    links.reading.note(f"Where the speed column serves, it is taken to be in {guess}.")
     return speeds * sizes[misfit.argmin()]
 
 

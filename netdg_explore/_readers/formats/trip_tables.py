@@ -6,10 +6,10 @@ from typing import Any
 from ..building.survey import Trips
 from ..parsing import headers, units
 from ..parsing.headers import Schema
-from ..parsing.periods import periods_of
+from ..parsing.periods import TIMES, periods_of
 from ..parsing.sources import read_table
 from ..parsing.table import Table
-from ..reading import Reading, TableSource, counted
+from ..reading import Reading, TableSource, counted, listed
 from . import tntp_files
 
 TRIPS = Schema(
@@ -21,17 +21,18 @@ TRIPS = Schema(
         "d_node_id to_node to_node_id d&o",
         "flow": "rate",
         "volume": "total trips demand count vehicles",
-        "start_time": "start_t t_start time_start from_time start&end begin&end",
-        "end_time": "end_t t_end time_end to_time end&start end&begin",
-        "time_period": "period",
-    },
+    }
+    | TIMES,
     ["origin", "destination"],
     dialect={  # UXsim's.
         **{"orig": "origin", "dest": "destination", "q": "flow (veh/s)"},
         **{"start_t": "start_time (s)", "end_t": "end_time (s)"},
     },
+    as_matrix=("origin", "destination", "volume"),
 )
-_TIME_LIKE = re.compile(r"^time|start|begin|depart|period|hour|interval|slice", re.IGNORECASE)
+_NAME_OF_A_TRIP = re.compile(
+    r"(^|[\W_])(id|no|nr|number)$|(?-i:[a-z]I[dD]$)|^(agent|person|trip)$", re.I
+)
 
 
 def read_trips(own: Any, reading: Reading) -> Trips | None:
@@ -43,22 +44,20 @@ def read_trips(own: Any, reading: Reading) -> Trips | None:
         return tntp_files.read_trips(source, reading)
     table = read_table(source, TRIPS, reading)
     column = "flow" if "flow" in table else "volume"
-    if column not in table:
-        raise ValueError(
-            f"{table.source} has no column 'flow'. It needs origin, destination, flow. "
-            "If it has another name, pass columns={'that name': 'flow'}."
-        )
+    if single := column not in table:
+        _count_each_row(table)
     if blank := table.words(column).count(""):
         tell = reading.doubt if blank > len(table) / 2 else reading.note
         tell(f"Left out {counted(blank, 'row')} of {table.name} with no {table.title(column)}.")
         table = table.only([word != "" for word in table.words(column)])
     ends = table.ids("origin"), table.ids("destination")
-    flows, periods = table.amounts(column), periods_of(table)
+    flows, periods = table.amounts(column), periods_of(table, single)
     if periods is None:
-        _look_for_times(table, *ends)
+        _look_for_times(table, *ends, single)
     elif not units.is_rate(table.units.get(column, "/h" * (column == "flow"))):
         flows = flows / (periods[1] - periods[0])
-        reading.note(f"Took {table.title(column)!r} as the vehicles in each period.")
+        if not single:
+            reading.note(f"Took {table.title(column)!r} as the vehicles in each period.")
     elif column not in table.units:
         reading.note(f"Took {table.title(column)!r} as the vehicles an hour in each period.")
     title = headers.key(table.title("origin"))
@@ -66,15 +65,42 @@ def read_trips(own: Any, reading: Reading) -> Trips | None:
     return Trips(*ends, flows, table.where, between or "either", periods)
 
 
-def _look_for_times(table: Table, origins: list[str], destinations: list[str]) -> None:
+def _count_each_row(table: Table) -> None:
+    """A list of trips repeats its pairs. With none repeated, an unknown number may be a count."""
+    numbers = [
+        name
+        for name, value in table.samples.items()
+        if re.fullmatch(r"[\d.,e ]+", value) and not _NAME_OF_A_TRIP.search(name)
+    ]
+    if numbers and len(set(zip(table.ids("origin"), table.ids("destination"), strict=True))) == len(
+        table
+    ):
+        raise ValueError(
+            f"{table.source} has no column 'flow' or 'trips'. If {numbers[0]!r} counts them, pass "
+            f"columns={{{numbers[0]!r}: 'trips'}}. If each row is one trip, add a column 'trips' "
+            "of ones."
+        )
+    table.cells["volume"] = ["1"] * len(table)
+    table.reading.note(f"Took each of the {len(table):,} rows of {table.name} for one trip.")
+    if numbers:
+        table.reading.doubt(
+            f"Took each row of {table.name} for one trip, and did not use {listed(numbers)}. "
+            f"If that counts them, pass columns={{{numbers[0]!r}: 'trips'}}."
+        )
+
+
+def _look_for_times(
+    table: Table, origins: list[str], destinations: list[str], single: bool
+) -> None:
     """An unknown column, or a pair that repeats, may mean that these trips have times."""
     unused = table.reading.unused_columns[table.name]
-    for name in [name for name in unused if _TIME_LIKE.search(name)][:1]:
+    if unknown := [name for name in unused if not _NAME_OF_A_TRIP.search(name)]:
         table.reading.doubt(
-            f"The trips go on at one rate, as {name!r} of {table.name} was not understood. "
-            "Give times in the columns start_time and end_time."
+            f"The trips go on at one rate, as {listed(unknown)} of {table.name} was not "
+            "understood. Give any times in the columns start_time and end_time."
         )
-    if repeats := len(table) - len(set(zip(origins, destinations, strict=True))):
+    repeats = len(table) - len(set(zip(origins, destinations, strict=True)))
+    if repeats and not single:
         reading = table.reading
         (reading.doubt if unused else reading.note)(
             f"Added up {counted(repeats, 'row')} of {table.name} that repeat a pair. "

@@ -12,12 +12,14 @@ QUANTITIES = {
     "length": "length",
     **dict.fromkeys(["speed", "free_speed", "maxspeed"], "speed"),
     **dict.fromkeys(["free_flow_time", "start_time", "end_time"], "time"),
-    **dict.fromkeys(["capacity", "lane_capacity", "total_capacity", "flow", "volume"], "flow"),
+    **dict.fromkeys(["capacity", "lane_capacity", "total_capacity", "flow"], "flow"),
+    **dict.fromkeys(["volume", "count"], "flow"),
     "jam_density": "density",
     **dict.fromkeys(["x", "y", "lon", "lat"], "coordinate"),
 }
 TITLE_LINES = 30
 _SHAPEFILE_LETTERS = 10
+_SIDE = re.compile(r"^(ab|ba)[\W_]*|[\W_]*(ab|ba)(?=$|[\W_])", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,10 @@ class Schema:
     needed: Sequence[str] = ()
     most_rows: int = files.MAX_ROWS
     dialect: Mapping[str, str] = field(default_factory=dict)
+    by_side: Sequence[str] = ()  # As speed_ab and BA_SPEED, these become "speed ab" and "speed ba".
+    remarks: Sequence[str] = ()  # Columns that may be there twice, since they set no figure.
+    as_matrix: Sequence[str] = ()  # What a square table's rows, columns and cells would be.
+    shape: str = ""  # That of its layer in a GIS. Lines need no other columns.
 
 
 class Match(NamedTuple):
@@ -73,12 +79,38 @@ def matches(
     found = {}
     for place, name in enumerate(header):
         new, given = renames.get(key(name), (name, ""))
-        if match := next(_meanings(new, names), None):
+        match = next(_meanings(new, names), None)
+        if schema.by_side and (given or not match):
+            match = _with_side(name, new, names, schema) or match
+        if match:
             rank = (-1 - bool(given), 0) if key(name) in renames else match.rank
             # A column keeps its own unit under a new name that states none.
-            own = (unit for _, unit in _splits(name) if given and _is_unit(unit, match.column))
+            own = (
+                unit for _, unit in _splits(name) if given and _is_unit(unit, plain(match.column))
+            )
             found[place] = Match(rank, match.column, match.unit or next(own, ""), given)
     return found
+
+
+def _with_side(
+    old: str, new: str, names: Mapping[str, tuple[int, str]], schema: Schema
+) -> Match | None:
+    """A column for one direction of travel stays so under a new name."""
+    for name in (new, old):
+        if side := _SIDE.search(name):
+            for match in _meanings(_SIDE.sub("", new, count=1), names):
+                if match.column in schema.by_side:
+                    return match._replace(column=f"{match.column} {(side[1] or side[2]).lower()}")
+    return None
+
+
+def plain(column: str) -> str:
+    """A column's name without its side."""
+    return column.removesuffix(" ab").removesuffix(" ba")
+
+
+def names_table(sheet: str, schema: Schema) -> bool:
+    return key(sheet).removesuffix("s") == key(schema.name).removesuffix("s")
 
 
 def known(line: Sequence[str], schema: Schema, mapping: Mapping[str, str] | None) -> int:

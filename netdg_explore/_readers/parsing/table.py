@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..._model.checks import Floats
-from ..reading import Reading, listed
+from ..reading import Reading, counted, listed
 from . import headers, units
 from .headers import QUANTITIES, Schema
 from .numbers import Notation, decimal_marks
@@ -21,6 +21,7 @@ from .numbers import Notation, decimal_marks
 Rows = Iterable[tuple[Any, Sequence[str]]]  # Each with its number.
 
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "<na>", "nat"}
+_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
 _TRUTH = dict.fromkeys(["1", "true", "t", "yes", "y"], True)
 _TRUTH |= dict.fromkeys(["0", "false", "f", "no", "n"], False)
 _OF_VEHICLES = ("capacity", "lane_capacity", "total_capacity", "flow", "volume", "count")
@@ -36,6 +37,7 @@ class Table:
     rows: Sequence[Any] = ()
     titles: dict[str, str] = field(default_factory=dict)  # Each column's header, as written.
     units: dict[str, str] = field(default_factory=dict)  # Those that the headers state.
+    samples: dict[str, str] = field(default_factory=dict)  # A value of each unused column.
     in_dialect: bool = False
     semicolons: bool = False
     crs: Any = None
@@ -61,10 +63,18 @@ class Table:
             numbers.append(number)
             for place, values in cells.items():
                 values.append(row[place].strip() if place < len(row) else "")
-            blank -= {p for p in blank if p < len(row) and row[p].strip().lower() not in _MISSING}
+            filled = {p for p in blank if p < len(row) and row[p].strip().lower() not in _MISSING}
+            table.samples |= {header[place].strip(): row[place].strip() for place in filled}
+            blank -= filled
         table.rows = numbers
         for column, repeats in places.items():
-            table.cells[column] = table._one_of([cells[place] for place in repeats], column)
+            versions = [cells[place] for place in repeats]
+            if column in schema.remarks:
+                versions = [
+                    [" ".join(dict.fromkeys(row)).strip() for row in zip(*versions, strict=True)]
+                ]
+            table.cells[column] = table._one_of(versions, column)
+            table._look_for_errors(column)
         unused = [
             name.strip() for p, name in enumerate(header) if p not in blank and p not in cells
         ]
@@ -83,17 +93,27 @@ class Table:
                 self.units |= {match.column: match.unit} if match.unit else {}
                 self.reading.renamed.add(match.rename)
         for column, title in self.titles.items():
-            if QUANTITIES.get(column) == "flow" and _DAILY.search(title):
-                remedy = "Give the figures for an hour, under another name."
+            is_demand = column in ("flow", "volume", "count")
+            if is_demand and self.reading.options.period:
+                continue
+            if QUANTITIES.get(headers.plain(column)) == "flow" and _DAILY.search(title):
+                remedy = "Give the figures for an hour, under another name"
+                remedy += ", or pass period=24 to spread them over the day." if is_demand else "."
                 self.reading.refuse(self.source, f"the column {title!r} is for a day. {remedy}")
         if schema.needed and not any(header):
             raise ValueError(f"{self.source} is empty. Fill it in, or remove it.")
+        if schema.shape == "LineString" and places.keys() & {"geometry", *schema.needed} == {
+            "geometry"
+        }:
+            return places
         for column in schema.needed:
             if column not in places:
                 raise ValueError(
                     f"{self.source} has no column {column!r} among [{listed(header, 12)}]. "
                     f"It needs {', '.join(schema.needed)}. If one has another name, pass "
                     f"columns={{'that name': {column!r}}}."
+                    + " A matrix needs the same zones along its top and down its first column."
+                    * bool(schema.as_matrix)
                 )
         return places
 
@@ -107,6 +127,14 @@ class Table:
         if len(repeats) > 1:
             self.reading.note(f"{self.name} repeats the column {self.titles[column]!r}.")
         return filled[0]
+
+    def _look_for_errors(self, column: str) -> None:
+        if wrong := [k for k, value in enumerate(self.cells[column]) if value in _ERRORS]:
+            self.reading.doubt(
+                f"The column {self.title(column)!r} of {self.name} has a spreadsheet's error in "
+                f"{counted(len(wrong), 'row')}, first {self.cells[column][wrong[0]]} in row "
+                f"{self.rows[wrong[0]]}. Those count as blank."
+            )
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -131,8 +159,21 @@ class Table:
 
     def pass_over(self, column: str) -> None:
         """Count a column as unused, though its name is known."""
-        if any(self.words(column)):
-            self.reading.unused_columns[self.name].append(self.title(column))
+        unused = self.reading.unused_columns[self.name]
+        if any(self.words(column)) and self.title(column) not in unused:
+            unused.append(self.title(column))
+
+    def side(self, side: str) -> "Table":
+        """A copy with the figures for "ab" or "ba". A plain column in that unit fills gaps."""
+        view = replace(self, cells={**self.cells}, titles={**self.titles}, units={**self.units})
+        for own in [column for column in self.cells if column.endswith(f" {side}")]:
+            column = headers.plain(own)
+            alike = self.units.get(own) == view.units.pop(column, None)
+            both = zip(self.texts(own), self.texts(column), strict=True)
+            view.cells[column] = [value or other * alike for value, other in both]
+            view.titles[column] = self.titles[own]
+            view.units |= {column: self.units[own]} if own in self.units else {}
+        return view
 
     def only(self, keep: Any) -> "Table":
         places = np.flatnonzero(keep).tolist()
@@ -142,7 +183,7 @@ class Table:
     def texts(self, column: str) -> list[str]:
         """A column as it is written, with "" where it is missing."""
         values = self.cells.get(column, [""] * len(self))
-        return ["" if value.lower() in _MISSING else value for value in values]
+        return ["" if value.lower() in _MISSING or value in _ERRORS else value for value in values]
 
     def words(self, column: str) -> list[str]:
         """A column of keywords. Neither case nor full-width letters matter in those."""
@@ -150,9 +191,12 @@ class Table:
 
     def ids(self, column: str, needed: bool = True, distinct: bool = False) -> list[str]:
         """A column of names. 7.0 counts as 7, since spreadsheets and pandas make one the other."""
-        values = [identifier(value) for value in self.cells.get(column, [""] * len(self))]
+        written = self.cells.get(column, [""] * len(self))
+        values = ["" if value in _ERRORS else identifier(value) for value in written]
         seen: dict[str, int] = {}
         for k, value in enumerate(values):
+            if needed and written[k] in _ERRORS:
+                self.fail(k, f"{self.title(column)} is the error {written[k]}. Mend its formula.")
             if needed and not value:
                 self.fail(k, f"{self.title(column)} is missing. Fill it in, or remove the row.")
             if distinct and value and seen.setdefault(value, k) != k:
@@ -171,6 +215,9 @@ class Table:
         """A column of numbers, with NaN where it is missing."""
         values, title = np.full(len(self), np.nan), self.title(column)
         notation = self._notation(column)
+        for k, written in enumerate(self.cells.get(column, ())):
+            if written in _ERRORS and written != "#N/A":  # That one means "not available".
+                self.fail(k, f"{title} is the error {written}. Mend its formula, or clear it.")
         for k, word in enumerate(notation.words):
             try:
                 values[k] = notation.number(word)
@@ -199,8 +246,8 @@ class Table:
             self._marks,
             self.semicolons,
             self.reading.options.decimal,
-            of_vehicles=column in _OF_VEHICLES,
-            whole=column == "lanes",
+            of_vehicles=headers.plain(column) in _OF_VEHICLES,
+            whole=headers.plain(column) == "lanes",
         )
 
     def amounts(self, column: str) -> Floats:
