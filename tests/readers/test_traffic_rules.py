@@ -66,6 +66,17 @@ def test_directions_and_figures_for_each(names):
     }
 
 
+def test_odd_codes_and_a_row_of_totals():
+    table = FORK.assign(direction=["1", "0", "−1"])
+    totals = pd.DataFrame([["Total", 3, 900, 0]], columns=table.columns)
+    network = nd.read_tables(pd.concat([table, totals]))
+    assert list(designs(network)) == ["A-X", "X-B", "X-B back", "X-C back"]
+    with pytest.raises(ValueError, match="row 2: direction is 2"):
+        nd.read_tables(FORK.assign(direction=[1, 0, 2]))
+    with pytest.raises(ValueError, match="has no links"):
+        nd.read_tables(table[:0])
+
+
 def test_a_compass_direction_is_no_code():
     network = nd.read_tables(FORK.assign(direction=["N", "E", "S"]))
     assert len(network.roads) == 3

@@ -45,6 +45,7 @@ LINKS = Schema(
     shape="LineString",
 )
 _UXSIM_REACTION_TIME = 1 / 3600
+_CODES = {1: "along", 0: "both", -1: "against"}
 _WORDS = {"along": "yes", "both": "no", "against": "-1"}
 
 
@@ -95,14 +96,21 @@ def _directions(table: Table) -> tuple[Any, Any]:
     ways, opposite = osm_tags.ways(table), has_opposite(*map(table.ids, ENDS))
     if unclear := sorted(set(np.array(table.words("oneway"))[ways == "unclear"].tolist())):
         table.reading.doubt(f"Took {listed(unclear)} in oneway to mean yes. Write yes or no.")
-    from_osm, codes = osm_tags.has_classes(table), list(map(identifier, table.words("direction")))
-    by_code = any(codes) and set(codes) <= {"", "0", "1", "-1"}
-    if by_code:
-        known = {"0": "both", "1": "along", "-1": "against"}
-        ways = np.array([known.get(code, way) for code, way in zip(codes, ways, strict=True)])
+    from_osm, ways = osm_tags.has_classes(table), ways.astype(object)
+    # A column of that name may also hold a bearing, or a point of the compass.
+    coded = [
+        identifier(word).lstrip("-−") in ("0", "1") for word in table.words("direction") if word
+    ]
+    if by_code := sum(coded) > len(coded) / 2:
+        codes = table.numbers("direction", signed=True)
+        for k in np.flatnonzero(~np.isin(np.nan_to_num(codes), list(_CODES))).tolist():
+            table.fail(
+                k, f"{table.title('direction')} is {codes[k]:g}. Write 1, 0 (both ways) or -1."
+            )
+        for code, way in _CODES.items():
+            ways[codes == code] = way
     else:
         table.pass_over("direction")
-    ways = ways.astype(object)
     flags = table.flags("directed")
     ways[[flag is False for flag in flags]] = "both"
     blank = (ways == "untagged") & np.array([flag is None for flag in flags], bool)

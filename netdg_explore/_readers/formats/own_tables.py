@@ -75,7 +75,7 @@ def read_tables(
     survey = Survey(table.source, frame, length_unit, speed_unit, crs=table.crs)
     if places is not None:
         _add_nodes(survey, places)
-    if frame.kind.str.contains("centroid").any() and not survey.no_through:
+    if any("centroid" in kind for kind in frame.kind) and not survey.no_through:
         reading.doubt("Traffic may pass through centroids. Pass nodes with a column is_centroid.")
     if movements is not None:
         add_turn_rules(survey, movements, MOVEMENTS, reading)

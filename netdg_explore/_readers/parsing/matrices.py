@@ -7,9 +7,8 @@ from itertools import chain, islice
 from ..reading import Reading
 from . import files, headers
 from .headers import Schema
-from .table import Rows, identifier
+from .table import Rows, identifier, is_total
 
-_TOTAL = re.compile(r"(grand|row|col(umn)?)?(totals?|sums?|all)")
 _NO_TRIPS = ("", "0", "0.0", "-", "–")
 
 
@@ -42,15 +41,15 @@ def names_its_columns(line: Sequence[str], schema: Schema, reading: Reading) -> 
 def _entries(
     source: str, zones: list[str], rows: Rows, schema: Schema, reading: Reading
 ) -> Iterator[tuple[object, list[str]]]:
-    totals = {zone for zone in zones if _TOTAL.fullmatch(headers.key(zone))}
+    totals = {zone for zone in zones if is_total(zone)}
     count, seen = 0, set()
     for number, row in rows:
         if not "".join(row).strip():
             continue
         zone, *values = (cell.strip() for cell in row)
-        if totals or _TOTAL.fullmatch(headers.key(zone)):
+        if totals or is_total(zone):
             reading.note("Left out the matrix's totals.")
-        if _TOTAL.fullmatch(headers.key(zone)):
+        if is_total(zone):
             continue
         if zone in seen or any(values[len(zones) :]):
             raise ValueError(

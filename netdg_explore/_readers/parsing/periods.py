@@ -21,7 +21,7 @@ _SIDES = ("start_time", "end_time")
 _CLOCK = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?:\s*([AaPp])[Mm])?")
 _PERIOD = re.compile(r"(\d\d?):?([0-5]\d)\s*[_–-]\s*(\d\d?):?([0-5]\d)")  # DTALite's 0700_0800.
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d[ T]\d.*")
-_LOCAL_DATE = re.compile(rf"(\d{{1,4}}[./-] ?\w{{1,3}}[./-] ?\d{{1,4}}),? +({_CLOCK.pattern})")
+_LOCAL_DATE = re.compile(rf"(\d{{1,4}}[./ -] ?\w{{1,3}}[./ -] ?\d{{1,4}}),? +({_CLOCK.pattern})")
 _DATE_FORMS = [
     *(form for year in ("%Y", "%y") for form in (f"%d.%m.{year}", f"%d-%b-{year}")),
     *(
@@ -32,6 +32,7 @@ _DATE_FORMS = [
     ),
     "%Y/%m/%d",
     "%Y.%m.%d",
+    "%d %b %Y",
 ]
 
 
@@ -140,7 +141,9 @@ def _by_local_date(table: Table, sides: Sequence[str]) -> list[Floats]:
     """Whether the day or the month comes first matters only if that changes the days between."""
     first = table.cells["start_time"][0]
     found = [match for side in sides for match in _all_like(_LOCAL_DATE, table, side, first)]
-    dates, which = np.unique([match[1].replace(" ", "") for match in found], return_inverse=True)
+    dates, which = np.unique(
+        [re.sub(r"(?<=\W) ", "", match[1]) for match in found], return_inverse=True
+    )
     readings = (pd.to_datetime(dates, format=form, errors="coerce") for form in _DATE_FORMS)
     days = {tuple((each - each.min()).days) for each in readings if each.notna().all()}
     if len(days) != 1:

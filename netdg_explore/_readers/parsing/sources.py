@@ -101,5 +101,5 @@ def _header_and_separator(content: str, schema: Schema, reading: Reading) -> tup
         key=lambda split: (headers.known(split[0], schema, mapping), -split[1], len(split[0])),
     )
     if schema.as_matrix and not names_its_columns(names, schema, reading):
-        _, skipped, mark = max(splits, key=lambda split: (sum(map(bool, split[0][1:])), -split[1]))
+        *_, mark = max(splits, key=lambda split: (sum(map(bool, split[0][1:])), -split[1]))
     return skipped, mark

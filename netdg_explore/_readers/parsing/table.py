@@ -61,11 +61,16 @@ class Table:
                     "Put quotes round any value that holds the separator."
                 )
             numbers.append(number)
+            label = row[0]
             for place, values in cells.items():
                 values.append(row[place].strip() if place < len(row) else "")
             filled = {p for p in blank if p < len(row) and row[p].strip().lower() not in _MISSING}
             table.samples |= {header[place].strip(): row[place].strip() for place in filled}
             blank -= filled
+        if len(numbers) > 2 and is_total(label):
+            reading.note(f"Left out the last row of {table.name}, which says {label.strip()!r}.")
+            for values in (numbers, *cells.values()):
+                values.pop()
         table.rows = numbers
         for column, repeats in places.items():
             versions = [cells[place] for place in repeats]
@@ -287,6 +292,10 @@ def cell(value: Any) -> str:
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     # A true number such as 1.125 must never be taken for one with a thousands separator.
     return str(value) + "e0" * (isinstance(value, float | np.floating) and str(value)[-4:-3] == ".")
+
+
+def is_total(label: str) -> bool:
+    return bool(re.fullmatch(r"(grand|row|col(umn)?)?(totals?|sums?)", headers.key(label)))
 
 
 def identifier(value: str) -> str:
