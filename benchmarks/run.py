@@ -11,6 +11,7 @@ import precision
 import releases
 import roads
 import routing
+import signals
 import start_up
 from llvmlite.binding import get_host_cpu_name
 
@@ -21,7 +22,7 @@ parser.add_argument(
     "--data",
     type=Path,
     default=Path(__file__).resolve().parents[2] / "shared/data",
-    help="a folder with tntp/Anaheim, gmns/Lima, osmnx/Nootdorp and tables/UXsim_Sioux_Falls",
+    help="a folder with tntp/Anaheim, gmns/Lima, osmnx/Nootdorp, tables/ and sumo/",
 )
 arguments = parser.parse_args()
 parts = {
@@ -32,6 +33,7 @@ parts = {
     "pyclaw": lambda: precision.against_pyclaw(arguments.plot),
     "uxsim": lambda: routing.against_uxsim(arguments.data),
     "equilibrium": lambda: routing.equilibrium_against_uxsim(arguments.data),
+    "sumo": lambda: signals.against_sumo(arguments.data),
     "fluxes": networks.under_each_flux,
     "growth": networks.as_grids_grow,
     "cores": roads.on_two_cores,

@@ -40,6 +40,9 @@ from ._readers.formats.gmns import read_gmns as read_gmns
 from ._readers.formats.osmnx import read_osmnx as read_osmnx
 from ._readers.formats.own_tables import read_tables as read_tables
 from ._readers.formats.tntp import read_tntp as read_tntp
+from ._readers.sumo.reader import read_sumo as read_sumo
+from ._signals.sumo_file import to_sumo_signals as to_sumo_signals
+from ._signals.tuning import tune_signals as tune_signals
 from ._solve.solve import BoundsError as BoundsError
 from ._solve.solve import solve as solve
 from ._solver.registry import flux_names as flux_names

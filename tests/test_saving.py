@@ -99,6 +99,14 @@ def test_files_of_format_2_open():
         np.testing.assert_allclose(old[name], new[name], atol=1e-9, err_msg=name)
 
 
+def test_files_of_format_3_open():
+    street = nd.Network.from_json(SAVED / "network-3.json")
+    assert json.loads(street.to_json())["format_version"] == 3
+    assert street.road("east1_0").lane_of == "east1"
+    assert '<phase duration="37" state="rrrGGgrrrGGg" />' in nd.to_sumo_signals(street)
+    assert nd.Network.from_dataset(nd.solve(street, 0.05, flux="fifo", cells=1)) == street
+
+
 def test_a_routed_result_goes_there_and_back(tmp_path):
     ds = nd.solve(nd.gallery.network("braess"), 600, routing="reactive", cells=4)
     nd.save_result(ds, tmp_path / "routed.nc")

@@ -10,6 +10,7 @@ from .ends import Closed, Demand
 from .junction import Junction, Matrix
 from .road import Road
 from .schedule import Schedule
+from .signal import Signal
 
 if TYPE_CHECKING:
     from .network import Network
@@ -113,7 +114,7 @@ def _with_entry(
         usual = sum(priority) / sum(capacity[source] for source in junction.incoming)
         priority = (*priority, usual * capacity[road])
     if signal:
-        signal = replace(signal, green={**signal.green, road: (0, signal.cycle)})
+        signal = _for_roads(signal, (*junction.incoming, road))
     incoming, alpha = (*junction.incoming, road), _reshared(junction, turning)
     return replace(junction, incoming=incoming, alpha=alpha, priority=priority, signal=signal)
 
@@ -176,8 +177,7 @@ def _without(
 
     weights, signal = dict(zip(junction.incoming, junction.priority or (), strict=False)), None
     if junction.signal:
-        green = {source: junction.signal.green[source] for source in exits}
-        signal = replace(junction.signal, green=green)
+        signal = _for_roads(junction.signal, tuple(exits))
     return Junction(
         junction.name,
         list(exits),
@@ -188,6 +188,14 @@ def _without(
         signal=signal,
         forbidden=[(a, b) for a, b in junction.forbidden if a in exits and b != road],
     )
+
+
+def _for_roads(signal: Signal, roads: tuple[str, ...]) -> Signal:
+    """A road that is new to it always has green."""
+    green = {road: signal.green.get(road, (0, signal.cycle)) for road in roads}
+    if program := signal.program:
+        program = replace(program, links={road: program.links.get(road, ()) for road in roads})
+    return replace(signal, green=green, program=program)
 
 
 def _reshared(junction: Junction, change: Callable[[Turning], Turning]) -> Any:

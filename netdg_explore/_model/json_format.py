@@ -17,12 +17,13 @@ from .ends import Closed, Demand, Density, Extrapolate, Free
 from .georeference import Georeference
 from .junction import Junction
 from .piecewise import Piecewise
+from .program import Program
 from .road import Road, initial_density, starts_from_function
 from .schedule import Schedule
 from .signal import Signal
 from .trip import Trip
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAX_BYTES = 500_000_000
 _FUNCTION_SAMPLES = 100
 _NO_LIMIT = "inf"  # JSON has no infinity, which these fields may hold.
@@ -34,7 +35,7 @@ _TYPES = {
     for kind in (
         *(Greenshields, Triangular, Tabulated),
         *(Closed, Free, Extrapolate, Density, Demand),
-        *(Piecewise, Schedule, Signal, Bottleneck, Georeference),
+        *(Piecewise, Schedule, Signal, Bottleneck, Georeference, Program),
     )
 }
 
@@ -48,7 +49,11 @@ def text(arguments: dict[str, Any]) -> str:
             f"Road {road.name!r}: its initial density is a function, which cannot be saved. "
             "Give it as a Piecewise or as an array of equal bins."
         )
-    head = _encode({"format_version": FORMAT_VERSION, **others})
+    # Format 3 only adds lanes and programs. A network with neither still opens in older releases.
+    is_new = any(road.lane_of for road in lists["roads"]) or any(
+        junction.signal and junction.signal.program for junction in lists["junctions"]
+    )
+    head = _encode({"format_version": FORMAT_VERSION if is_new else 2, **others})
     lines = {key: ",\n".join(map(_line, members)) for key, members in lists.items()}
     return head[:-1] + "".join(f',\n"{key}":[\n{text}\n]' for key, text in lines.items()) + "}\n"
 

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -109,12 +109,16 @@ class Network:
         """A copy in which, from `start` to `end`, at most `capacity` passes a point of a road.
 
         `at` is the point's distance from the road's start. The road keeps its other bottlenecks.
+        A name that no road has may be a `lane_of` or a `label`, and then closes all its roads.
+        The lanes of a street share the capacity.
         """
-        earlier, added = (
-            self.road(road).bottlenecks,
-            closure(f"Road {road!r}:", start, end, capacity, at),
-        )
-        return self.with_road(road, bottlenecks=(*earlier, added))
+        closed = {}
+        for each in roads_called(self, road):
+            added = closure(f"Road {road!r}:", start, end, capacity, at)
+            lanes = 1 if each.name == road else len(lanes_beside(self, each))
+            added = replace(added, capacity=scaled(added.capacity, 1 / lanes))
+            closed[each.name] = replace(each, bottlenecks=(*each.bottlenecks, added))
+        return replace(self, roads=tuple(closed.get(each.name, each) for each in self.roads))
 
     def with_new_road(
         self, road: Road, start: str | None, end: str | None, *, share: editing.Share = None
@@ -130,7 +134,7 @@ class Network:
 
     def without_road(self, name: str) -> "Network":
         """A copy without a road. With fixed shares, its traffic takes the other exits."""
-        return editing.without_road(self, name)
+        return reduce(editing.without_road, [road.name for road in roads_called(self, name)], self)
 
     def with_demand_scale(self, factor: float) -> "Network":
         """A copy in which the flow of every `Demand` and `Trip` is multiplied by `factor`."""
@@ -232,6 +236,20 @@ def junction_after(network: Network, road: str) -> Junction | None:
 def junction_before(network: Network, road: str) -> Junction | None:
     """The junction that a road leaves, or None if it starts at a boundary."""
     return network._junction_before.get(road)
+
+
+def roads_called(network: Network, name: str) -> list[Road]:
+    """The road of a name, or else the lanes that it stands for, or else the roads of that label."""
+    if isinstance(name, str) and name not in network._road_index:
+        for field in ("lane_of", "label"):
+            if found := [road for road in network.roads if getattr(road, field) == name]:
+                return found
+    return [network.road(name)]
+
+
+def lanes_beside(network: Network, road: Road) -> list[Road]:
+    """With the road itself."""
+    return [r for r in network.roads if r.lane_of == road.lane_of] if road.lane_of else [road]
 
 
 def is_u_turn(network: Network, before: str, after: str) -> bool:

@@ -31,7 +31,8 @@ class Road:
     or an array of densities on equal bins. An end that meets no junction is `Closed` upstream
     and `Free` downstream unless given. `geometry` is a list of (x, y) points, for maps only.
     `label` is what people call the road, such as a street's name. It need not be unique.
-    `bottlenecks` limit the flow at some of its points.
+    `bottlenecks` limit the flow at some of its points. Roads with the same `lane_of` are the lanes
+    of one street, in one direction, and `with_closure` takes that name for all of them.
     """
 
     name: str
@@ -43,6 +44,7 @@ class Road:
     geometry: tuple[tuple[float, float], ...] | None
     label: str | None
     bottlenecks: tuple[Bottleneck, ...]
+    lane_of: str | None
 
     def __init__(
         self,
@@ -56,6 +58,7 @@ class Road:
         geometry: ArrayLike | None = None,
         label: str | None = None,
         bottlenecks: Sequence[Bottleneck] = (),
+        lane_of: str | None = None,
     ) -> None:
         who = f"Road {name!r}:"
         if not isinstance(diagram, Greenshields | Triangular | Tabulated):
@@ -72,6 +75,7 @@ class Road:
             downstream=_checked_end(downstream, "downstream", diagram, who),
             geometry=None if geometry is None else _checked_geometry(geometry, who),
             label=None if label is None else checks.name(label, f"{who} label"),
+            lane_of=None if lane_of is None else checks.name(lane_of, f"{who} lane_of"),
         )
         checks.set_frozen_fields(
             self,

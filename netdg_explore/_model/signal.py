@@ -1,12 +1,13 @@
 """Fixed-time signals."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from . import checks
+from .program import Program, useful_greens
 
 
 @dataclass(frozen=True)
@@ -15,16 +16,20 @@ class Signal:
 
     `green` maps each incoming road to its (start, end) in the cycle, or to a list of several.
     A start after the end wraps round into the next cycle. `offset` delays the whole cycle.
+    `program` is set by `read_sumo`, and holds the phases that the greens come from.
     """
 
     cycle: float
     green: Mapping[str, Any]
     offset: float = 0.0
+    program: Program | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         cycle = checks.positive(self.cycle, "Signal cycle")
         if not isinstance(self.green, Mapping):
             raise ValueError("Signal green must map roads to times, as in {'north': (0, 30)}.")
+        if not isinstance(self.program, Program | None):
+            raise ValueError("Signal program must be that of a signal which read_sumo made.")
         windows = {road: _checked(given, cycle, road) for road, given in self.green.items()}
         offset = checks.number(self.offset, "Signal offset")
         checks.set_frozen_fields(
@@ -32,6 +37,20 @@ class Signal:
         )
         for road in windows:
             _refuse_overlap(self, road)
+
+
+def signal_of(program: Program, offset: float) -> Signal:
+    """In hours, from a program and an offset in seconds."""
+    green = {road: np.divide(useful_greens(program, road), 3600).tolist() for road in program.links}
+    return Signal(sum(program.durations) / 3600, green, offset / 3600, program)
+
+
+def follows_program(signal: Signal) -> bool:
+    """Whether its cycle and its greens are still those of its program."""
+    if signal.program is None:
+        return False
+    made = signal_of(signal.program, 0)
+    return (made.cycle, made.green) == (signal.cycle, signal.green)
 
 
 def _checked(given: Any, cycle: float, road: str) -> Any:

@@ -13,6 +13,7 @@ from .._solver.setup.topology import Topology
 
 TOPICS = ("priority", "unused traffic", "forbidden turns", "wide bottlenecks", "late changes")
 _TRIPS_BEYOND_DEMAND = 1.01  # A file's trips and its link flows agree only roughly.
+_FAR_LATER = 20  # Minutes that are taken for hours come 60 times too late.
 _LONGEST_CYCLE = 3600  # Seconds.
 
 
@@ -123,27 +124,25 @@ def _late_changes(network: Network, t_end: float, routed: bool) -> str | None:
     """The usual cause is a time in seconds, on a network in hours."""
     unit = network.units[1] if network.units else ""
 
-    def starts_late(value: float | Piecewise, at_rest: float) -> bool:
-        if not isinstance(value, Piecewise):
-            return False
-        first = next((start for start, _, level in spans(value) if level != at_rest), -math.inf)
-        return first >= t_end
+    def late_among(flows: list[tuple[str, float | Piecewise]]) -> list[str]:
+        """A run may cover only the first part of a demand, so a little later is no mistake."""
+        starts = [(name, _start(flow, at_rest=0)) for name, flow in flows]
+        too_late = t_end * (_FAR_LATER if any(start < t_end for _, start in starts) else 1)
+        return [name for name, start in starts if start >= too_late]
 
     late = {
         ("the closure of", "road"): [
             road.name
             for road in network.roads
-            if any(starts_late(each.capacity, math.inf) for each in road.bottlenecks)
+            if any(_start(each.capacity, at_rest=math.inf) >= t_end for each in road.bottlenecks)
         ],
         ("the signal at", "junction"): [
             j.name for j in network.junctions if _stands_still(j, t_end, SECONDS.get(unit, 0))
         ],
-        ("trips from", "origin"): [t.origin for t in network.trips if starts_late(t.flow, 0)],
+        ("trips from", "origin"): late_among([(t.origin, t.flow) for t in network.trips]),
     }
     if not routed:
-        late["the Demand of", "road"] = [
-            road for road, flow in _demands(network).items() if starts_late(flow, 0)
-        ]
+        late["the Demand of", "road"] = late_among(list(_demands(network).items()))
         late["the Schedule at", "junction"] = [
             j.name
             for j in network.junctions
@@ -160,6 +159,12 @@ def _late_changes(network: Network, t_end: float, routed: bool) -> str | None:
         f"The run ends at t={f'{t_end:g} {unit}'.strip()}, too soon for {'; '.join(named)}. "
         f"Raise t_end, or check that those times are in {unit or 'the same unit'}."
     )
+
+
+def _start(value: float | Piecewise, at_rest: float) -> float:
+    if not isinstance(value, Piecewise):
+        return -math.inf
+    return next((start for start, _, level in spans(value) if level != at_rest), -math.inf)
 
 
 def _stands_still(junction: Junction, t_end: float, seconds_in_unit: float) -> bool:

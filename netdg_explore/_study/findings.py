@@ -64,7 +64,7 @@ class Findings:
 
     def _moved(self, sign: int) -> pd.DataFrame:
         """The rows of `table` whose traffic changed one way: the most first, and a street once."""
-        roads = self.table.iloc[1:]
+        roads = self._with_lanes_joined()
         change = sign * roads["throughput", "change"]
         least = (_OF_A_ROAD * roads["throughput", "before"]).clip(lower=_FEW / 10 * max(self.trips))
         # The roads of one detour gain alike, and the longest says most.
@@ -72,15 +72,35 @@ class Findings:
             {
                 "vehicles": change.map("{:.2g}".format).astype(float),
                 "distance": sign * roads["distance", "change"],
-                "street": [self.road(name).label or name for name in roads.index],
+                "street": [self.street(name) for name in roads.index],
             }
         )
         ranked = keys[change > least].sort_values(["vehicles", "distance"], ascending=False)
         return roads.loc[ranked.drop_duplicates("street").index]
 
+    def _with_lanes_joined(self) -> pd.DataFrame:
+        """A street's lanes count as its first. A turn's place to wait is no road to name."""
+        roads, first_lanes, keys = self.table.iloc[1:], dict[str, str](), []
+        for name in roads.index:
+            lane_of, network = self.road(name).lane_of, self._network_with(name)
+            junction = junction_after(network, name)
+            waits = junction and name in junction.outgoing and network.roads[0].lane_of
+            keys.append(
+                first_lanes.setdefault(lane_of, name) if lane_of else None if waits else name
+            )
+        return roads.groupby(pd.Index(keys), sort=False).sum()
+
+    def street(self, name: str) -> str:
+        """What people call a road."""
+        road = self.road(name)
+        return road.label or road.lane_of or name
+
     def road(self, name: str) -> Road:
+        return self._network_with(name).road(name)
+
+    def _network_with(self, name: str) -> Network:
         before, after = self.networks
-        return (after if name in road_numbers(after) else before).road(name)
+        return after if name in road_numbers(after) else before
 
 
 def _exits(network: Network) -> list[bool]:

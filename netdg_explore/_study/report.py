@@ -112,10 +112,9 @@ def _table(found: Findings, title: str, roads: pd.DataFrame) -> str:
     largest = factor * found.table["total_time", "change"].iloc[1:].abs().max()
     rows = [[title, "before", "change", unit]]
     for name, row in roads.iterrows():
-        road = found.road(str(name))
         rows.append(
             [
-                road.label or road.name,
+                found.street(str(name)),
                 style.count_text(row["throughput", "before"], 10 * busiest),
                 _signed(row["throughput", "change"], 10 * busiest),
                 _signed(factor * row["total_time", "change"], largest),

@@ -79,9 +79,9 @@ def _where(found: Findings) -> list[str]:
 def _streets(found: Findings, roads: pd.DataFrame, with_unit: bool) -> str:
     parts: list[str] = []
     for name, change in roads["throughput", "change"].items():
-        road = found.road(str(name))
-        is_a_word = re.search(r"[^\W\d]{3}", road.name)
-        street = road.label or (road.name if is_a_word else f"road {road.name}")
+        street = found.street(str(name))
+        if not re.search(r"[^\W\d]{3}", street):  # A number or a code would not read as a road.
+            street = f"road {street}"
         which = "more" if change > 0 else "fewer"
         unit = " vehicles" * (with_unit and not parts)
         parts.append(f"{street} ({_rounded(abs(change))} {which}{unit})")

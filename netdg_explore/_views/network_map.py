@@ -42,7 +42,12 @@ class Map:
             for limit in limits(network)
         ]
         signals = [(road, j.signal) for j in network.junctions if j.signal for road in j.incoming]
-        signals = [] if whole_run else signals
+        # Among SUMO's roads only the lanes get a light. The others are too small for one.
+        signals = [
+            (road, signal)
+            for road, signal in signals
+            if not whole_run and not (signal.program and network.road(road).lane_of is None)
+        ]
         self.signal_roads = np.array(frames.rows(road for road, _ in signals), int)
         waits = [wait_for_green(signal, road, frames.times) for road, signal in signals]
         self.red = np.reshape(waits, (len(signals), len(frames.times))).T > 0

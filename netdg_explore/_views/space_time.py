@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from .._model import junction_after
 from .._model.checks import Floats
+from .._model.signal import wait_for_green
 from . import style
 from .bottlenecks import KINDS, limits
 from .frames import Frames, check_quantity
@@ -13,6 +15,8 @@ from .scene import Curves, Entry, Panel, Raster, Texts, Traces, joined
 
 _ROWS, _COLUMNS = 400, 600
 _VEHICLES = 24
+_MOST_CYCLES = 100
+_INSET = 0.006  # Half of a line on the very edge would be cut off.
 _PATH_COLOUR = "#1d2330"  # Always on the ramp's colours, whatever the theme.
 _SHADES = style.ramp(256)
 
@@ -39,7 +43,7 @@ class SpaceTime(Traces):
         paths = trajectories(frames, route)
         named = np.flatnonzero(lengths > 0.09 * edges[-1])
         margin = frames.span[0] + 0.01 * (frames.span[1] - frames.span[0])
-        barriers = _barriers(frames, rows, edges)
+        barriers = _barriers(frames, rows, edges) | _reds(frames, route, edges)
         panel = Panel(
             title=frames.flux if frames.network.junctions else "",
             x_range=frames.span,
@@ -81,7 +85,7 @@ class SpaceTime(Traces):
 def _barriers(frames: Frames, rows: Any, edges: Floats) -> dict[str, Curves]:
     """A thick line at each bottleneck's place, for as long as it acts."""
     (first, last), every, lines = frames.span, limits(frames.network), {}
-    inset = 0.006 * edges[-1]  # Half of a line on the very edge would be cut off.
+    inset = _INSET * edges[-1]
     for closed, name in KINDS.items():
         times, places = [], []
         for leg, row in enumerate(rows):
@@ -98,6 +102,20 @@ def _barriers(frames: Frames, rows: Any, edges: Floats) -> dict[str, Curves]:
         if times:
             lines[name] = Curves(joined(times), joined(places), [colour], 5)
     return lines
+
+
+def _reds(frames: Frames, route: Sequence[str], edges: Floats) -> dict[str, Curves]:
+    """A line at each signal while it is red, unless the cycles are too many to tell apart."""
+    (first, last), spells, places = frames.span, [], []
+    for name, end in zip(route, edges[1:], strict=True):
+        junction = junction_after(frames.network, name)
+        if (signal := junction and junction.signal) and last - first <= _MOST_CYCLES * signal.cycle:
+            times = np.linspace(first, last, _COLUMNS * 4)
+            is_red = wait_for_green(signal, name, times) > 0
+            turns = np.flatnonzero(np.diff(is_red, prepend=False, append=False))
+            spells += np.append(times, last)[turns].reshape(-1, 2).tolist()
+            places += [[min(end, (1 - _INSET) * edges[-1])] * 2] * (len(turns) // 2)
+    return {"red": Curves(joined(spells), joined(places), [style.CLOSED], 5)} if spells else {}
 
 
 def trajectories(frames: Frames, route: Sequence[str], count: int = _VEHICLES) -> list[Floats]:

@@ -6,6 +6,7 @@ from typing import Any
 import ipywidgets as w
 
 from .._analysis.routes import route
+from .._model.network import lanes_beside
 from .._model.piecewise import spans
 from .._solve.solve import ROUTINGS
 from .._views import style
@@ -32,7 +33,7 @@ class RoutingControls(Control):
 
 
 class ClosureControls(Control):
-    """Closes or narrows the selected road for a while. Its own bottlenecks stay as they are."""
+    """Closes or narrows the selected road, in all its lanes. Its own bottlenecks stay."""
 
     setup: Scenario
 
@@ -86,11 +87,13 @@ class ClosureControls(Control):
         self._note.value = html.escape(f"From {first} to {last}.{advice}")
 
     def _limit(self, percent: int | None) -> None:
-        name, (start, end) = self.selection.road, (self._times[k] for k in self._period.value)
-        network = self.setup.network.with_road(name, bottlenecks=self._own)
-        if percent is not None:
-            capacity = network.road(name).diagram.capacity * percent / 100
-            network = network.with_closure(name, start, end, capacity=capacity)
+        network, (start, end) = self.setup.network, (self._times[k] for k in self._period.value)
+        for lane in lanes_beside(network, network.road(self.selection.road)):
+            own = self.setup.opening.network.road(lane.name).bottlenecks
+            network = network.with_road(lane.name, bottlenecks=own)
+            if percent is not None:
+                capacity = lane.diagram.capacity * percent / 100
+                network = network.with_closure(lane.name, start, end, capacity=capacity)
         if not self.setup.baseline:
             self.setup.pin()
         self.setup._change(network=network)

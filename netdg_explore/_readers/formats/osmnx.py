@@ -1,6 +1,5 @@
 """Street networks from OSMnx, read without it."""
 
-import re
 from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
@@ -14,6 +13,7 @@ from ..parsing import files, units
 from ..parsing.geometry import lines_of
 from ..parsing.headers import Schema
 from ..parsing.table import Table, cell
+from ..parsing.xml_files import root_of
 from ..reading import Reading
 from . import osm_tags
 from .nodes import COORDINATES, add_nodes
@@ -103,12 +103,7 @@ def _table(
 def _read_graphml(path: Path, reading: Reading) -> _Graph:
     content = files.read(path, reading)
     files.check_count(path, content.count("<edge "), files.MAX_PLACES, "edges")
-    if "<!ENTITY" in content:
-        raise ValueError(f"{path} defines XML entities, which GraphML never needs. Remove them.")
-    try:
-        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", content))
-    except ElementTree.ParseError as error:
-        raise ValueError(f"{path} is not valid XML: {error}. Save the graph again.") from None
+    root = root_of(content, path)
     if (graph := root.find("{*}graph")) is None:
         raise ValueError(f"{path} holds no graph. Give a file that osmnx.save_graphml wrote.")
     keys = list(root.iterfind("{*}key"))

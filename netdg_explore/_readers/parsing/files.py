@@ -1,7 +1,10 @@
 """Finding files and decoding them. All file contents pass through here."""
 
 import codecs
+import gzip
+import io
 import re
+import zlib
 from itertools import islice
 from os import PathLike
 from pathlib import Path
@@ -14,6 +17,7 @@ MAX_PLACES = 3 * MAX_LINKS  # Nodes, or links before those that are not for cars
 MAX_ROWS = 5_000_000
 _HEAD_LINES = 100
 _DATA_FILE = r"(?!licen[cs]e|readme).*\.(csv|tsv|txt|dat|tntp|geojson|xlsx?|omx|zip|gz)"
+_GZIP = b"\x1f\x8b"
 _GUESS = "cp1252"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -90,7 +94,7 @@ def check_size(path: Path, size: int) -> None:
 
 def read(path: Path, reading: Reading) -> str:
     """A file's text, with "\\n" for every kind of line end."""
-    data = load(path, reading)
+    data = _unpacked(path, load(path, reading))
     for encoding in _encodings(data, reading.options.encoding):
         try:
             text = data.decode(encoding or _GUESS)
@@ -111,6 +115,17 @@ def read(path: Path, reading: Reading) -> str:
         f"{path} is not text in a known encoding. Save it as CSV or text in UTF-8, "
         "or pass its encoding, as in encoding='cp1250'."
     )
+
+
+def _unpacked(path: Path, data: bytes) -> bytes:
+    if not data.startswith(_GZIP):
+        return data
+    try:
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1_000_000)
+    except (OSError, EOFError, zlib.error) as error:
+        raise ValueError(f"{path} cannot be unpacked: {error}. Copy or pack it again.") from None
+    check_size(path, len(data))
+    return data
 
 
 def _encodings(data: bytes, given: str | None) -> list[str | None]:

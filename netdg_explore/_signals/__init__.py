@@ -1,0 +1,1 @@
+"""Timing signals: the search for better plans, and writing them for SUMO."""

@@ -1,0 +1,179 @@
+"""A pattern search for the signal plans with the least total time."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from .._analysis.parameters import SOLVE_OPTIONS
+from .._analysis.sweep import sweep
+from .._model import Network, checks, junction_numbers, road_numbers
+from .._solve.progress import Progress
+from .._solve.solve import solve
+from .._solver.setup.topology import Topology
+from .timing import Timing, timings_of, with_timings
+
+Plan = tuple[Timing, ...]
+
+_STEPS = (16, 8, 4, 2)  # In ticks.
+_OFFSETS_TRIED = 6
+_RESERVE = 1.2  # SUMO's drivers come and go at random, so a plan that just suits a fluid fails.
+_MOST_MOVES = 3  # Of one signal, at one size of step.
+_WORTH_IT = 1e-3  # Of the total time, shared among the signals. A lesser gain is the model's noise.
+
+
+def tune_signals(
+    network: Network,
+    t_end: float,
+    *,
+    client: Any = None,
+    workers: int | None = None,
+    progress: bool = True,
+    **solve_options: Any,
+) -> Network:
+    """A copy with the greens, offsets and cycles that give the least total time up to `t_end`.
+
+    Each plan keeps its order of phases, its clearances and a least green of 5 s. A cycle may halve
+    or double. The search is repeatable, and local. It runs under "fifo", at degree 0 on cells of
+    about a second, unless `solve_options` say otherwise. A last pair of runs with only "fifo" and
+    those options confirms the gain, or else the plans stay. The copy's notes tell which.
+
+    Plans from `read_sumo` are searched with a fifth more demand, as a reserve for chance.
+
+    client, workers: as for `sweep`.
+
+    >>> street = nd.gallery.network("signalised-corridor", offset=0)
+    >>> tuned = nd.tune_signals(street, 600)
+    >>> first, second = (junction.signal.offset for junction in tuned.junctions[:2])
+    >>> round((second - first) % 60, -1)
+    20.0
+    """
+    if not isinstance(network, Network) or not any(j.signal for j in network.junctions):
+        raise ValueError("tune_signals needs a Network with a Signal. Add one with with_junction.")
+    for name in solve_options:
+        checks.choice(name, SOLVE_OPTIONS, "The option")
+    options: dict[str, Any] = {"flux": "fifo"} | solve_options | {"times": 2, "positions": 1}
+    first = _total_time(solve(network, t_end, progress=progress, **options))
+    plan = _in_order_along_the_roads(network, timings_of(network))
+    quick = {"degree": 0} | _cells_of_a_tick(network, plan[0].tick, options) | options
+
+    for_sumo = any(j.signal and j.signal.program for j in network.junctions)
+    busy = network.with_demand_scale(_RESERVE) if for_sumo else network
+
+    def totals(plans: list[Plan]) -> list[float]:
+        build = partial(_built, busy, plans)
+        over = {"number": range(len(plans))}
+        with warnings.catch_warnings(action="ignore"):  # Those of a plan that is not kept.
+            runs = sweep(
+                build,
+                t_end,
+                over,
+                reduce=_total_time,
+                client=client,
+                workers=workers,
+                progress=False,
+                **quick,
+            )
+        return runs.value.fillna(np.inf).values.tolist()
+
+    with Progress("tuning", progress) as report:
+        tuned = with_timings(network, _search(plan, totals, report))
+    with warnings.catch_warnings(action="ignore"):
+        second = _total_time(solve(tuned, t_end, progress=progress, **options))
+    if second < first:
+        note = f"Tuned the signals. In this model, the total time fell by {1 - second / first:.1%}."
+    else:
+        tuned, note = network, "Found no better timing for the signals."
+    return replace(tuned, notes=(*network.notes, note))
+
+
+def _built(network: Network, plans: list[Plan], number: int) -> Network:
+    return with_timings(network, plans[number])
+
+
+def _total_time(run: xr.Dataset) -> float:
+    return float(run.vehicle_time.values[-1].sum() + run.queue_time.values[-1].sum())
+
+
+def _search(
+    plan: Plan, totals: Callable[[list[Plan]], list[float]], report: Callable[[float], None]
+) -> Plan:
+    (least,), seen = totals([plan]), {plan}
+
+    def take_best(candidates: Iterator[Plan]) -> bool:
+        nonlocal plan, least
+        new = [each for each in dict.fromkeys(candidates) if each not in seen]
+        seen.update(new)
+        found = totals(new) if new else [np.inf]
+        if improves := min(found) < least * (1 - _WORTH_IT / len(plan)):
+            plan, least = new[int(np.argmin(found))], min(found)
+        return improves
+
+    for done, step in enumerate(_STEPS):
+        for _ in range(_MOST_MOVES):
+            if not take_best(_all_cycles(plan, step)):
+                break
+        for k in range(len(plan)):
+            take_best(_other_offsets(plan, k, step))
+            for _ in range(_MOST_MOVES):
+                if not take_best(_other_greens(plan, k, step)):
+                    break
+            report((done + (k + 1) / len(plan)) / len(_STEPS))
+    return plan
+
+
+def _all_cycles(plan: Plan, step: int) -> Iterator[Plan]:
+    """Signals that share a cycle must change it together, or they fall out of step."""
+    for ticks in (step, -step):
+        moved = tuple(timing.lengthened(ticks) for timing in plan)
+        if len({round(t.cycle, 6) for t in moved}) <= len({round(t.cycle, 6) for t in plan}):
+            yield moved
+
+
+def _other_greens(plan: Plan, k: int, step: int) -> Iterator[Plan]:
+    for ticks in (step, -step):
+        own = [plan[k].favouring(stage, ticks) for stage in plan[k].stages]
+        # A cycle of its own would spoil a green wave, so it is tried only once that has formed.
+        own += [plan[k].lengthened(ticks)] * (step in _STEPS[-2:])
+        for timing in own:
+            yield (*plan[:k], timing, *plan[k + 1 :])
+
+
+def _other_offsets(plan: Plan, k: int, step: int) -> Iterator[Plan]:
+    """A signal moves alone, or with all after it, which keeps the wave among those."""
+    if len(plan) == 1:  # Its offset could only suit the chance of when the demand starts.
+        return
+    around = [round(plan[k].cycle * n / _OFFSETS_TRIED) for n in range(1, _OFFSETS_TRIED)]
+    for ticks in around if step == _STEPS[0] else (step, -step):
+        yield (*plan[:k], plan[k].shifted(ticks), *plan[k + 1 :])
+        if k:
+            yield (*plan[:k], *(timing.shifted(ticks) for timing in plan[k:]))
+
+
+def _in_order_along_the_roads(network: Network, timings: list[Timing]) -> Plan:
+    """By their distance from one at the rim, so that a street's signals follow each other."""
+    topology, count = Topology(network, "fifo"), len(network.junctions)
+    starts, ends = np.full((2, len(network.roads)), -1, np.int32)
+    starts[topology.turn_to] = ends[topology.turn_from] = topology.turn_junction
+    inner = (starts >= 0) & (ends >= 0)
+    graph = sparse.csr_array(
+        (topology.lengths[inner], (starts[inner], ends[inner])), (count, count)
+    )
+    timings = sorted(timings, key=lambda timing: timing.junctions)
+    places = [junction_numbers(network)[timing.junctions[0]] for timing in timings]
+    rim = places[csgraph.dijkstra(graph, False, places[0])[places].argmax()]
+    away = csgraph.dijkstra(graph, False, rim)[places]
+    return tuple(timings[k] for k in np.argsort(-away, kind="stable"))
+
+
+def _cells_of_a_tick(network: Network, tick: float, options: dict[str, Any]) -> dict[str, Any]:
+    if options.keys() & {"cells", "dx", "dt"}:
+        return {}
+    counts = np.maximum(1, Topology(network, "fifo").crossing_times / tick + 1e-9).astype(int)
+    return {"cells": dict(zip(road_numbers(network), counts.tolist(), strict=True))}
