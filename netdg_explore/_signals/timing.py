@@ -11,7 +11,7 @@ from .._model.units import SECONDS
 
 _LEAST_GREEN = 5  # Ticks.
 _TICKS_IN_A_CYCLE = 60  # Where the unit of time is unknown. Elsewhere a tick is a second.
-_CYCLES = 0.5, 2  # The shortest and the longest, against the first.
+_LONGEST_CYCLE = 2  # Against the first.
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,9 @@ class Timing:
         shorter = self._spread([stage], ticks)
         return shorter._spread(others, self.cycle - shorter.cycle)
 
-    def lengthened(self, ticks: float) -> "Timing":
-        shortest, longest = (round(factor * sum(self.first)) for factor in _CYCLES)
+    def lengthened(self, ticks: float, least_part: float) -> "Timing":
+        """The cycle keeps `least_part` of its first length."""
+        shortest, longest = (round(part * sum(self.first)) for part in (least_part, _LONGEST_CYCLE))
         wanted = min(max(self.cycle + ticks, shortest), longest)
         return self._spread(self.stages, round(wanted - self.cycle))
 

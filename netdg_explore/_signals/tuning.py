@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -23,9 +23,17 @@ Plan = tuple[Timing, ...]
 
 _STEPS = (16, 8, 4, 2)  # In ticks.
 _OFFSETS_TRIED = 6
-_RESERVE = 1.2  # SUMO's drivers come and go at random, so a plan that just suits a fluid fails.
 _MOST_MOVES = 3  # Of one signal, at one size of step.
-_WORTH_IT = 1e-3  # Of the total time, shared among the signals. A lesser gain is the model's noise.
+
+
+class _Caution(NamedTuple):
+    least_gain: float  # Of the total time. A move that gains less is not made.
+    shortest_cycle: float  # Against the first.
+
+
+_FOR_A_FLUID = _Caution(least_gain=2e-4, shortest_cycle=0.5)
+# SUMO's drivers come at random. There, small gains turn into losses, and so do shorter cycles.
+_FOR_SUMO = _Caution(least_gain=0.01, shortest_cycle=1)
 
 
 def tune_signals(
@@ -44,7 +52,7 @@ def tune_signals(
     about a second, unless `solve_options` say otherwise. A last pair of runs with only "fifo" and
     those options confirms the gain, or else the plans stay. The copy's notes tell which.
 
-    Plans from `read_sumo` are searched with a fifth more demand, as a reserve for chance.
+    Plans from `read_sumo` get no shorter cycle and no small gain, since traffic there is random.
 
     client, workers: as for `sweep`.
 
@@ -64,10 +72,10 @@ def tune_signals(
     quick = {"degree": 0} | _cells_of_a_tick(network, plan[0].tick, options) | options
 
     for_sumo = any(j.signal and j.signal.program for j in network.junctions)
-    busy = network.with_demand_scale(_RESERVE) if for_sumo else network
+    caution = _FOR_SUMO if for_sumo else _FOR_A_FLUID
 
     def totals(plans: list[Plan]) -> list[float]:
-        build = partial(_built, busy, plans)
+        build = partial(_built, network, plans)
         over = {"number": range(len(plans))}
         with warnings.catch_warnings(action="ignore"):  # Those of a plan that is not kept.
             runs = sweep(
@@ -83,11 +91,12 @@ def tune_signals(
         return runs.value.fillna(np.inf).values.tolist()
 
     with Progress("tuning", progress) as report:
-        tuned = with_timings(network, _search(plan, totals, report))
+        tuned = with_timings(network, _search(plan, totals, caution, report))
     with warnings.catch_warnings(action="ignore"):
         second = _total_time(solve(tuned, t_end, progress=progress, **options))
     if second < first:
         note = f"Tuned the signals. In this model, the total time fell by {1 - second / first:.1%}."
+        note += " SUMO often finds far less, so try the plans there." * for_sumo
     else:
         tuned, note = network, "Found no better timing for the signals."
     return replace(tuned, notes=(*network.notes, note))
@@ -102,7 +111,10 @@ def _total_time(run: xr.Dataset) -> float:
 
 
 def _search(
-    plan: Plan, totals: Callable[[list[Plan]], list[float]], report: Callable[[float], None]
+    plan: Plan,
+    totals: Callable[[list[Plan]], list[float]],
+    caution: _Caution,
+    report: Callable[[float], None],
 ) -> Plan:
     (least,), seen = totals([plan]), {plan}
 
@@ -111,36 +123,36 @@ def _search(
         new = [each for each in dict.fromkeys(candidates) if each not in seen]
         seen.update(new)
         found = totals(new) if new else [np.inf]
-        if improves := min(found) < least * (1 - _WORTH_IT / len(plan)):
+        if improves := min(found) < least * (1 - caution.least_gain):
             plan, least = new[int(np.argmin(found))], min(found)
         return improves
 
     for done, step in enumerate(_STEPS):
         for _ in range(_MOST_MOVES):
-            if not take_best(_all_cycles(plan, step)):
+            if not take_best(_all_cycles(plan, step, caution)):
                 break
         for k in range(len(plan)):
             take_best(_other_offsets(plan, k, step))
             for _ in range(_MOST_MOVES):
-                if not take_best(_other_greens(plan, k, step)):
+                if not take_best(_other_greens(plan, k, step, caution)):
                     break
             report((done + (k + 1) / len(plan)) / len(_STEPS))
     return plan
 
 
-def _all_cycles(plan: Plan, step: int) -> Iterator[Plan]:
+def _all_cycles(plan: Plan, step: int, caution: _Caution) -> Iterator[Plan]:
     """Signals that share a cycle must change it together, or they fall out of step."""
     for ticks in (step, -step):
-        moved = tuple(timing.lengthened(ticks) for timing in plan)
+        moved = tuple(timing.lengthened(ticks, caution.shortest_cycle) for timing in plan)
         if len({round(t.cycle, 6) for t in moved}) <= len({round(t.cycle, 6) for t in plan}):
             yield moved
 
 
-def _other_greens(plan: Plan, k: int, step: int) -> Iterator[Plan]:
+def _other_greens(plan: Plan, k: int, step: int, caution: _Caution) -> Iterator[Plan]:
     for ticks in (step, -step):
         own = [plan[k].favouring(stage, ticks) for stage in plan[k].stages]
         # A cycle of its own would spoil a green wave, so it is tried only once that has formed.
-        own += [plan[k].lengthened(ticks)] * (step in _STEPS[-2:])
+        own += [plan[k].lengthened(ticks, caution.shortest_cycle)] * (step in _STEPS[-2:])
         for timing in own:
             yield (*plan[:k], timing, *plan[k + 1 :])
 
