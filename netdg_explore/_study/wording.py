@@ -121,6 +121,11 @@ def doubts(found: Findings) -> list[str]:
     # Where the study ran until all stood still, a later end is no remedy, and the answer says so.
     said = {"queues"} if found.ran_to_the_end else set()
     lines += [f"{DOUBT}{text}" for topic, text in found.doubts.items() if topic not in said]
+    if "routing" in found.runs[0].attrs and any(road.lane_of for road in found.networks[0].roads):
+        lines.append(
+            f"{DOUBT}Routed drivers choose their lanes poorly, which can add much delay. "
+            "If nobody needs a detour, pass routing='shares'."
+        )
     locked = sum("gridlock" in outcome.notices for outcome in found.varied)
     if locked and not any("gridlock" in outcome.notices for outcome in found.plain):
         lines.append(
