@@ -1,5 +1,6 @@
 """Small inputs for the readers."""
 
+import openpyxl
 import pandas as pd
 
 import netdg_explore as nd
@@ -20,6 +21,19 @@ def folder(place, **files):
     for name, content in files.items():
         (place / ".".join(name.rsplit("_", 1))).write_text(content, "utf-8")
     return place
+
+
+def workbook(path, merged=(), **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    for cells in merged:
+        sheet.merge_cells(cells)
+    book.save(path)
+    return path
 
 
 def tntp(place, rows, more_columns="", head="", options=(), **files):

@@ -2,10 +2,9 @@
 
 import datetime
 
-import openpyxl
 import pandas as pd
 import pytest
-from tables import demand, doubts, folder, links, tntp, trips
+from tables import demand, doubts, folder, links, tntp, trips, workbook
 
 import netdg_explore as nd
 
@@ -170,17 +169,6 @@ def test_a_closed_direction_is_left_out():
 def test_true_numbers_have_no_thousands_separator():
     (road,) = nd.read_tables(links((1.125, 2, 1.125)), decimal=",").roads
     assert (road.name, road.length) == ("1.125-2", 1.125)
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 def test_a_workbook_can_be_a_whole_network(tmp_path):

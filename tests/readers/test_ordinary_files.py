@@ -12,12 +12,11 @@ import threading
 import geopandas
 import networkx as nx
 import numpy as np
-import openpyxl
 import pandas as pd
 import pyproj
 import pytest
 from shapely import LineString, Point
-from tables import doubts, tntp, trips
+from tables import doubts, tntp, trips, workbook
 
 import netdg_explore as nd
 
@@ -28,19 +27,6 @@ MATRIX = [[0, 300, 50], [0, 0, 200], [0, 0, 0]]
 
 def flows(network):
     return {(trip.origin, trip.destination): trip.flow for trip in network.trips}
-
-
-def workbook(path, merged=(), **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    for cells in merged:
-        sheet.merge_cells(cells)
-    book.save(path)
-    return path
 
 
 @pytest.mark.parametrize(
