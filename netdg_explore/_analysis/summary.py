@@ -51,6 +51,11 @@ def summary(dataset: xr.Dataset) -> pd.DataFrame:
     return table
 
 
+def total_time(run: xr.Dataset) -> float:
+    """The time spent on the roads and in waiting to enter them, up to the last frame."""
+    return float(run.vehicle_time.values[-1].sum() + run.queue_time.values[-1].sum())
+
+
 def _leaving(
     junction: Junction, entered: dict[str, float], exited: dict[str, float], routed: bool
 ) -> float:

@@ -7,11 +7,11 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-import xarray as xr
 from scipy import sparse
 from scipy.sparse import csgraph
 
 from .._analysis.parameters import SOLVE_OPTIONS
+from .._analysis.summary import total_time
 from .._analysis.sweep import sweep
 from .._model import Network, checks, junction_numbers, road_numbers
 from .._solve.progress import Progress
@@ -67,7 +67,7 @@ def tune_signals(
     for name in solve_options:
         checks.choice(name, SOLVE_OPTIONS, "The option")
     options: dict[str, Any] = {"flux": "fifo"} | solve_options | {"times": 2, "positions": 1}
-    first = _total_time(solve(network, t_end, progress=progress, **options))
+    first = total_time(solve(network, t_end, progress=progress, **options))
     plan = _in_order_along_the_roads(network, timings_of(network))
     quick = {"degree": 0} | _cells_of_a_tick(network, plan[0].tick, options) | options
 
@@ -82,7 +82,7 @@ def tune_signals(
                 build,
                 t_end,
                 over,
-                reduce=_total_time,
+                reduce=total_time,
                 client=client,
                 workers=workers,
                 progress=False,
@@ -93,7 +93,7 @@ def tune_signals(
     with Progress("tuning", progress) as report:
         tuned = with_timings(network, _search(plan, totals, caution, report))
     with warnings.catch_warnings(action="ignore"):
-        second = _total_time(solve(tuned, t_end, progress=progress, **options))
+        second = total_time(solve(tuned, t_end, progress=progress, **options))
     if second < first:
         note = f"Tuned the signals. In this model, the total time fell by {1 - second / first:.1%}."
         note += " SUMO often finds far less, so try the plans there." * for_sumo
@@ -104,10 +104,6 @@ def tune_signals(
 
 def _built(network: Network, plans: list[Plan], number: int) -> Network:
     return with_timings(network, plans[number])
-
-
-def _total_time(run: xr.Dataset) -> float:
-    return float(run.vehicle_time.values[-1].sum() + run.queue_time.values[-1].sum())
 
 
 def _search(

@@ -129,7 +129,3 @@ def solve_all(jobs: Sequence[Job], workers: int, report: Callable[[float], None]
             stopped.set()
             pool.shutdown(cancel_futures=True)
     return [future.result() for future in futures]
-
-
-def total_time(run: xr.Dataset) -> float:
-    return float(run.vehicle_time.values[-1].sum() + run.queue_time.values[-1].sum())

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._analysis.comparison import compare
 from .._analysis.parameters import SOLVE_OPTIONS
+from .._analysis.summary import total_time
 from .._cores import usable_cores
 from .._model import Network, checks
 from .._solve import idle, notices
@@ -15,7 +16,7 @@ from .._solve.progress import Progress
 from . import ending
 from .findings import Findings
 from .study import Study
-from .trials import VARIATIONS, Outcome, Pair, solve_all, total_time
+from .trials import VARIATIONS, Outcome, Pair, solve_all
 
 _MOST_TRIES = 10
 _DEVIATIONS = 2  # Five runs seldom hold the extremes, so the range is also this wide.
