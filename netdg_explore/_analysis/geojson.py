@@ -47,8 +47,7 @@ def to_geojson(
     lines = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in features)
     text = f'{{"type":"FeatureCollection","features":[\n{lines}\n]}}\n'
     if path is not None:
-        with files.replacing(path) as draft:
-            draft.write_text(text, encoding="utf-8")
+        files.write_text(path, text)
     return text
 
 

@@ -24,6 +24,11 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")
+
+
 def check_version(found: object, newest: int, what: str) -> None:
     if not str(found).isdecimal() or int(str(found)) < 1:
         raise ValueError(f"{what} has no valid format version, so netdg-explore did not write it.")

@@ -152,8 +152,7 @@ class Network:
         """The network as JSON text, which is also written to `path` if one is given."""
         text = json_format.text(self._arguments)
         if path is not None:
-            with files.replacing(path) as draft:
-                draft.write_text(text, encoding="utf-8")
+            files.write_text(path, text)
         return text
 
     @staticmethod

@@ -24,8 +24,7 @@ def to_sumo_signals(network: Network, path: str | PathLike[str] | None = None) -
     ElementTree.indent(root, "    ")
     text = f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
     if path is not None:
-        with files.replacing(path) as draft:
-            draft.write_text(text, encoding="utf-8")
+        files.write_text(path, text)
     return text
 
 

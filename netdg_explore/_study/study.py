@@ -49,6 +49,5 @@ class Study:
 
         text = report.page(self._found)
         if path is not None:
-            with files.replacing(path) as draft:
-                draft.write_text(text, encoding="utf-8")
+            files.write_text(path, text)
         return text
