@@ -28,8 +28,9 @@ class Side(NamedTuple):
         return self.options["routing"] != "shares"
 
 
-def side(result: xr.Dataset) -> Side:
-    network, run = network_and_run(result)
+def side(result: xr.Dataset, known: Network | None = None) -> Side:
+    """With its network `known`, a single run need not be read again."""
+    network, run = (known, result) if known else network_and_run(result)
     return Side(network, latest(run), {"routing": "shares"} | options_of(run))
 
 

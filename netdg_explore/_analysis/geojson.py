@@ -12,7 +12,8 @@ import xarray as xr
 
 from .._model import Network, Road, files, georeference
 from .._model.georeference import Georeference
-from .summary import UNITS, summary
+from .comparison import FIGURE_UNITS
+from .summary import summary
 
 _DECIMALS = 7  # Of a degree: about a centimetre.
 
@@ -35,6 +36,16 @@ def to_geojson(
     else:
         network, table = Network.from_dataset(result_or_network), summary(result_or_network)[:-1]
         roads, totals = [network.road(name) for name in table.index], table.to_dict("records")
+    text = layer_text(network, roads, totals, crs)
+    if path is not None:
+        files.write_text(path, text)
+    return text
+
+
+def layer_text(
+    network: Network, roads: list[Road], totals: list[dict[Any, float]], crs: Any = None
+) -> str:
+    """`totals` has a row of `summary` or of `compare` for each road."""
     shapes = _shapes(roads, network.georeference or Georeference(), crs)
     features = [
         {
@@ -45,20 +56,18 @@ def to_geojson(
         for road, figures in zip(roads, totals, strict=True)
     ]
     lines = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in features)
-    text = f'{{"type":"FeatureCollection","features":[\n{lines}\n]}}\n'
-    if path is not None:
-        files.write_text(path, text)
-    return text
+    return f'{{"type":"FeatureCollection","features":[\n{lines}\n]}}\n'
 
 
 def _properties(
-    road: Road, figures: dict[str, float], units: tuple[str, str] | None
+    road: Road, figures: dict[Any, float], units: tuple[str, str] | None
 ) -> dict[str, Any]:
     properties: dict[str, Any] = {"name": road.name, "label": road.label}
-    for figure, value in {"length": road.length, **figures}.items():
-        properties[figure] = value if math.isfinite(value) else None
+    for column, value in {"length": road.length, **figures}.items():
+        figure, *which = (column,) if isinstance(column, str) else column
+        properties["_".join([figure, *which])] = value if math.isfinite(value) else None
         if units:
-            unit = UNITS.get(figure, "{length}")
+            unit = FIGURE_UNITS.get(figure, "{length}")
             properties[f"{figure}_unit"] = unit.format(length=units[0], time=units[1])
     return properties
 
@@ -85,12 +94,12 @@ def _shapes(roads: list[Road], reference: Georeference, crs: Any) -> dict[str, A
             "Pass the crs that they were given in."
         )
     if not georeference.suits(system, degrees):
-        warnings.warn(f"The network lies far from where {system.name!r} is used.", stacklevel=3)
+        warnings.warn(f"The network lies far from where {system.name!r} is used.", stacklevel=4)
     if missing := [road.name for road in roads if not road.geometry]:
         warnings.warn(
             f"The layer has no line for {len(missing):,} of the roads, such as {missing[0]!r}, "
             "since they have no geometry.",
-            stacklevel=3,
+            stacklevel=4,
         )
     lines = np.split(degrees, np.cumsum([len(line) for line in drawn.values()])[:-1])
     return {name: _shape(line) for name, line in zip(drawn, lines, strict=True)}

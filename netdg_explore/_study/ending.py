@@ -1,7 +1,8 @@
 """How long a pair of networks must run: until both have emptied or locked."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 import xarray as xr
 
@@ -11,21 +12,45 @@ from .._model.checks import Floats
 from .._model.piecewise import spans, steps_of
 from .._model.units import SECONDS
 
+Solved = TypeVar("Solved")
+
+_MOST_TRIES = 10
 EMPTY = 1e-5  # Of the most vehicles that were ever under way. The mesh smears the last of them.
 _STILL = 1e-3  # Of those under way. If no more leave in a quarter of the run, they are stuck.
 _WEEK = 7 * 24 * 3600
 _NEVER = 100  # A closure that ends so many times later than the run is meant to last for ever.
 
 
-def first_guess(networks: tuple[Network, ...], routed: bool) -> float:
+def until_settled(
+    networks: tuple[Network, ...],
+    routed: bool,
+    solve_to: Callable[[float], list[Solved]],
+    run_of: Callable[[Solved], xr.Dataset],
+) -> list[Solved]:
+    """Each try is about twice as long as the last, so those that fall short cost little in all."""
+    t_end = _first_guess(networks, routed)
+    for _ in range(_MOST_TRIES):
+        solved = solve_to(t_end)
+        guesses = map(_next_guess, networks, map(run_of, solved))
+        if not (t_end := max(guess or 0 for guess in guesses)):
+            break
+    return solved
+
+
+def end_of_demand(network: Network, routed: bool) -> float:
+    """It is infinite if the demand never ends."""
+    return max((_end_of(flow) for _, flow in _sources(network, routed)), default=0.0)
+
+
+def _first_guess(networks: tuple[Network, ...], routed: bool) -> float:
     """The end of the demand, and as long again, or the time to cross the town a few times."""
-    last = max(_end_of_demand(network, routed) for network in networks)
+    last = max(_checked_end_of_demand(network, routed) for network in networks)
     times = [free_time(road) for network in networks for road in network.roads]
     across = max(2 * max(times), 2 * sum(times) / math.sqrt(len(times)))
     return _rounded_up(last + max(last, across))
 
 
-def next_guess(network: Network, run: xr.Dataset) -> float | None:
+def _next_guess(network: Network, run: xr.Dataset) -> float | None:
     """A later end for a run, or None if more time would change nothing."""
     present, t_end = under_way(run), float(run.time[-1])
     if present[-1] <= EMPTY * present.max():
@@ -46,10 +71,14 @@ def under_way(run: xr.Dataset) -> Floats:
     return (run.vehicles.values + run.queue.values).sum(axis=1)
 
 
-def _end_of_demand(network: Network, routed: bool) -> float:
+def _end_of(flow: float | Piecewise) -> float:
+    return max([0.0, *(end for _, end, level in spans(flow) if level > 0)])
+
+
+def _checked_end_of_demand(network: Network, routed: bool) -> float:
     last, unit = 0.0, network.units[1] if network.units else ""
     for source, flow in _sources(network, routed):
-        last = max([last, *(end for _, end, level in spans(flow) if level > 0)])
+        last = max(last, _end_of(flow))
         if last == math.inf:
             raise ValueError(
                 f"The demand {source} never ends, so the network never empties. Give t_end, or let "

@@ -13,7 +13,7 @@ import pandas as pd
 from .._model import road_numbers
 from .._views import static, style
 from .._views.frames import Frames
-from .._views.map_colours import Change
+from .._views.map_colours import flow_change
 from .._views.network_map import Map
 from .._views.still_map import StillMap
 from . import wording
@@ -71,13 +71,11 @@ def _map(found: Findings) -> str:
     """One map if either network has all the roads, and otherwise one of each."""
     before, after = (road_numbers(network).keys() for network in found.networks)
     sides = [1] if before <= after else [0] if after <= before else [0, 1]
-    change = found.table["throughput", "change"].iloc[1:]
-    top = max(change.abs().max(), 0.01 * found.table["throughput", "before"].iloc[1:].max())
-    panels = []
-    for side in sides:
-        frames = Frames(found.runs[side], found.networks[side])
-        values = change[list(road_numbers(frames.network))].to_numpy()
-        shown = Map(frames, Change(values, top or 1, "change in the vehicles that pass"))
+    runs = list(map(Frames, found.runs, found.networks))
+    moved = [flow_change(runs[0], runs[1], runs[side]) for side in sides]
+    top, panels = max(change.top for change in moved), []
+    for side, change in zip(sides, moved, strict=True):
+        shown = Map(runs[side], change._replace(top=top))
         title = ("The roads before", "The roads after")[side] * (len(sides) > 1)
         panels.append(replace(StillMap(shown, size=1 / len(sides)).at(-1), title=title))
     aspect = len(sides) * float(np.ptp(panels[0].x_range) / np.ptp(panels[0].y_range))

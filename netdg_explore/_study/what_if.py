@@ -1,6 +1,5 @@
 """The one call for a planner's question."""
 
-from collections.abc import Callable
 from contextlib import nullcontext
 from typing import Any
 
@@ -18,7 +17,6 @@ from .findings import Findings
 from .study import Study
 from .trials import VARIATIONS, Outcome, Pair, solve_all
 
-_MOST_TRIES = 10
 _DEVIATIONS = 2  # Five runs seldom hold the extremes, so the range is also this wide.
 
 
@@ -46,11 +44,15 @@ def what_if(
     pair, part = Pair(networks, options), 1 / (1 + len(VARIATIONS))
     bar = nullcontext(progress) if callable(progress) else Progress("studying", progress)
     with bar as report:
+
+        def solve_to(end: float) -> list[Outcome]:
+            return solve_all(pair.jobs(end), workers, lambda done: report(part * done))
+
         if t_end is None:
             routed = options["routing"] != "shares"
-            plain = _until_settled(pair, routed, workers, lambda done: report(part * done))
+            plain = ending.until_settled(networks, routed, solve_to, lambda outcome: outcome.run)
         else:
-            plain = solve_all(pair.jobs(t_end), workers, lambda done: report(part * done))
+            plain = solve_to(t_end)
         jobs = [job for each in VARIATIONS for job in pair.varied(each, plain[0].run)]
         varied = solve_all(jobs, workers, lambda done: report(part + (1 - part) * done))
     with notices.collecting() as told:
@@ -64,6 +66,12 @@ def what_if(
     topics = (*idle.TOPICS, "idle edits")
     notices.tell({topic: everything.get(topic) for topic in topics}, stacklevel=2)
     return Study(findings)
+
+
+def town_options(*networks: Network) -> dict[str, Any]:
+    """Those under which nobody escapes a closure for free."""
+    routed = all(network.trips for network in networks)
+    return {"flux": "fifo", "routing": "reactive" if routed else "shares"}
 
 
 def _options(before: Network, after: Network, given: dict[str, Any]) -> dict[str, Any]:
@@ -84,21 +92,7 @@ def _options(before: Network, after: Network, given: dict[str, Any]) -> dict[str
         raise ValueError("what_if solves from time 0, on several meshes. Leave start out.")
     if not np.isscalar(given.get("times", 0)):
         raise ValueError("what_if needs frames up to its end. Give times as a number.")
-    routing = "reactive" if before.trips and after.trips else "shares"
-    return {"flux": "fifo", "routing": routing} | given
-
-
-def _until_settled(
-    pair: Pair, routed: bool, workers: int, report: Callable[[float], None]
-) -> list[Outcome]:
-    """Each try is about twice as long as the last, so those that fall short cost little in all."""
-    t_end = ending.first_guess(pair.networks, routed)
-    for _ in range(_MOST_TRIES):
-        outcomes = solve_all(pair.jobs(t_end), workers, report)
-        guesses = map(ending.next_guess, pair.networks, (outcome.run for outcome in outcomes))
-        if not (t_end := max(guess or 0 for guess in guesses)):
-            break
-    return outcomes
+    return town_options(before, after) | given
 
 
 def _cost_and_range(outcomes: list[Outcome]) -> tuple[float, float, float]:

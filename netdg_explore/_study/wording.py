@@ -11,6 +11,11 @@ from .._views import style
 from .findings import Findings
 from .trials import VARIATIONS
 
+INVENTED_DEMAND = "The demand is invented, so this is no forecast."
+POOR_LANES = (
+    "Routed drivers choose their lanes poorly, which can add much delay. "
+    "If nobody needs a detour, pass routing='shares'."
+)
 _STREETS_NAMED = 2
 _DRIVERS = {
     "shares": "Drivers turn in fixed shares and have no destinations, so none takes a detour.",
@@ -22,7 +27,7 @@ _DRIVERS = {
 
 
 def answer(found: Findings) -> str:
-    return " ".join([_cost(found), *_where(found), *_caveats(found)])
+    return " ".join([cost(found), *_where(found), *_caveats(found)])
 
 
 def time_scale(found: Findings) -> tuple[float, str]:
@@ -35,7 +40,7 @@ def time_scale(found: Findings) -> tuple[float, str]:
     return 60 * hours, "vehicle-minutes"
 
 
-def _cost(found: Findings) -> str:
+def cost(found: Findings) -> str:
     factor, unit = time_scale(found)
     sign = -1 if found.high < 0 else 1
     low, high = sorted(sign * factor * bound for bound in (found.low, found.high))
@@ -92,7 +97,7 @@ def _caveats(found: Findings) -> list[str]:
     """What nobody should quote the figure without."""
     caveats = []
     if any(note.startswith(INVENTED) for network in found.networks for note in network.notes):
-        caveats.append("The demand is invented, so this is no forecast.")
+        caveats.append(INVENTED_DEMAND)
     for when, outcome, stuck in zip(("Before", "After"), found.plain, found.stuck, strict=True):
         if "gridlock" in outcome.notices:
             caveats.append(f"{when} the change, the network ends in gridlock.")
@@ -122,10 +127,7 @@ def doubts(found: Findings) -> list[str]:
     said = {"queues"} if found.ran_to_the_end else set()
     lines += [f"{DOUBT}{text}" for topic, text in found.doubts.items() if topic not in said]
     if "routing" in found.runs[0].attrs and any(road.lane_of for road in found.networks[0].roads):
-        lines.append(
-            f"{DOUBT}Routed drivers choose their lanes poorly, which can add much delay. "
-            "If nobody needs a detour, pass routing='shares'."
-        )
+        lines.append(DOUBT + POOR_LANES)
     locked = sum("gridlock" in outcome.notices for outcome in found.varied)
     if locked and not any("gridlock" in outcome.notices for outcome in found.plain):
         lines.append(

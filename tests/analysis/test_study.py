@@ -8,12 +8,11 @@ from html.parser import HTMLParser
 
 import numpy as np
 import pytest
-from support import ROOT, lane, need, ring, rush, two_ways
+from support import DATA, lane, need, ring, rush, two_ways
 
 import netdg_explore as nd
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
-DATA = ROOT.parent / "shared/data"
 STREET = nd.Network(
     [nd.Road("street", 2000, diagram=lane(), upstream=nd.Demand(rush(0.2, 3600)))], units=("m", "s")
 )
