@@ -10,8 +10,8 @@ from support import ROOT, need
 PACKAGE = ROOT / "netdg_explore"
 # Each may import from those after it.
 LAYERS = [
-    *("__main__", "_command", "widgets", "plots", "_study", "_views", "_signals", "_analysis"),
-    *("paper", "theory", "gallery", "_readers", "_solve", "_routing"),
+    *("__main__", "_command", "widgets", "plots", "_study", "_drawing", "_views", "_signals"),
+    *("_analysis", "paper", "theory", "gallery", "_readers", "_solve", "_routing"),
     *(
         "_solver.runner",
         "_solver.setup",
