@@ -1,6 +1,7 @@
 """What several test files share."""
 
 import os
+import re
 from pathlib import Path
 
 import ipywidgets as w
@@ -11,6 +12,7 @@ from scipy.optimize import newton
 import netdg_explore as nd
 
 ROOT = Path(__file__).parents[1]
+DATA = ROOT.parent / "shared" / "data"
 DEMAND_SUPPLY_FLUXES = ["alpha-inside", "alpha-outside", "max-flow", "fifo"]
 FLUXES = [*DEMAND_SUPPLY_FLUXES, "lax-friedrichs"]
 STEPPERS = ["euler", "ab2", "ab3", "ssprk2", "ssprk3", "ssprk4"]
@@ -92,6 +94,31 @@ def control(widget, description):
     return next(
         c for c in widgets_in(widget, object) if getattr(c, "description", "") == description
     )
+
+
+def headline(explorer):
+    """Each figure's value, trend and change."""
+    found = re.findall(r">([a-z ]+) <b>([^<]*)</b> <i class=.(\w+).>([^<]*)", text(explorer))
+    return {name: tuple(rest) for name, *rest in found}
+
+
+def draw(explorer, start, end):
+    """Send a stroke as the browser does. An end is a point, or a point and the road under it."""
+    explorer.view = "map"
+    view = widgets_in(explorer, nd.widgets.NetworkMap)[0]
+    roads = [road.name for road in explorer.setup.network.roads]
+
+    def spot(x, y, road=None):
+        away, place = abs(view._map.atlas.ends - complex(x, y)), complex(x, y) - view._ground.middle
+        node = int(away.argmin()) if away.min() < 1e-6 else -1
+        return {
+            "x": place.real,
+            "y": place.imag,
+            "node": node,
+            "road": roads.index(road) if road else -1,
+        }
+
+    view._canvas._handle_custom_msg({"stroke": [spot(*start), spot(*end)]}, [])
 
 
 def text(widget):

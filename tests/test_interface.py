@@ -52,6 +52,9 @@ def interface():
 
 def breaks(released, today):
     """Whether a call that the released arguments allowed could now fail or mean something else."""
+    new = [argument.split("=")[0] for argument in today]
+    # An argument that was needed may gain a default.
+    today = [name if name in released else whole for name, whole in zip(new, today, strict=True)]
     positional = [argument for argument in released if not argument.startswith("*")]
     added = set(today) - set(released)
     return (
@@ -71,6 +74,8 @@ def test_the_released_interface_is_whole():
     ("today", "broken"),
     [
         (["a", "b=1", "c=0", "*new=None", "*k=2"], False),
+        (["a=None", "b=1", "*k=2"], False),
+        (["a", "b", "*k=2"], True),
         (["b=1", "a", "*k=2"], True),
         (["a", "b=3", "*k=2"], True),
         (["a", "b=1"], True),

@@ -32,9 +32,9 @@ class Atlas:
         pairs = set(zip(tails.round(9).tolist(), heads.round(9).tolist(), strict=True))
         back = zip(heads.round(9).tolist(), tails.round(9).tolist(), strict=True)
         self.two_way = np.array([pair in pairs and pair[0] != pair[1] for pair in back])
-        self.nodes = np.zeros(ends.max() + 1, complex)
-        self.nodes[ends[:, 0]], self.nodes[ends[:, 1]] = tails, heads
-        self.nodes = self.nodes[: len(network.junctions)]
+        self.ends = np.zeros(ends.max() + 1, complex)  # The junctions, and then each loose end.
+        self.ends[ends[:, 0]], self.ends[ends[:, 1]] = tails, heads
+        self.nodes = self.ends[: len(network.junctions)]
 
     @staticmethod
     def _shape_of(network: Network) -> Any:

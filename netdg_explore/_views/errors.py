@@ -9,9 +9,10 @@ from .._model.checks import Floats
 from . import style
 from .focus import Focus, colours
 from .frames import Frames
-from .scene import Curves, Entry, Layer, Panel, Range, Traces
+from .scene import Curves, Dots, Entry, Layer, Panel, Range, Traces
 
-_ROUND_OFF = 1e-9
+_NEGLIGIBLE = 1e-4  # Of the capacity. A smaller error must not fill the plot.
+_LEAD = 0.05  # Room before the first frame, or a spike there would lie on the axis.
 
 
 class Errors(Traces):
@@ -27,6 +28,8 @@ class Errors(Traces):
             *(_traces(run, exits) for run in runs), strict=True
         )
         in_force = _shares_in_force(frames, focus)
+        start, end = frames.span
+        x_range = (start - _LEAD * (end - start), end)
         capacity = max(network.road(name).diagram.capacity for name in exits)
 
         def panel(title: str, label: str, traces: tuple[Floats, ...], y_range: Range) -> Panel:
@@ -35,9 +38,7 @@ class Errors(Traces):
                 "other": Curves(*second, paint, dash="dashed"),
                 "first": Curves(frames.times, traces[0], paint),
             }
-            return Panel(
-                title, frames.span, y_range, layers, frames.label("time", "time"), label, key
-            )
+            return Panel(title, x_range, y_range, layers, frames.label("time", "time"), label, key)
 
         key = [Entry(style.road_label(network.road(name)), palette[name]) for name in exits]
         if other:
@@ -50,7 +51,7 @@ class Errors(Traces):
                 frames.label("Eⱼ", "distribution_error"),
                 errors,
                 _around_zero(errors, capacity),
-            ),
+            ).with_layers(peaks=_peaks(runs, errors, paint, capacity)),
             panel(
                 "its integral",
                 frames.label("∫ Eⱼ dt", "vehicles"),
@@ -78,6 +79,21 @@ def _traces(frames: Frames, exits: tuple[str, ...]) -> tuple[Floats, Floats, Flo
     return error, integral, entered / total, (entered - integral) / total
 
 
+def _peaks(
+    runs: list[Frames], errors: tuple[Floats, ...], paint: list[str], capacity: float
+) -> Dots:
+    """A dot on each curve's largest error, which may last for a single frame."""
+    least = max(_NEGLIGIBLE * capacity, max(abs(curves).max() for curves in errors) / 10)
+    dots = [
+        (run.times[frame], curve[frame], colour)
+        for run, curves in zip(runs, errors, strict=True)
+        for curve, frame, colour in zip(curves, abs(curves).argmax(axis=1), paint, strict=True)
+        if abs(curve[frame]) > least
+    ]
+    times, values, colours = zip(*dots, strict=True) if dots else ((), (), paint)
+    return Dots(times, values, colours, size=40)
+
+
 def _shares_in_force(frames: Frames, focus: Focus) -> tuple[Floats, Floats] | None:
     """A stepped line for each exit, if the junction's shares follow a schedule.
 
@@ -98,7 +114,7 @@ def _shares_in_force(frames: Frames, focus: Focus) -> tuple[Floats, Floats] | No
 def _around_zero(traces: tuple[Floats, ...], scale: float) -> Range:
     """A range that moves in round steps, so the axis holds still while a slider moves."""
     largest = max(abs(trace).max() for trace in traces)
-    if largest < _ROUND_OFF * scale:  # Zero should look like zero.
+    if largest < _NEGLIGIBLE * scale:  # Zero should look like zero.
         largest = scale / 20
     unit = 10.0 ** math.floor(math.log10(largest))
     reach = 1.06 * unit * next(step for step in (1, 2, 4, 6, 10, 20) if step * unit >= largest)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._model import Network, junction_after, junction_before, road_numbers
+from .._model import Network, junction_after, junction_before, junction_numbers, road_numbers
 from .._model.junction import greatest_shares
 from .style import ROAD_COLOURS
 
@@ -13,6 +13,11 @@ _ROUTE_REACH = 4
 class Focus(NamedTuple):
     junction: str | None  # None for a road that meets no junction.
     road: str
+
+    def lies_in(self, network: Network) -> bool:
+        """It may not for a moment, while a road is being drawn or removed."""
+        known = self.junction is None or self.junction in junction_numbers(network)
+        return known and self.road in road_numbers(network) and self.road in self.roads(network)
 
     def splits(self, network: Network) -> bool:
         """Whether there is a junction with a choice of exits."""

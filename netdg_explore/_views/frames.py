@@ -13,10 +13,12 @@ from .._model.diagrams import top_speed
 from .._solve.delay import delay_of
 from . import style
 from .scene import Ramp, labelled
+from .streets import Streets
 
 MANY_ROADS = 40  # More make a town, which is best seen on a map.
 _FEW_JUNCTIONS = 12
 _EMPTY = 2e-3  # Of the critical density.
+_A_QUEUE = 0.05  # Of the vehicles.
 
 
 class Frames:
@@ -75,10 +77,23 @@ class Frames:
 
     @property
     def opening_time(self) -> float:
-        """The first time or, in a town that starts empty, the time by which it has filled."""
-        present = self["vehicles"].sum(axis=1)
-        filled = (present >= 0.9 * present.max()).argmax()
-        return float(self.times[filled if self.is_town and present[0] == 0 else 0])
+        """When there is first something to see: a queue, or else a network that has filled."""
+        queue, present = self.queues.sum(axis=1), self["vehicles"].sum(axis=1)
+        if queue[0] > 0:
+            return float(self.times[0])
+        sight = queue if queue.max() > _A_QUEUE * present.max() else present
+        return float(self.times[(sight >= 0.9 * sight.max()).argmax()])
+
+    @cached_property
+    def queues(self) -> Floats:
+        """By frame and road: those in traffic denser than critical, and those who wait to enter."""
+        density = self["density"]
+        congested = density > 1.02 * self.diagrams["critical_density"][:, None]
+        return (density * congested).mean(axis=2) * self["length"] + self["queue"]
+
+    @cached_property
+    def streets(self) -> Streets:
+        return Streets(self.network)
 
     @property
     def span(self) -> tuple[float, float]:
@@ -133,6 +148,11 @@ class Frames:
     @property
     def time_lost(self) -> Floats:
         return self.lost_so_far[-1]
+
+    def on_own_roads(self, other: "Frames", values: Floats) -> Floats:
+        """Another run's value for each road, in this run's order. A road that it lacks gets 0."""
+        by_name = dict(zip(road_numbers(other.network), values.tolist(), strict=True))
+        return np.array([by_name.get(name, 0.0) for name in road_numbers(self.network)])
 
     def first_junction(self) -> str | None:
         """The junction to show first. In a town, that is the busiest with a choice of exits."""

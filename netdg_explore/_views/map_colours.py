@@ -11,6 +11,7 @@ from .frames import Frames
 from .scene import Ramp
 
 _BOLD_FROM = {"density": 0.56, "flow": 2, "speed": 0.5, "delay": 0.4}  # Of the ramp.
+_FEW = 0.01  # Of the busiest road's traffic. A smaller change is no detour, and stays pale.
 _NEGLIGIBLE = 1e-6  # Of the time spent in the network: round-off, and not delay.
 
 
@@ -22,7 +23,7 @@ class Colouring(NamedTuple):
 
 
 class Change(NamedTuple):
-    """A gain or a loss for each road, to show in place of a named quantity."""
+    """A gain or a loss for each road."""
 
     values: Any
     top: float  # The size that gets the strongest colour.
@@ -35,8 +36,8 @@ def colouring(
     if isinstance(quantity, Change):
         return _diverging(pieces, quantity)
     checks.choice(quantity, style.MAP_QUANTITIES, "quantity")
-    if quantity == "change":
-        return _diverging(pieces, _change_in_delay(frames, baseline))
+    if quantity in style.CHANGES:
+        return _diverging(pieces, _change(frames, baseline, quantity))
     if quantity == "delay":
         lost = frames.time_lost[None, pieces.road]
         top = _top(frames, lost)
@@ -55,13 +56,22 @@ def colouring(
     return Colouring(levels, [style.EMPTY, *style.RAMP], bold_from, ramp)
 
 
-def _change_in_delay(frames: Frames, baseline: Frames | None) -> Change:
+def _change(frames: Frames, baseline: Frames | None, quantity: str) -> Change:
     if baseline is None:
         raise ValueError("To show the change, the map needs a baseline. Pin or give one first.")
-    if road_numbers(baseline.network) != road_numbers(frames.network):
-        raise ValueError("The baseline must have the same roads. Use compare() for other networks.")
-    change = frames.time_lost - baseline.time_lost
+    if road_numbers(baseline.network).keys().isdisjoint(road_numbers(frames.network)):
+        raise ValueError("The baseline has none of these roads. Give a run of the same place.")
+    if quantity == "flow-change":
+        return flow_change(baseline, frames, frames)
+    change = frames.time_lost - frames.on_own_roads(baseline, baseline.time_lost)
     return Change(change, _top(frames, change), frames.label("change in delay", "vehicle_time"))
+
+
+def flow_change(before: Frames, after: Frames, shown: Frames) -> Change:
+    """On the roads of `shown`, which is one of the two."""
+    first, second = (shown.on_own_roads(run, run["exited"][-1]) for run in (before, after))
+    top = max(abs(second - first).max(), _FEW * first.max()) or 1.0
+    return Change(second - first, top, "change in the vehicles that pass")
 
 
 def _diverging(pieces: Pieces, shown: Change) -> Colouring:

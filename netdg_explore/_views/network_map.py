@@ -15,7 +15,8 @@ from .frames import MANY_ROADS, Frames
 from .map_colours import Change, colouring
 from .scene import Entry
 
-WEIGHTS = np.array([0.7, 1, 1.4, 1.9])  # Widths, against that of a typical road.
+_WEIGHTS = np.array([0.7, 1, 1.4, 1.9])  # Widths, against that of a typical road.
+_IN_A_TOWN = np.array([0.6, 0.8, 1.8, 2.6])  # Among so many streets, the main ones must stand out.
 SIGNS = {True: style.CLOSED, False: style.NARROWED}
 _DOTS_ACROSS = 70  # How many fit in the map's width, in a jam.
 
@@ -34,6 +35,7 @@ class Map:
             pieces = Pieces(Atlas(network), bins)
         self.frames, self.pieces, self.atlas = frames, pieces, pieces.atlas
         self.widest = 4.5 if frames.is_town else 7  # Pixels, for a typical road.
+        self.widths = _IN_A_TOWN if frames.is_town else _WEIGHTS
         self.colouring = colouring(frames, pieces, quantity, baseline)
         whole_run = quantity not in style.QUANTITIES
         # Each sign is a spell of a bottleneck, and the frames in which it shows.
@@ -68,10 +70,11 @@ class Map:
 
     @cached_property
     def weights(self) -> Any:
-        """Each road's place in WEIGHTS, by its capacity."""
+        """Each road's place in `widths`. A main road is one that carries many, and quickly."""
         capacity, network = self.frames.diagrams["capacity"], self.frames.network
-        ratio = np.sqrt(capacity / np.median(capacity))
-        weights = abs(ratio[:, None] - WEIGHTS).argmin(axis=1)
+        importance = capacity * self.frames.diagrams["v_max"]
+        ratio = np.sqrt(importance / np.median(importance))
+        weights = abs(ratio[:, None] - _WEIGHTS).argmin(axis=1)
         inner = [
             row
             for row, road in enumerate(network.roads)
@@ -83,6 +86,20 @@ class Map:
                 self.frames.rows(r for zone in (network.zones or {}).values() for r in zone)
             ] = 0
         return weights
+
+    @cached_property
+    def streets(self) -> list[tuple[str, list[int]]]:
+        """Each label and its roads, longest first. The main streets come before the others."""
+        extent, frames = self.atlas.extent, self.frames
+        streets = [
+            (label, sorted(frames.rows(road.name for road in roads), key=lambda r: -extent[r]))
+            for label, roads in frames.streets.by_label.items()
+            if label
+        ]
+        # A street counts by its length, and far more where it is wide.
+        size = extent * self.widths[self.weights] ** 3
+        streets.sort(key=lambda street: -size[street[1]].sum())
+        return [(style.shortened(label), rows) for label, rows in streets]
 
     @property
     def named(self) -> dict[str, str]:

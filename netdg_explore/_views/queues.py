@@ -47,14 +47,13 @@ class Queues(Traces):
 
 
 def _queue_traces(frames: Frames, names: Sequence[str]) -> dict[str, Any]:
-    """The queue counts those in traffic denser than critical, and those who wait to enter."""
     rows = frames.rows(names)
-    density, waiting = frames["density"][:, rows], frames["queue"][:, rows]
-    congested = density > 1.02 * frames.diagrams["critical_density"][rows, None]
     traces = {
-        "queue": (density * congested).mean(axis=2) * frames["length"][rows] + waiting,
+        "queue": frames.queues[:, rows],
         "left": frames["exited"][:, rows],
-        "arrived": frames["exited"][:, rows] + frames["vehicles"][:, rows] + waiting,
+        "arrived": frames["exited"][:, rows]
+        + frames["vehicles"][:, rows]
+        + frames["queue"][:, rows],
         "delay": frames.lost_so_far[:, rows],
     }
     return {name: values.T for name, values in traces.items()}

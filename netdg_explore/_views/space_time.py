@@ -9,6 +9,7 @@ from .._model import junction_after
 from .._model.checks import Floats
 from .._model.signal import wait_for_green
 from . import style
+from .between_frames import field_between, region_between
 from .bottlenecks import KINDS, limits
 from .frames import Frames, check_quantity
 from .scene import Curves, Entry, Panel, Raster, Texts, Traces, joined
@@ -18,7 +19,7 @@ _VEHICLES = 24
 _MOST_CYCLES = 100
 _INSET = 0.006  # Half of a line on the very edge would be cut off.
 _PATH_COLOUR = "#1d2330"  # Always on the ramp's colours, whatever the theme.
-_SHADES = style.ramp(256)
+_SHADES = style.ramp(256, style.AREA_STOPS)
 
 
 class SpaceTime(Traces):
@@ -26,20 +27,7 @@ class SpaceTime(Traces):
         times, rows = frames.times, np.array(frames.rows(route))
         lengths = frames["length"][rows]
         edges = np.r_[0, lengths.cumsum()]
-        values = frames[check_quantity(quantity)]
-
-        x = (np.arange(_ROWS) + 0.5) * edges[-1] / _ROWS
-        leg = np.searchsorted(edges, x) - 1
-        bins = ((x - edges[leg]) / lengths[leg] * values.shape[2]).astype(int)
-        severity = frames.severity(quantity, values[:, rows[leg], bins], rows[leg])
-        # Columns between frames are blended, since frames need not be evenly spaced.
-        place = np.interp(np.linspace(*frames.span, _COLUMNS), times, range(len(severity)))
-        before, part = place.astype(int), (place % 1)[:, None]
-        severity = severity[before] * (1 - part) + severity[np.ceil(place).astype(int)] * part
-        pixels = _SHADES[(severity.T.clip(0, 1) * 255).round().astype(int)]
-        empty = frames.is_empty(frames["density"][:, rows[leg], bins], rows[leg])
-        pixels[empty[place.round().astype(int)].T] = list(bytes.fromhex(style.EMPTY[1:]))
-
+        pixels, has_empty = _picture(frames, rows, edges, check_quantity(quantity))
         paths = trajectories(frames, route)
         named = np.flatnonzero(lengths > 0.09 * edges[-1])
         margin = frames.span[0] + 0.01 * (frames.span[1] - frames.span[0])
@@ -50,9 +38,9 @@ class SpaceTime(Traces):
             y_range=(0, float(edges[-1])),
             x_label=frames.label("time", "time"),
             y_label=frames.label("distance along the route", "x"),
-            ramp=frames.ramp(quantity),
+            ramp=frames.ramp(quantity)._replace(stops=style.AREA_STOPS),
             key=[Entry(name, line.colours[0]) for name, line in barriers.items()]
-            + [Entry("empty", style.EMPTY)] * bool(empty.any()),
+            + [Entry("empty", style.EMPTY)] * has_empty,
             layers={
                 "field": Raster(pixels),
                 "junctions": Curves(
@@ -80,6 +68,26 @@ class SpaceTime(Traces):
             },
         )
         super().__init__(times, [panel])
+
+
+def _picture(frames: Frames, rows: Any, edges: Floats, quantity: str) -> tuple[Any, bool]:
+    """The pixels, and whether any of them shows an empty road."""
+    x, bins = (np.arange(_ROWS) + 0.5) * edges[-1] / _ROWS, len(frames["position"])
+    leg = np.searchsorted(edges, x) - 1
+    in_bins = ((x - edges[leg]) / np.diff(edges)[leg] * bins - 0.5).clip(0, bins - 1)
+    lower, upper, part = in_bins.astype(int), np.ceil(in_bins).astype(int), in_bins % 1
+
+    def along_route(name: str) -> Floats:
+        field = frames[name]
+        return field[:, rows[leg], lower] * (1 - part) + field[:, rows[leg], upper] * part
+
+    # Frames need not be evenly spaced.
+    place = np.interp(np.linspace(*frames.span, _COLUMNS), frames.times, range(len(frames.times)))
+    severity = frames.severity(quantity, along_route(quantity), rows[leg]).clip(0, 1)
+    pixels = _SHADES[np.rint(field_between(severity, place).T.clip(0, 1) * 255).astype(int)]
+    empty = region_between(frames.is_empty(along_route("density"), rows[leg]), place).T > 0.5
+    pixels[empty] = list(bytes.fromhex(style.EMPTY[1:]))
+    return pixels, bool(empty.any())
 
 
 def _barriers(frames: Frames, rows: Any, edges: Floats) -> dict[str, Curves]:

@@ -1,4 +1,4 @@
-"""Drawing panels with Matplotlib. It never uses pyplot, so it is safe inside callbacks."""
+"""Drawing panels with Matplotlib. It draws without pyplot, so it is safe inside callbacks."""
 
 import io
 from collections.abc import Sequence
@@ -30,6 +30,17 @@ class Figure(matplotlib.figure.Figure):
         self.savefig(buffer, format="png", dpi=self.dpi)
         return buffer.getvalue()
 
+    def show(self, warn: bool = True) -> None:
+        """Hand it to pyplot, which shows it in a notebook or a window."""
+        from matplotlib import pyplot
+
+        if self.canvas.manager is None:
+            adopt: Any = lambda **_: self  # noqa: E731
+            pyplot.figure(FigureClass=adopt)
+        pyplot.show()
+        if not pyplot.isinteractive():
+            pyplot.close(self)
+
 
 def figure(
     rows: Sequence[Sequence[Panel]], size: tuple[float, float], shared: bool = False
@@ -52,7 +63,7 @@ def single(panel: Panel, size: tuple[float, float], ax: Axes | None) -> Any:
     return ax.figure
 
 
-def picture(rows: Sequence[Sequence[Panel]]) -> bytes:
+def picture(rows: Sequence[Sequence[Panel]], dpi: int = 100) -> bytes:
     """Panels as a PNG. A widget waits for this, so the margins are set and not computed."""
     height = 2.8 * len(rows) if len(rows) > 1 else 3.7 if rows[0][0].x_label else 4.8
     entries = _entries(rows)
@@ -60,7 +71,7 @@ def picture(rows: Sequence[Sequence[Panel]]) -> bytes:
     result = Figure(figsize=(9, height))
     result.subplots_adjust(0.08, bottom / height, 0.975, 1 - 0.32 / height, hspace=0.45)
     _fill(result, rows, shared=False, wspace=0.42)
-    result.savefig(buffer := io.BytesIO(), format="png", dpi=100)
+    result.savefig(buffer := io.BytesIO(), format="png", dpi=dpi)
     return buffer.getvalue()
 
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from . import style
-from .network_map import SIGNS, WEIGHTS, Map
+from .network_map import SIGNS, Map
 from .scene import Curves, Dots, Layer, Panel, Texts
 
 _COVERED = 0.11  # Roads are thinned so that they cover at most this share of the map.
 _MOST_NODES = 150
-_MOST_NAMES_TRIED = 60
+_MOST_STREETS_TRIED, _MOST_PLACES_TRIED = 40, 4
 _GAP = complex(np.nan, np.nan)
 
 
@@ -27,7 +27,7 @@ class StillMap:
         self._low, self._high, self._pixel = centre - half, centre + half, height / pixels
         drawn = self._atlas.extent.sum() / self._pixel
         usual = min(_COVERED * aspect * pixels**2 / (drawn or 1), shown.widest)
-        self._class_widths = np.maximum(1, usual * WEIGHTS)
+        self._class_widths = np.maximum(1, usual * shown.widths)
         self._widths = self._class_widths[shown.weights]
         self._path, self._dots = self._place(shown.pieces.parameter), shown.dots()
         self._route = shown.frames.rows(route)
@@ -124,19 +124,22 @@ class StillMap:
         return Texts(places.real, places.imag, texts, list(named.values()))
 
     def _street_names(self) -> Texts:
-        """Labels along the longest roads that have room, each once and none near another."""
-        roads, atlas = self._map.frames.network.roads, self._atlas
-        found: dict[str, tuple[complex, float]] = {}
-        for row in np.argsort(-atlas.extent)[:_MOST_NAMES_TRIED]:
-            text, heading = style.shortened(roads[row].label or ""), atlas.heading(row, 0.5)
-            place = self._place(2 * row + np.array(0.5)) - 11j * heading * self._pixel
+        """Labels along the main streets that have room, each once and none near another."""
+        atlas, found = self._atlas, dict[str, tuple[complex, float]]()
+        for text, rows in self._map.streets[:_MOST_STREETS_TRIED]:
             room = (30 + 3 * len(text)) * self._pixel
-            clear = all(abs(place - other) > room for other, _ in found.values())
-            if text and text not in found and atlas.extent[row] > room and clear:
-                found[text] = place, (np.angle(heading, deg=True) + 90) % 180 - 90
+            if (atlas.extent[rows] / (1 + atlas.two_way[rows])).sum() < 2 * room:
+                continue
+            for row in rows[:_MOST_PLACES_TRIED]:
+                chord = atlas.place(row, 0.9) - atlas.place(row, 0.1)
+                aside = -11j * np.exp(1j * np.angle(chord)) * self._pixel
+                place = self._place(2 * row + np.array(0.5)) + aside
+                if all(abs(place - other) > room for other, _ in found.values()):
+                    found[text] = place, (np.angle(chord, deg=True) + 90) % 180 - 90
+                    break
         places = np.array([place for place, _ in found.values()], complex)
         tilts = [tilt for _, tilt in found.values()]
-        return Texts(places.real, places.imag, list(found), tilts=tilts, halo=True)
+        return Texts(places.real, places.imag, list(found), [style.INK], tilts=tilts, halo=True)
 
     def _scale_bar(self) -> dict[str, Layer]:
         metric, units = self._map.metric, self._map.frames.network.units

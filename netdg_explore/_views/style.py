@@ -10,6 +10,7 @@ from .._model import Road
 from .._model.units import SECONDS as SECONDS
 
 GREY = "#868b94"
+INK = "#3c4048"  # Only for pictures, which are always on white.
 EMPTY = "#b4b8bf"
 CHOSEN = "#f0b400"
 STOP = "#d55e00"
@@ -23,12 +24,15 @@ ROAD_COLOURS = (
     *("#cc79a7", "#56b4e9", "#9a8f3c", "#8e6bd8"),
 )
 # Lightness falls all the way, so the order survives any colour blindness and grey print.
-RAMP_STOPS = ("#9bdcc6", "#62b7e0", "#7b85e0", "#b04fb0", "#c81840")
+RAMP_STOPS = ("#33b890", "#3a9bd8", "#7478dc", "#b04ab0", "#c00c34")
+# A whole area in those colours would be heavy, and a queue would not stand out from it.
+AREA_STOPS = ("#9bdcc6", "#62b7e0", "#7b85e0", "#b04fb0", "#c81840")
 CHANGE_STOPS = ("#0b66c3", "#6ab0e8", EMPTY, "#f0955a", "#c81840")
 LEVELS = 16
 
 QUANTITIES = ("density", "flow", "speed")
-MAP_QUANTITIES = (*QUANTITIES, "delay", "change")
+CHANGES = {"flow-change": "change in flow", "change": "change in delay"}  # From a baseline.
+MAP_QUANTITIES = (*QUANTITIES, "delay", *CHANGES)
 _FLUX_LABELS = {
     "alpha-inside": "α-inside",
     "alpha-outside": "α-outside",

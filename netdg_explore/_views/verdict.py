@@ -12,9 +12,9 @@ _UNCHANGED = 5e-4  # A smaller change, against the whole, is not worth a verdict
 _WORST_LISTED = 6
 _UNFINISHED = 1e-3  # Of all the time spent.
 _MEANINGS = {
-    "delay": "The time lost on the roads, and in waiting to enter them",
+    "total time": "All the time spent, on the roads and in waiting to enter them",
     "trip time": "The mean time of a trip, with the wait to enter",
-    "total time": "All the time spent. Some have not arrived, so no mean trip is known",
+    "delay": "The part of the total time that is lost in queues. It leaves out a detour's length",
     "arrived": "The vehicles that have left the network",
 }
 
@@ -31,8 +31,7 @@ def verdict(frames: Frames, baseline: Frames | None) -> list[Figure]:
     now, before = _totals(frames), _totals(baseline or frames)
     wholes = now | {"delay": frames["vehicle_time"][-1].sum()}
     figures = []
-    spent = "trip time" if "trip time" in now and "trip time" in before else "total time"
-    for name in ("delay", spent, "arrived"):
+    for name in (name for name in _MEANINGS if name in now and name in before):
         change, trend, told = now[name] - before[name], "same", "no change" * bool(baseline)
         if abs(change) > _UNCHANGED * wholes[name]:
             trend = "better" if (change > 0) == (name == "arrived") else "worse"
@@ -69,13 +68,15 @@ def _totals(frames: Frames) -> dict[str, float]:
 
 def worst_roads(frames: Frames, baseline: Frames | None) -> list[tuple[str, str]]:
     """A line and the name for each road that loses most, or most beyond the baseline."""
-    lost = frames.time_lost - (baseline.time_lost if baseline else 0)
+    lost = frames.time_lost - (frames.on_own_roads(baseline, baseline.time_lost) if baseline else 0)
+    if lost.clip(min=0).sum() <= _UNCHANGED * frames["vehicle_time"][-1].sum():
+        return []
     noticed = _UNCHANGED * frames["vehicle_time"][-1].max()
     worst = [r for r in np.argsort(-lost, kind="stable")[:_WORST_LISTED] if lost[r] > noticed]
-    roads, sign = frames.network.roads, "+" * bool(baseline)
+    names, sign = [frames.network.roads[r].name for r in worst], "+" * bool(baseline)
     return [
-        (f"{_text(frames, 'delay', lost[r], sign)} · {style.full_name(roads[r])}", roads[r].name)
-        for r in worst
+        (f"{_text(frames, 'delay', lost[r], sign)} · {frames.streets.name(name)}", name)
+        for r, name in zip(worst, names, strict=True)
     ]
 
 

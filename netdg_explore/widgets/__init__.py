@@ -10,8 +10,9 @@ from ._diagram import DiagramPlot
 from ._explorer import Explorer, explore
 from ._junction_lab import JunctionLab
 from ._map import NetworkMap
-from ._navigation import PlayControls, SelectionControls
+from ._navigation import PlayControls
 from ._riemann_lab import RiemannLab
+from ._selecting import SelectionControls
 from ._signal_controls import SignalControls
 from ._state import Clock, Selection, Setup
 from ._views import ErrorTrace, RoadPlot, SpaceTimePlot

@@ -2,9 +2,11 @@
 
 import html
 import math
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib.resources import files
+from threading import get_ident
 from typing import Any, Self
 
 import ipywidgets as w
@@ -16,11 +18,17 @@ Rows = list[list[Panel]]
 _LABEL_LETTERS = 10
 
 
-def asset(name: str) -> str:
+def _asset(name: str) -> str:
     return files(__package__).joinpath(name).read_text("utf-8")
 
 
-_CSS = f"<style>{asset('style.css')}</style>"
+def browser_module(*names: str) -> str:
+    """A widget gets one module, so its files are joined, and need not import each other."""
+    sources = (_asset(f"browser/{name}.js") for name in ("keys", *names))
+    return re.sub(r"(?m)^import .*", "", "".join(sources))
+
+
+_CSS = f"<style>{_asset('style.css')}</style>"
 
 
 class Component(w.VBox):
@@ -28,7 +36,7 @@ class Component(w.VBox):
 
     def __init__(self) -> None:
         self._observed: list[tuple[Any, Callable[[Any], None], str]] = []
-        self._syncing = False
+        self._syncing: set[int] = set()  # The threads that are setting controls from the state.
         super().__init__()
         self._error = w.HTML(layout={"display": "none"}).add_class("netdg-error")
         self._style = w.HTML(_CSS, layout={"display": "none"})
@@ -75,7 +83,7 @@ class Component(w.VBox):
         """Act on what the user sets. Jupyter hides a callback's exception, so it is shown here."""
 
         def handler(change: Any) -> None:
-            if not self._syncing and not _is_echo(change):
+            if get_ident() not in self._syncing and not _is_echo(change):
                 self._attempt(lambda: action(change["new"]))
 
         self._attach(control, name, handler)
@@ -100,11 +108,13 @@ class Component(w.VBox):
     @contextmanager
     def _quietly(self) -> Iterator[None]:
         """Set controls from the state, without taking that for the user's input."""
-        before, self._syncing = self._syncing, True
+        is_outermost = get_ident() not in self._syncing
+        self._syncing.add(get_ident())
         try:
             yield
         finally:
-            self._syncing = before
+            if is_outermost:
+                self._syncing.remove(get_ident())
 
     def _picture(self) -> Rows:
         return []
@@ -122,6 +132,21 @@ def show(widget: w.DOMWidget, visible: bool) -> None:
     widget.layout.display = None if visible else "none"
 
 
+def set_options(choice: w.Widget, options: Sequence[Any]) -> None:
+    """Setting the same options again would lose the choice."""
+    if tuple(options) != choice.options:
+        choice.options = tuple(options)
+
+
+def wrappable(text: str) -> str:
+    """For a Select, which turns plain spaces into ones that never break."""
+    return text.replace(" ", "\N{FOUR-PER-EM SPACE}")
+
+
+def set_class(widget: w.DOMWidget, name: str, wanted: bool) -> None:
+    (widget.add_class if wanted else widget.remove_class)(name)
+
+
 def set_range(slider: w.Widget, top: float, value: float) -> None:
     """Give a slider the range [0, top], and show a value at the nearest of its steps.
 
@@ -137,9 +162,12 @@ def set_range(slider: w.Widget, top: float, value: float) -> None:
 def label_slider(slider: w.Widget, prefix: str, road: str, colour: str, longest: int) -> None:
     """Name a slider after a road. The names of a junction's exits often differ only at the end."""
     name = road if len(road) <= _LABEL_LETTERS else "…" + road[1 - _LABEL_LETTERS :]
-    # Jupyter would typeset $...$ and \(...\) in a description.
-    name = name.replace("$", "\N{FULLWIDTH DOLLAR SIGN}").replace("\\", "\\\N{WORD JOINER}")
-    slider.description = f"{prefix} {name}"
+    # Jupyter would typeset $...$ and \(...\) in a description, but not across elements.
+    # Its sanitizer looks for them too, in the source, so there they are written by number.
+    markup = html.escape(name, quote=False)
+    markup = re.sub(r"[$\\]", lambda sign: f"<span>&#{ord(sign[0])};</span>", markup)
+    slider.description_allow_html = True
+    slider.description = f"{prefix} {markup}"
     slider.style.handle_color = colour
     slider.style.description_width = "118px" if longest > 4 else ""
 

@@ -1,20 +1,20 @@
 """Controls that edit a `Setup`: shares, fluxes, traffic and the scheme."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
 import ipywidgets as w
 import numpy as np
 
-from .._model import Demand, Junction, Piecewise, Road, Schedule
+from .._model import Demand, Junction, Piecewise, Road, Schedule, road_numbers
 from .._model.piecewise import scaled, steps_of
 from .._model.road import initial_density, starts_from_function
 from .._solver.registry import flux_names
 from .._solver.scheme.steppers import STEPPERS
 from .._views import style
 from .._views.focus import colours
-from ._base import Component, label_slider, set_range, show
+from ._base import Component, label_slider, set_options, set_range, show
 from ._state import DEFAULTS, DEGREE_CHOICES, LIMITER_CHOICES, Selection, Setup, Source, describe
 
 
@@ -42,8 +42,9 @@ class Control(Component):
         raise NotImplementedError
 
     def _refresh(self) -> None:
-        with self._quietly():
-            self._sync()
+        if self.selection.focus.lies_in(self.setup.network):
+            with self._quietly():
+                self._sync()
 
     def _pace(self) -> None:
         for slider in self._sliders:
@@ -78,10 +79,7 @@ class Control(Component):
     def _list_incoming(self, dropdown: w.Dropdown) -> None:
         assert self._junction is not None
         roads = map(self.setup.network.road, self._junction.incoming)
-        if (
-            options := tuple((style.full_name(road), road.name) for road in roads)
-        ) != dropdown.options:
-            dropdown.options = options
+        set_options(dropdown, [(style.full_name(road), road.name) for road in roads])
         dropdown.index = self._source
 
     def _change_junction(self, **changes: Any) -> None:
@@ -99,17 +97,23 @@ class AlphaSliders(Control):
     """The shares of one incoming road. As one moves, the others make up the rest in proportion."""
 
     def _build(self) -> list[w.Widget]:
-        junctions = self.setup.network.junctions
         self._from = w.Dropdown(description="α from")
         self._on_input(self._from, lambda road: setattr(self.selection, "road", road))
         self._note = w.HTML().add_class("netdg-note")
-        shares = [
+        self._shares = w.VBox()
+        self._make_sliders()
+        return [self._from, self._shares, self._note]
+
+    def _make_sliders(self) -> None:
+        """One for each exit of the largest junction, which a drawn road may enlarge."""
+        exits = max((len(j.outgoing) for j in self.setup.network.junctions), default=0)
+        for j in range(len(self._sliders), exits):
             self._slider("", partial(self._move, j), max=1, step=0.01)
-            for j in range(max((len(junction.outgoing) for junction in junctions), default=0))
-        ]
-        return [self._from, *shares, self._note]
+        self._shares.children = self._sliders
+        self._pace()
 
     def _sync(self) -> None:
+        self._make_sliders()
         junction, network = self._junction, self.setup.network
         exits = junction.outgoing if junction and len(junction.outgoing) > 1 else ()
         note = "With one exit, there are no shares to set."
@@ -181,24 +185,24 @@ class TrafficControls(Control):
         self._scale = self._slider(
             "demand ×", lambda scale: self.setup._change(demand_scale=scale), max=3, step=0.05
         )
-        fed = any(isinstance(road.upstream, Demand) for road in self._original.roads)
-        show(self._scale, fed or bool(self._original.trips))
         return self._sliders
 
     def _sync(self) -> None:
-        road = self.setup.network.road(self.selection.road)
+        network = self.setup.network
+        road = network.road(self.selection.road)
+        fed = any(isinstance(each.upstream, Demand) for each in network.roads)
+        show(self._scale, fed or bool(network.trips))
         set_range(self._initial, road.diagram.rho_max, max(_profile(road)[1]))
         by_shares = self._option("routing") == "shares"  # Else all traffic comes from the trips.
         show(self._initial, by_shares)
         show(self._arrivals, by_shares and isinstance(road.upstream, Demand))
         if isinstance(road.upstream, Demand):
-            peak = max(steps_of(road.upstream.flow)[1])
+            peak = peak_demand(road)
             set_range(self._arrivals, max(peak, 2 * road.diagram.capacity), peak)
         self._scale.value = self.setup.demand_scale
 
     def _set_initial(self, peak: float) -> None:
-        road = self._original.road(self.selection.road)
-        breaks, values = _profile(road)
+        breaks, values = _profile(self._shape(lambda road: max(_profile(road)[1])))
         initial: Any = peak
         if len(values) > 1 and max(values):
             shape = np.divide(values, max(values)) * peak
@@ -206,13 +210,30 @@ class TrafficControls(Control):
         self._change_road(initial=initial)
 
     def _set_arrivals(self, peak: float) -> None:
-        end = self._original.road(self.selection.road).upstream
-        assert isinstance(end, Demand)
-        before = max(steps_of(end.flow)[1])
-        self._change_road(upstream=Demand(scaled(end.flow, peak / before) if before else peak))
+        self._change_road(upstream=demand_like(self._shape(peak_demand), peak))
+
+    def _shape(self, peak_of: Callable[[Road], float]) -> Road:
+        """The selected road or, once a slider has flattened its profile, the one at the opening."""
+        road, opening = self.setup.network.road(self.selection.road), self._original
+        return (
+            road
+            if peak_of(road) or road.name not in road_numbers(opening)
+            else opening.road(road.name)
+        )
 
     def _change_road(self, **changes: Any) -> None:
         self.setup._change(network=self.setup.network.with_road(self.selection.road, **changes))
+
+
+def peak_demand(road: Road) -> float:
+    return max(steps_of(road.upstream.flow)[1]) if isinstance(road.upstream, Demand) else 0.0
+
+
+def demand_like(road: Road, peak: float) -> Demand:
+    """The road's Demand with another peak, or a steady one if it has none."""
+    if isinstance(road.upstream, Demand) and (before := peak_demand(road)):
+        return Demand(scaled(road.upstream.flow, peak / before))
+    return Demand(peak)
 
 
 def _profile(road: Road) -> tuple[tuple[float, ...], tuple[float, ...]]:

@@ -1,41 +1,52 @@
 """The explorer: a scenario, a way of looking at it, and a screen that shows both."""
 
 import os
+import warnings
 from typing import Any
 
 import ipywidgets as w
 import numpy as np
 import xarray as xr
 
-from .. import gallery
+from .. import _drawing, gallery
 from .._analysis.saving import load_result
 from .._model import Network, checks
 from .._model.checks import Floats
 from .._model.junction import shares_at
 from .._views import style
 from .._views.frames import Frames
-from . import _reruns, _script
-from ._scenario import Scenario, Settings
+from . import _reruns, _solving
+from ._basemap import checked_basemap
+from ._ranging import Ranging
+from ._scenario import Scenario
 from ._screen import Screen
+from ._script import Script
 from ._showing import MODES, Showing
-from ._state import DEFAULTS, describe
+from ._solving import Results, Settings
+from ._state import DEFAULTS, describe, network_of
 
-Subject = Network | str | xr.Dataset | os.PathLike[str]
+Subject = Network | str | xr.Dataset | os.PathLike[str] | None
 
 
 def explore(
-    network_or_name: Subject,
+    network_or_name: Subject = None,
     t_end: float | None = None,
     *,
     compare: str | None = None,
     time: float | None = None,
+    basemap: str | None = None,
+    attribution: str | None = None,
     **solve_options: Any,
 ) -> "Explorer":
     """The explorer for a network or a gallery name, or for viewing a result or its NetCDF file.
 
-    `compare` names a second flux to show beside the first, and `time` is the time to open at.
+    With no network, it opens a blank sheet to draw on. A reader's network opens with the settings
+    of `what_if`, unless you give others. `compare` names a second flux to show beside the first,
+    and `time` is the time to open at. `basemap` is the address of map tiles, with {z}, {x} and {y}
+    in it, and `attribution` is the credit that their provider asks for.
     """
-    return Explorer(network_or_name, t_end, compare=compare, time=time, **solve_options)
+    looks: dict[str, Any] = {"time": time, "basemap": basemap, "attribution": attribution}
+    return Explorer(network_or_name, t_end, compare=compare, **looks, **solve_options)
 
 
 class Explorer(w.VBox):
@@ -45,34 +56,46 @@ class Explorer(w.VBox):
 
     def __init__(
         self,
-        network_or_name: Subject,
+        network_or_name: Subject = None,
         t_end: float | None = None,
         *,
         compare: str | None = None,
         time: float | None = None,
+        basemap: str | None = None,
+        attribution: str | None = None,
         **solve_options: Any,
     ) -> None:
-        subject, self._name, self._path, self._resting = network_or_name, None, None, False
-        if isinstance(subject, os.PathLike) or (
+        subject, name, path, self._resting = network_or_name, None, None, False
+        if subject is None:
+            subject, t_end = _drawing.BLANK, _drawing.SHEET_END if t_end is None else t_end
+            mesh = {} if "cells" in solve_options else _drawing.SHEET_OPTIONS
+            solve_options = {"routing": "reactive", **mesh} | solve_options
+        elif isinstance(subject, os.PathLike) or (
             isinstance(subject, str) and subject.endswith(".nc")
         ):
-            self._path, subject = os.fspath(subject), load_result(subject)
+            path, subject = os.path.abspath(subject), load_result(subject)
         elif isinstance(subject, str):
             t_end = gallery.end_time(subject) if t_end is None else t_end
-            self._name, subject = subject, gallery.network(subject)
-        self.setup = _scenario(subject, t_end, compare, solve_options)
-        self._showing = Showing(self.setup)
+            name, subject = subject, gallery.network(subject)
+        source = subject if isinstance(subject, Network) else Frames(subject)
+        tiles = checked_basemap(basemap, attribution, network_of(source))
+        self.setup = Scenario(_opening(source, t_end, compare, solve_options))
+        self._showing, self._ranging = Showing(self.setup, tiles), Ranging(self.setup)
+        self._script = Script(self.setup, self._showing, name, path)
         self.clock, self.selection = self._showing.clock, self._showing.selection
-        self.time = self._frames.opening_time if time is None else time
+        self.time = self._opening_time = self._frames.opening_time if time is None else time
         self._build(layout={})
 
     def __repr__(self) -> str:
-        return f"Explorer(roads={len(self.setup.network.roads)}, flux={self.flux!r})"
+        roads = 0 if _drawing.is_blank(self.setup.network) else len(self.setup.network.roads)
+        return f"Explorer(roads={roads}, flux={self.flux!r})"
 
     @property
     def dataset(self) -> xr.Dataset:
         """The result of the present settings. It waits for a solve that is under way."""
         self.setup.wait()
+        if _drawing.is_blank(self._frames.network):
+            raise ValueError("The sheet is blank, so there is no result. Draw a road on it first.")
         return self._frames.dataset
 
     @property
@@ -83,7 +106,8 @@ class Explorer(w.VBox):
 
     @property
     def baseline(self) -> xr.Dataset | None:
-        """The result that was pinned, if there is one."""
+        """The pinned network's result under the present flux, routing and numerics, or None."""
+        self.setup.wait()
         return self.setup.baseline.frames.dataset if self.setup.baseline else None
 
     @property
@@ -98,6 +122,8 @@ class Explorer(w.VBox):
         except ValueError as error:  # A bad setting from code is shown like any other.
             self.setup.error = describe(error)
             raise
+        if "routing" in self._frames.dataset.attrs:
+            warnings.warn("Routed drivers ignore alpha. Pass routing='shares'.", stacklevel=2)
 
     @property
     def flux(self) -> str:
@@ -130,7 +156,7 @@ class Explorer(w.VBox):
 
     @property
     def view(self) -> str:
-        """What the main area shows: "roads", "map", "space-time" or "code"."""
+        """What the main area shows: "roads", "details", "map", "space-time" or "code"."""
         return self._showing.view
 
     @view.setter
@@ -140,26 +166,23 @@ class Explorer(w.VBox):
 
     @property
     def quantity(self) -> str:
-        """What the views draw: "density", "flow" or "speed" or, on the map, "delay" or "change"."""
+        """What the views draw: "density", "flow" or "speed".
+
+        The map also takes "delay", its "change" from the baseline, and the "flow-change".
+        """
         return self._showing.quantity
 
     @quantity.setter
     def quantity(self, quantity: str) -> None:
         checks.choice(quantity, style.MAP_QUANTITIES, "quantity")
-        if quantity == "change" and not self.setup.baseline:
+        if quantity in style.CHANGES and not self.setup.baseline:
             raise ValueError("The change is from a baseline. Call pin() first.")
         self._showing.quantity = quantity
 
     @property
     def code(self) -> str:
         """Python code that computes the result on show, as `ds`, and draws it."""
-        if self.setup.t_end is not None:
-            code = _script.solving(self._name, self.setup)
-        else:
-            source = f"ds = nd.load_result({self._path!r})" if self._path else "# ds is on show."
-            code = f"import netdg_explore as nd\n\n{source}\n"
-            code += "baseline = ds\n" * bool(self.setup.baseline)
-        return code + _script.drawing(self.setup, self._showing)
+        return self._script.code()
 
     def pin(self) -> None:
         """Keep the present result as the baseline, which later ones are measured against."""
@@ -182,6 +205,7 @@ class Explorer(w.VBox):
         if getattr(self, "comm", None) is not None:
             _reruns.forget(self._rest)
             self.setup.cancel()
+            self._ranging.drop()
             self.clock.playing = False
             super().close()
             self.layout.close()
@@ -202,14 +226,17 @@ class Explorer(w.VBox):
         return self.selection.junction
 
     def _start_again(self) -> None:
-        self.setup.baseline, self.setup.error, self.selection.route = None, "", ()
-        self.clock.playing, self.time = False, self._frames.opening_time
+        self.setup.unpin()
+        self.setup.error, self.selection.route, self.clock.playing = "", (), False
+        self.clock.time = self._opening_time
         if self.setup.t_end is not None:
             self.setup._change(**self.setup.opening._asdict())
 
     def _build(self, layout: dict[str, Any]) -> None:
         """Make the widgets: at first, and again after a rest."""
-        self._screen = Screen(self.setup, self._showing, lambda: self.code, self._start_again)
+        self._screen = Screen(
+            self.setup, self._showing, self._ranging, self._script, self._start_again
+        )
         # A browser never takes a closed widget's id back, and only the constructor gives a new one.
         super().__init__([self._screen], layout=layout)
         self.add_class("netdg-explorer")
@@ -250,21 +277,18 @@ def _is_in_a_box(widget: w.Widget) -> bool:
     return any(isinstance(box, w.Box) and widget in box.children for box in everything)
 
 
-def _scenario(
-    subject: Network | xr.Dataset, t_end: float | None, compare: str | None, options: dict[str, Any]
-) -> Scenario:
-    if isinstance(subject, Network):
-        if t_end is None:
-            raise ValueError("explore needs an end time for this network. Give t_end.")
+def _opening(
+    source: Network | Frames, t_end: float | None, compare: str | None, options: dict[str, Any]
+) -> Results:
+    if isinstance(source, Network):
         if options.get("start") is not None:
             raise ValueError("The explorer solves from time 0. Explore the continued run's result.")
         progress = options.pop("progress", True)
-        settings = Settings(subject, options, compare=compare)
-        return Scenario(settings, checks.positive(t_end, "t_end"), progress)
-    frames = Frames(subject)
+        t_end = None if t_end is None else checks.positive(t_end, "t_end")
+        return _solving.opening(Settings(source, options, t_end, compare=compare), progress)
     if t_end is not None or compare or options:
         raise ValueError(
             "A result opens for viewing only, and takes no solve options. "
             "To solve again, explore Network.from_dataset(result)."
         )
-    return Scenario(frames)
+    return Results(Settings(source.network, {"flux": source.flux_name}, None), {}, source)

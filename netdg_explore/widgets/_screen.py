@@ -5,19 +5,26 @@ from collections.abc import Callable
 
 import ipywidgets as w
 
+from .. import _drawing
 from .._analysis.summary import residuals
 from .._solver.registry import flux_names
 from .._views import style
-from ._base import Component, Rows, show
+from ._base import Component, Rows, set_class, set_options, show
+from ._closure import ClosureControls
 from ._controls import AlphaSliders, FluxControls, SchemeControls, TrafficControls
 from ._export import ExportControls
-from ._navigation import PlayControls, SelectionControls
+from ._headline import Headline
+from ._navigation import PlayControls
+from ._ranging import Ranging
+from ._road_controls import RoadControls
 from ._scenario import Scenario
+from ._script import Script
+from ._selecting import SelectionControls
 from ._showing import MODES, Showing
 from ._signal_controls import SignalControls
 from ._stage import Stage
 from ._state import describe
-from ._what_if import ClosureControls, Headline, RouteControls, RoutingControls, WorstRoads
+from ._what_if import RouteControls, RoutingControls, WorstRoads
 
 
 class Screen(Component):
@@ -25,7 +32,8 @@ class Screen(Component):
         self,
         scenario: Scenario,
         showing: Showing,
-        code: Callable[[], str],
+        ranging: Ranging,
+        script: Script,
         reset: Callable[[], None],
     ) -> None:
         super().__init__()
@@ -39,16 +47,17 @@ class Screen(Component):
         self._status = w.HTML().add_class("netdg-status")
         self._notice = w.HTML().add_class("netdg-notice")
         self._busy = w.HTML().add_class("netdg-busy")
-        # The player comes first, so that a map finds it from the start.
-        player = PlayControls(scenario.results.frames, clock=showing.clock)._join(
-            shares_errors=False
-        )
-        self._stage = Stage(scenario, showing, code)._join()
+        # The player comes first, so that a map finds it, with the times of each new result.
+        self._player = PlayControls(scenario.results.frames, clock=showing.clock)
+        self._follow(scenario, "revision", lambda: self._player._present(scenario.results.frames))
+        self._stage = Stage(scenario, showing, script.code)._join()
         again = self._button("reset", "Go back to the opening settings", reset)
+        export = ExportControls(scenario, self._stage._picture, script.files)._join()
+        tools = [self._player._join(shares_errors=False), self._mode, self._undo, again, export]
         side = w.VBox(self._side()).add_class("netdg-side")
         self._hold(
-            w.HBox([player, self._mode, self._undo, again]).add_class("netdg-toolbar"),
-            Headline(scenario)._join(shares_errors=False),
+            w.HBox(tools).add_class("netdg-toolbar"),
+            Headline(scenario, ranging)._join(shares_errors=False),
             self._error,
             w.HBox([side, self._stage]).add_class("netdg-body"),
             w.HBox([self._status, self._busy]),
@@ -59,34 +68,35 @@ class Screen(Component):
         self._present()
 
     def _side(self) -> list[w.Widget]:
-        """A town leads with the what-if, and a small network with its junctions."""
+        """A town leads with the what-if, a sheet with the road, and the rest with the junction."""
         scenario, selection = self._scenario, self._showing.selection
         frames = scenario.results.frames
-        looking = [
-            self._quantity,
-            SelectionControls(frames, selection=selection)._join(shares_errors=False),
-        ]
+        select = SelectionControls(frames, selection=selection)._join(shares_errors=False)
         reading = [
             RouteControls(scenario, selection)._join(shares_errors=False),
             WorstRoads(scenario, selection)._join(shares_errors=False),
         ]
-        export = {"export": [ExportControls(scenario)._join(shares_errors=False)]}
         if scenario.t_end is None:
-            return [*looking, *reading, _folded(export)]
-        kinds = (FluxControls, RoutingControls, AlphaSliders)
+            return [self._quantity, select, *reading]
+        kinds = (FluxControls, RoutingControls, AlphaSliders, RoadControls)
         kinds_folded = (TrafficControls, SignalControls, SchemeControls)
         closure = ClosureControls(scenario, self._showing)._join()
-        flux, routing, alpha, traffic, signal, scheme = (
+        flux, routing, alpha, road, traffic, signal, scheme = (
             kind(scenario, selection=selection)._join() for kind in (*kinds, *kinds_folded)
         )
-        folds = {"traffic": [traffic], "signal": [signal], "numerics": [scheme]} | export
+        junctions = [flux, self._second, alpha]
+        rest = {"traffic": [traffic], "signal": [signal], "numerics": [scheme]}
         if frames.is_town:
-            folds = {"flux and shares": [flux, self._second, alpha]} | folds
-            return [routing, *looking, closure, *reading, _folded(folds)]
-        what_if = [closure, *reading]
-        if not any(junction.signal for junction in frames.network.junctions):
-            what_if += folds.pop("signal")
-        return [flux, routing, self._second, *looking, alpha, _folded({"what if": what_if} | folds)]
+            folds = {"change the road": [road], "flux and shares": junctions} | rest
+            return [routing, self._quantity, select, closure, *reading, *_folded(folds)]
+        what_if = {"what if": [closure, *reading]}
+        if _drawing.is_blank(scenario.opening.network):
+            folds = what_if | {"flux and shares": junctions} | rest
+            return [select, road, routing, self._quantity, *_folded(folds)]
+        folds = what_if | {"change the road": [road]} | rest
+        if len(frames.network.junctions) > 1:
+            return [routing, select, *junctions, *_folded({"view": [self._quantity]} | folds)]
+        return [routing, *junctions, *_folded({"view": [select, self._quantity]} | folds)]
 
     def _connect(self) -> None:
         scenario, showing = self._scenario, self._showing
@@ -101,6 +111,7 @@ class Screen(Component):
             self._follow(scenario, name, self._sync)
         self._follow(scenario, "busy", lambda: setattr(self._busy, "value", scenario.busy))
         self._follow(scenario, "revision", self._present)
+        self._follow(showing, "view", self._present)
         self._follow(showing.clock, "time", self._report)
 
     def _refuse(self, error: BaseException) -> None:
@@ -109,52 +120,58 @@ class Screen(Component):
 
     def _sync(self) -> None:
         scenario = self._scenario
-        quantities = style.MAP_QUANTITIES if scenario.baseline else style.MAP_QUANTITIES[:-1]
+        quantities = [
+            (style.CHANGES.get(name, name), name)
+            for name in style.MAP_QUANTITIES
+            if scenario.baseline or name not in style.CHANGES
+        ]
         with self._quietly():
             self._mode.value = self._showing.view
-            for dropdown, options, value in (
-                (self._quantity, quantities, self._showing.quantity),
-                (self._second, ("none", *flux_names()), scenario.compare or "none"),
-            ):
-                if dropdown.options != options:
-                    dropdown.options = options
-                dropdown.value = value if value in options else options[0]
+            set_options(self._quantity, quantities)
+            set_options(self._second, ("none", *flux_names()))
+            self._quantity.value = self._showing.quantity
+            self._second.value = scenario.compare or "none"
         self._undo.disabled = not scenario.past
         self._show_error(scenario.error)
 
     def _present(self) -> None:
-        _, frames, other, notices, _ = self._scenario.results
-        self._totals = [
-            (
-                run,
-                run["vehicles"].sum(axis=1),
-                run["queue"].sum(axis=1),
-                residuals(run.dataset, run.network),
-            )
-            for run in (frames, other)
+        results = self._scenario.results
+        self._notice.value = "<br>".join(map(html.escape, results.notices))
+        show(self._notice, bool(results.notices))
+        set_class(self, "netdg-blank", _drawing.is_blank(results.frames.network))
+        # The paper's half a vehicle would only puzzle a newcomer.
+        in_detail = self._showing.view == "details"
+        counted = [results.frames, results.other] * bool(in_detail or results.frames.network.units)
+        self._counted = [
+            (run, abs(residuals(run.dataset, run.network)).max() if in_detail else None)
+            for run in counted
             if run
         ]
-        self._notice.value = "<br>".join(map(html.escape, notices))
-        show(self._notice, bool(notices))
         self._report()
 
     def _report(self) -> None:
         parts = []
-        for run, vehicles, queue, residual in self._totals:
+        for run, residual in self._counted:
             frame = run.nearest(self._showing.clock.time)
+            vehicles, queue = (run[name].sum(axis=1) for name in ("vehicles", "queue"))
             on_roads, waiting = (
                 style.count_text(n[frame], vehicles.max()) for n in (vehicles, queue)
             )
-            parts.append(
-                f"{html.escape(run.flux)}: <b>{on_roads}</b> vehicles"
-                + (f", <b>{waiting}</b> waiting" if queue.any() else "")
-                + f", conservation residual <b>{abs(residual).max():.0e}</b>"
-            )
+            text = f"{html.escape(run.flux)}: " * (len(self._counted) > 1)
+            text += f"vehicles on the roads <b>{on_roads}</b>"
+            text += f", waiting to enter <b>{waiting}</b>" * bool(queue.any())
+            if residual is not None:
+                text += f", largest error in their total <b>{residual:.0e}</b>"
+            parts.append(text)
         self._status.value = " &emsp;·&emsp; ".join(parts)
 
     def _picture(self) -> Rows:
         return self._stage._picture()
 
 
-def _folded(folds: dict[str, list[w.Widget]]) -> w.Accordion:
-    return w.Accordion([w.VBox(parts) for parts in folds.values()], titles=tuple(folds))
+def _folded(folds: dict[str, list[w.Widget]]) -> list[w.Widget]:
+    """The keyboard cannot reach an Accordion's headers, so these are buttons. See style.css."""
+    return [
+        w.VBox([w.ToggleButton(description=title), w.VBox(parts)]).add_class("netdg-fold")
+        for title, parts in folds.items()
+    ]

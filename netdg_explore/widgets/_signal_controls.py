@@ -23,7 +23,8 @@ class SignalControls(Control):
     """
 
     def _build(self) -> list[w.Widget]:
-        self._original = network = self._opening.network
+        network = self._opening.network
+        self._first_signals = {junction.name: junction.signal for junction in network.junctions}
         self._seconds = style.SECONDS.get(network.units[1] if network.units else "", 0)
         self._scale = self._seconds or 1  # Sliders show seconds, where the unit is known.
         self._note = w.HTML().add_class("netdg-note")
@@ -48,7 +49,7 @@ class SignalControls(Control):
             show(control, signal is not None)
         if junction and signal:
             self._list_incoming(self._for)
-            first = self._original.junction(junction.name).signal or self._new_signal()
+            first = self._first_signals.get(junction.name) or self._new_signal()
             cycle, in_cycle = scale * signal.cycle, 0 <= signal.offset <= signal.cycle
             set_range(self._cycle, max(2 * scale * first.cycle, cycle), cycle)
             offset = signal.offset if in_cycle else signal.offset % signal.cycle

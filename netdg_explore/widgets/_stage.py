@@ -6,17 +6,20 @@ from typing import Any
 
 import ipywidgets as w
 
-from ._base import Component, Rows
+from .. import _drawing
+from .._views.scene import Panel
+from ._base import Component, Rows, set_class
 from ._export import BrowserButton
 from ._map import NetworkMap
 from ._scenario import Scenario
 from ._showing import MODES, Showing
-from ._views import Content, ErrorTrace, RoadPlot, SpaceTimePlot, TravelTimePlot, View
+from ._views import Content, ErrorTrace, FirstTrace, RoadPlot, SpaceTimePlot, TravelTimePlot, View
 
 _KINDS: dict[str, Any] = {
     "roads": RoadPlot,
     "map": NetworkMap,
     "space-time": SpaceTimePlot,
+    "trace": FirstTrace,
     "traces": ErrorTrace,
     "travel-time": TravelTimePlot,
 }
@@ -29,7 +32,6 @@ class Stage(Component):
         super().__init__()
         self._scenario, self._showing, self._code = scenario, showing, code
         self._views: dict[str, View] = {}
-        self._rows: list[list[str]] = []
         self._listing = w.HTML().add_class("netdg-code")
         self._copy = BrowserButton(description="copy", hint="Copy the script", text="")
         self._copy.add_class("netdg-copy")
@@ -47,8 +49,8 @@ class Stage(Component):
 
     def _present(self) -> None:
         showing, comparing = self._showing, self._scenario.results.other is not None
-        self._rows = [] if showing.view == "code" else showing.rows(comparing)
-        names = [name for row in self._rows for name in row]
+        rows = [] if showing.view == "code" else showing.rows(comparing)
+        names = [name for row in rows for name in row]
         for name in names:
             if name not in self._views:
                 self._views[name] = self._new_view(name)
@@ -59,7 +61,7 @@ class Stage(Component):
         states |= {"pair": comparing, "route": bool(showing.selection.route)}
         with self._grid.hold_sync():
             for state, holds in states.items():
-                (self._grid.add_class if holds else self._grid.remove_class)(f"netdg-{state}")
+                set_class(self._grid, f"netdg-{state}", holds)
         self._list_code()
 
     def _new_view(self, name: str) -> View:
@@ -67,24 +69,36 @@ class Stage(Component):
         view = _KINDS[kind](
             self._content(name).frames, clock=showing.clock, selection=showing.selection
         )
+        if isinstance(view, NetworkMap):
+            view._set_basemap(showing.basemap)
+            if self._scenario.t_end is not None:
+                view._allow_drawing(self._draw_road)
         view._join(shares_errors=False)
         return view.add_class(f"netdg-{kind}")
 
+    def _draw_road(self, start: _drawing.Spot, end: _drawing.Spot) -> None:
+        self._scenario.try_out(_drawing.with_drawn_road(self._scenario.network, start, end))
+
     def _content(self, name: str) -> Content:
-        (_, frames, other, *_), baseline = self._scenario.results, self._scenario.baseline
+        (_, _, frames, other, *_), baseline = self._scenario.results, self._scenario.baseline
         if other and name.startswith("other-"):
             frames, other = other, frames
         return Content(frames, self._showing.quantity_of(name), other, baseline and baseline.frames)
 
     def _list_code(self) -> None:
-        if not self._rows:
+        if self._showing.view == "code":
             self._copy.text = self._code()
             self._listing.value = f"<pre>{html.escape(self._copy.text)}</pre>"
 
     def _picture(self) -> Rows:
-        def panels(view: View) -> Rows:
-            if isinstance(view, NetworkMap) and len(self._rows) > 1:
-                return view._picture(size=0.45)
-            return view._picture()
+        """In the code view, that of the last drawn one."""
+        rows = self._showing.rows(self._scenario.results.other is not None)
 
-        return [[p for name in row for p in panels(self._views[name])[0]] for row in self._rows]
+        def panels(name: str) -> list[Panel]:
+            view = self._views.get(name) or self._views.setdefault(name, self._new_view(name))
+            view._present(self._content(name))
+            if isinstance(view, NetworkMap) and len(rows) > 1:
+                return view._picture(size=0.45)[0]
+            return view._picture()[0]
+
+        return [[panel for name in row for panel in panels(name)] for row in rows]

@@ -8,11 +8,12 @@ import traitlets
 import xarray as xr
 
 from .._analysis.routes import checked_route
-from .._model import Network
+from .._model import Network, road_numbers
 from .._solve.result import options_of
 from .._solve.solve import LIMITERS, solve
 from .._views.focus import Focus, focus_on
 from .._views.frames import Frames
+from .._views.streets import ONE_WAY, WHOLE_STREET, Streets
 
 Source = Network | xr.Dataset | Frames
 DEFAULTS = {name: option.default for name, option in inspect.signature(solve).parameters.items()}
@@ -43,6 +44,8 @@ class Selection(traitlets.HasTraits):
 
     focus = traitlets.Instance(Focus)
     route = traitlets.Any(())
+    _extent = traitlets.Unicode(ONE_WAY, help="How much of the road's street an edit is for.")
+    _streets = traitlets.Instance(Streets, help="Of the network that the selection lies in.")
 
     def __init__(
         self, source: Source, junction: str | None = None, road: str | None = None
@@ -50,8 +53,34 @@ class Selection(traitlets.HasTraits):
         if not isinstance(source, Network):
             source = Frames.of(source)
             junction = junction or (None if road else source.first_junction())
-        self._network, self._identity = network_of(source), uuid4().hex
-        super().__init__(focus=focus_on(self._network, junction, road))
+        network, self._identity = network_of(source), uuid4().hex
+        super().__init__(focus=focus_on(network, junction, road), _streets=Streets(network))
+
+    @property
+    def _network(self) -> Network:
+        return self._streets.network
+
+    @property
+    def _roads(self) -> list[str]:
+        """The selected road first, then its other lanes and the rest of the extent."""
+        return self._streets.roads(self.road, self._extent)
+
+    def _move_to(self, network: Network) -> None:
+        """Follow a network whose roads have changed. A road that is new gets selected."""
+        old, roads = self._network, road_numbers(network)
+        if roads.keys() == road_numbers(old).keys():
+            return
+        added = [name for name in roads if name not in road_numbers(old)]
+        road = added[-1] if added else self.road if self.road in roads else None
+        with self.hold_trait_notifications():
+            self._streets, self.route = Streets(network), ()
+            self.focus = focus_on(network, road=road)
+
+    @traitlets.observe("focus")
+    def _leave_the_street(self, _: object) -> None:
+        """A click on a road must not take its whole street along."""
+        if self._extent == WHOLE_STREET:
+            self._extent = ONE_WAY
 
     @traitlets.validate("route")
     def _check_route(self, proposal: Any) -> tuple[str, ...]:

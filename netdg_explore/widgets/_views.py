@@ -101,8 +101,13 @@ class View(Component):
     def _draw(self) -> None:
         raise NotImplementedError
 
+    @property
+    def _can_draw(self) -> bool:
+        """A selection may reach a drawn road a moment before the view has the new result."""
+        return self._active and self.selection.focus.lies_in(self._frames.network)
+
     def _refresh(self) -> None:
-        if self._active:
+        if self._can_draw:
             self._prepare()
             self._draw()
 
@@ -183,6 +188,14 @@ class ErrorTrace(_Plot):
         focus = self.selection.focus
         kind = Errors if focus.splits(self._frames.network) else Queues
         self._traces = kind(self._frames, focus, self._content.other)
+
+
+class FirstTrace(ErrorTrace):
+    """Only the distribution error or, with one exit, the queue."""
+
+    def _panels(self, frame: int) -> list[Panel]:
+        panel = self._traces.at(frame)[0]
+        return [replace(panel, key=[entry for entry in panel.key if entry.dash != "dotted"])]
 
 
 class SpaceTimePlot(_Plot):

@@ -10,11 +10,10 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, assert_sound, need
+from support import DATA, assert_sound, need
 
 import netdg_explore as nd
 
-DATA = ROOT.parent / "shared" / "data"
 UNITS = {
     "tntp/Anaheim": {"length_unit": "ft", "time_unit": "min"},
     "tntp/Braess": {"length_unit": "km", "time_unit": "min"},

@@ -165,3 +165,13 @@ def test_the_error_trace_shows_the_shares_in_force():
     fork = nd.gallery.network("jammed-branch").with_alpha("J", nd.Schedule([1.5], [0.75, 0.4]))
     second = plots.distribution_error(nd.solve(fork, 4, cells=10)).axes[2].lines[-2]
     np.testing.assert_allclose(second.get_xydata(), [[0, 0.75], [1.5, 0.75], [1.5, 0.4], [4, 0.4]])
+
+
+def test_a_shock_is_a_straight_edge_between_few_frames():
+    road = nd.Road("r", 1, initial=nd.Piecewise([0.1], [0.1, 0.3]), upstream=nd.Density(0.1))
+    ds = nd.solve(nd.Network([road]), 1, times=6, cells=200)
+    image = plots.space_time(ds).axes[0].images[0]
+    pixels = image.get_array()[:: 1 if image.origin == "lower" else -1, :, :3].astype(float)
+    behind, ahead = (np.linalg.norm(pixels - pixels[row], axis=2) for row in (0, -1))
+    edge = (behind < ahead).mean(axis=0)
+    assert edge == pytest.approx(0.1 + 0.6 * np.linspace(0, 1, len(edge)), abs=0.01)

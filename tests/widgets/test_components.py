@@ -42,7 +42,7 @@ def test_views_follow_one_clock_until_closed(ds):
     trace = widgets.ErrorTrace(ds, clock=clock)
     widgets_in(player, w.Play)[0].value = 50
     np.testing.assert_array_equal(widgets_in(plot, bq.Lines)[-1].y[:, 1:-1], ds.density.sel(time=2))
-    _, error, cursor = widgets_in(trace, bq.Figure)[0].marks
+    _, error, _, cursor = widgets_in(trace, bq.Figure)[0].marks
     np.testing.assert_array_equal(error.y, ds.distribution_error.sel(road=["2", "3"]).T)
     assert cursor.x.tolist() == [2, 2]
     trace.close()

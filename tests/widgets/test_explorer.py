@@ -96,7 +96,7 @@ def fiddle(explorer):
 
 
 def test_every_control_reaches_the_solver_and_reset_undoes_them(explore):
-    explorer = explore("signalised-corridor", time=100)
+    explorer = explore("signalised-corridor", time=99)
     first = explorer.dataset
     fiddle(explorer)
     ds, network = explorer.dataset, nd.Network.from_dataset(explorer.dataset)
@@ -107,7 +107,7 @@ def test_every_control_reaches_the_solver_and_reset_undoes_them(explore):
     assert explorer.compared_dataset.flux == "alpha-outside"
     control(explorer, "reset").click()
     xr.testing.assert_identical(explorer.dataset, first)
-    assert (explorer.time, explorer.compare, control(explorer, "degree").value) == (0, None, 1)
+    assert (explorer.time, explorer.compare, control(explorer, "degree").value) == (99, None, 1)
 
 
 def test_the_density_slider_keeps_a_profiles_shape(explore):
@@ -117,7 +117,7 @@ def test_the_density_slider_keeps_a_profiles_shape(explore):
     assert explorer.setup.network.road("1").initial == nd.Piecewise([0.5], [0, 0.4])
 
 
-@pytest.mark.parametrize("view", ["roads", "map", "space-time"])
+@pytest.mark.parametrize("view", ["roads", "details", "map", "space-time"])
 @pytest.mark.parametrize("named", [True, False])
 def test_the_code_reproduces_the_screen(explore, named, view):
     name = "signalised-corridor"
@@ -206,7 +206,7 @@ def test_markup_in_names_stays_text(explore):
     roads = [nd.Road(name, 1, initial=0.4), nd.Road("b", 1, diagram=nd.Greenshields(2))]
     explorer = explore(nd.Network(roads, [nd.Junction("<b>", [name], ["b"], [[1]])]), 1)
     control(explorer, "flux").value = "lax-friedrichs"
-    for view in ("space-time", "code", "roads"):
+    for view in ("space-time", "code", "details", "roads"):
         explorer.view = view
         assert "&lt;img" in text(explorer)
         assert "<img" not in text(explorer)

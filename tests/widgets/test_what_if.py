@@ -1,20 +1,19 @@
 """Edits, the baseline and the verdict, without a browser."""
 
 import asyncio
-import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import Mock
 
 import ipywidgets as w
 import numpy as np
 import pytest
 import xarray as xr
-from support import ROOT, control, text, widgets_in
+from support import ROOT, control, headline, text, widgets_in
 
 import netdg_explore as nd
 from netdg_explore._views import static
-from netdg_explore.widgets import _scenario
-from netdg_explore.widgets._export import ExportControls
+from netdg_explore.widgets import _scenario, _solving
 
 STREET = nd.Triangular(20, 0.5, 0.15)
 ROAD = nd.Network(
@@ -28,11 +27,6 @@ def town():
     return nd.read_gmns(ROOT / "notebooks/river-town", duration=0.5, quiet=True)
 
 
-def headline(explorer):
-    found = re.findall(r">([a-z ]+) <b>([^<]*)</b> <i class=.(\w+).>([^<]*)", text(explorer))
-    return {name: tuple(rest) for name, *rest in found}
-
-
 def test_the_verdict_on_a_closure_is_that_of_queueing_theory(explore):
     explorer = explore(ROAD, 3600)
     assert headline(explorer)["trip time"] == ("50 s", "same", "")
@@ -40,6 +34,7 @@ def test_the_verdict_on_a_closure_is_that_of_queueing_theory(explore):
     control(explorer, "close").click()
     # 180 vehicles queue in 600 s, and clear in 900 s more: 135,000 s among 720 vehicles.
     assert headline(explorer) == {
+        "total time": ("47.5 veh h", "worse", "+37.5 veh h"),
         "delay": ("37.5 veh h", "worse", "+37.5 veh h"),
         "trip time": ("237 s", "worse", "+187 s"),
         "arrived": ("720", "same", "no change"),
@@ -86,7 +81,7 @@ def test_the_script_reproduces_the_baseline_and_every_figure(explore, town, monk
     explorer.selection.road, explorer.quantity = "old bridge", "change"
     assert explorer.selection.route == ("A2-B2", "B2-C2", "old bridge")
     drawn = []
-    monkeypatch.setattr(static, "single", lambda panel, *_: drawn.append(panel))
+    monkeypatch.setattr(static, "single", lambda panel, *_: drawn.append(panel) or Mock())
     exec(explorer.code, scope := {})
     xr.testing.assert_equal(scope["ds"], explorer.dataset)
     xr.testing.assert_equal(scope["baseline"], explorer.baseline)
@@ -129,13 +124,37 @@ def slowly(monkeypatch):
             while explorer.setup.busy:
                 await asyncio.sleep(0.01)
 
-        monkeypatch.setattr(_scenario, "solve", held_up)
+        monkeypatch.setattr(_solving, "solve", held_up)
         explorer.setup.live = True  # A busy machine may have found the opening solve slow.
         with ThreadPoolExecutor(1) as apart:  # Playwright may hold this thread's event loop.
             apart.submit(asyncio.run, as_in_a_kernel()).result()
         return begun
 
     return run
+
+
+def test_a_control_that_moves_while_a_cell_waits_loses_no_edit(explore, monkeypatch):
+    """A kernel may run the control's handler on a thread of its own."""
+    explorer, begun = explore("jammed-branch", cells=10), threading.Event()
+
+    def held_up(network, *args, progress, **options):
+        while network.junctions[0].alpha[0][0] != 0.3:  # Until the slider's edit stops it.
+            begun.set()
+            progress(0)
+        return nd.solve(network, *args, **options)
+
+    def move():
+        assert begun.wait(30)
+        control(explorer, "α → 2").value = 0.3
+
+    monkeypatch.setattr(_solving, "solve", held_up)
+    with ThreadPoolExecutor(1) as handler:
+        moved = handler.submit(move)
+        explorer.flux = "fifo"
+        moved.result()
+    expected = nd.gallery.network("jammed-branch").with_alpha("J", 0.3)
+    xr.testing.assert_identical(explorer.dataset, nd.solve(expected, 4, cells=10, flux="fifo"))
+    assert explorer.setup.error == ""
 
 
 def test_a_slow_solve_leaves_the_controls_free_and_the_newest_edit_wins(explore, slowly):
@@ -188,11 +207,6 @@ def test_a_screen_that_is_built_again_can_go_back_to_the_opening_mesh(explore):
     explorer._wake()
     explorer.reset()
     assert control(explorer, "cells").value == 33
-
-
-def test_a_network_without_units_exports_none(explore):
-    export = widgets_in(explore("jammed-branch"), ExportControls)[0]
-    assert "(" not in export._table().splitlines()[0]
 
 
 def test_a_route_that_does_not_exist_is_explained_on_screen(explore):

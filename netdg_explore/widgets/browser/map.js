@@ -1,19 +1,15 @@
 // The map. The kernel sends every frame at once, so panning, zooming and playing need it no more.
 
 import { Painter } from "./painter.js";
-import { clamp, Sheet } from "./sheet.js";
+import { Pointer } from "./pointer.js";
+import { clamp, element, Sheet } from "./sheet.js";
+import { Tiles } from "./tiles.js";
 
 const MOST_ZOOM = 4000;
 
 /** A typed copy of a buffer from the kernel, which need not be aligned. */
 function array(Type, { buffer, byteOffset, byteLength }) {
   return new Type(buffer.slice(byteOffset, byteOffset + byteLength));
-}
-
-function element(parent, tag, className, text = "") {
-  const child = Object.assign(document.createElement(tag), { className, textContent: text });
-  parent.append(child);
-  return child;
 }
 
 function readShape(sent) {
@@ -32,20 +28,23 @@ function readLook(sent) {
   return look;
 }
 
-/** One map on the page: its elements, its camera, and what the user does to them. */
+/** One map on the page: its elements and its camera. */
 class MapView {
-  pointers = new Map();
   hovered = -1;
-  pageScroll = { time: -Infinity };
 
   constructor(model, host, signal) {
     Object.assign(this, { model, host, signal });
     host.classList.add("netdg-canvas");
     this.canvas = element(host, "canvas", "");
+    Object.assign(this.canvas, { tabIndex: 0, ariaLabel: "The map. The arrow keys move it." });
     this.title = element(host, "div", "netdg-map-title");
     this.tip = element(host, "div", "netdg-tip");
     this.tip.hidden = true;
     const buttons = element(host, "div", "netdg-map-buttons");
+    this.drawButton = Object.assign(element(buttons, "button", "", "draw"), {
+      title: "Let every drag draw a road. A drag from a junction always does.",
+      onclick: () => this.setPen(this.pen === "down" ? "at hand" : "down"),
+    });
     const centre = () => ({ x: this.sheet.width / 2, y: this.sheet.height / 2 });
     for (const [text, title, action] of [
       ["+", "Zoom in", () => this.zoom(2, centre())],
@@ -56,7 +55,19 @@ class MapView {
     }
     this.followKernel();
     this.followPage();
-    this.followPointer();
+    new Pointer(this);
+  }
+
+  setPen(pen) {
+    this.pen = pen;
+    Object.assign(this.drawButton, { hidden: !pen, ariaPressed: pen === "down" });
+    this.redraw();
+  }
+
+  /** It stays until the kernel has made a road of it, or refused it. */
+  showStroke(stroke) {
+    this.stroke = stroke;
+    this.redraw(false);
   }
 
   listen(model, name, action) {
@@ -67,12 +78,23 @@ class MapView {
   followKernel() {
     const { model } = this;
     const read = () => {
-      if (model.get("shape") !== this.sentShape) this.shape = readShape(model.get("shape"));
+      if (model.get("shape") !== this.sentShape) {
+        [this.shape, this.stroke, this.hovered] = [readShape(model.get("shape")), null, -1];
+      }
       [this.sentShape, this.look] = [model.get("shape"), readLook(model.get("look"))];
       this.redraw();
     };
+    const layTiles = () => {
+      if (model.get("tiles").address) this.tiles ??= new Tiles(this.host, model.get("tiles"));
+      this.redraw();
+    };
     read();
+    layTiles();
+    this.setPen(model.get("pen"));
     this.followPlayer();
+    model.on("msg:custom", () => this.showStroke(null));
+    this.listen(model, "tiles", layTiles);
+    this.listen(model, "pen", () => this.setPen(model.get("pen")));
     this.listen(model, "shape", read);
     this.listen(model, "look", read);
     this.listen(model, "frame", () => this.redraw(false));
@@ -119,27 +141,31 @@ class MapView {
     );
   }
 
+  get theme() {
+    const style = getComputedStyle(this.host);
+    const names = ["ink", "faint", "paper", "empty"];
+    return Object.fromEntries(
+      names.map((name) => [name, style.getPropertyValue(`--netdg-${name}`)]),
+    );
+  }
+
   followPage() {
     const { signal } = this;
-    const [resizes, themes] = [ResizeObserver, MutationObserver].map(
-      (Kind) => new Kind(() => this.redraw()),
-    );
+    const resizes = new ResizeObserver(() => this.redraw());
     resizes.observe(this.host);
-    themes.observe(document.body, { attributeFilter: ["data-jp-theme-name"] });
-    signal.addEventListener("abort", () =>
-      [resizes, themes].map((observer) => observer.disconnect()),
-    );
+    // No event tells when a new theme's colours have arrived.
+    const themes = setInterval(() => {
+      if (JSON.stringify(this.theme) !== this.paintedTheme) this.redraw(false);
+    }, 500);
+    signal.addEventListener("abort", () => {
+      resizes.disconnect();
+      clearInterval(themes);
+    });
     window.addEventListener(
       "netdg-camera",
       ({ detail }) => detail === this.shared && this.redraw(),
       { signal },
     );
-    // The wheel turns that no map took have scrolled the page.
-    const noteScroll = ({ defaultPrevented, target, clientX, clientY, timeStamp }) => {
-      const outside = target === this.canvas ? this.pageScroll : { x: clientX, y: clientY };
-      if (!defaultPrevented) this.pageScroll = { ...outside, time: timeStamp };
-    };
-    window.addEventListener("wheel", noteScroll, { signal, passive: true });
   }
 
   /** What the maps of one selection have in common, so that they move together. */
@@ -181,92 +207,24 @@ class MapView {
   reveal() {
     const { road, route } = this.model.get("marked");
     const { sheet, shape, clicked } = this;
-    const isNew = road !== this.revealed;
+    const isNew = road !== this.revealed && sheet?.shape === shape; // A drawn road is in view.
     [this.clicked, this.revealed] = [null, road];
-    if (sheet && isNew && clicked !== road && !route.length) {
+    if (isNew && clicked !== road && !route.length) {
       const at = sheet.place(road, 0.5);
       const tiny = sheet.lengthOf(road) < 8 && shape.extent.length > 200;
       if (tiny || !sheet.shows(at)) {
         const closer = tiny ? Math.min(12, 40 / sheet.lengthOf(road)) : 1;
-        const [x, y] = [(at.x - sheet.left) / sheet.scale, (sheet.top - at.y) / sheet.scale];
-        this.move({ x, y, zoom: Math.min(MOST_ZOOM, this.shared.camera.zoom * closer) });
+        const zoom = Math.min(MOST_ZOOM, this.shared.camera.zoom * closer);
+        this.move({ ...sheet.onMap(at), zoom });
       }
     }
     this.redraw(false);
   }
 
-  followPointer() {
-    const on = (name, action) =>
-      this.canvas.addEventListener(
-        name,
-        (event) => this.sheet && action(event, { x: event.offsetX, y: event.offsetY }),
-        {
-          passive: false,
-        },
-      );
-    on("wheel", (event, point) => this.wheel(event, point));
-    on("pointerdown", (event, point) => {
-      if (event.button) return;
-      this.canvas.setPointerCapture(event.pointerId);
-      this.pointers.set(event.pointerId, point);
-      this.travelled = this.pointers.size > 1 ? Infinity : 0;
-    });
-    on("mousedown", (event) => event.shiftKey && event.stopPropagation()); // Else it selects cells.
-    on("pointermove", (event, point) =>
-      this.pointers.has(event.pointerId) ? this.drag(event, point) : this.hover(point),
-    );
-    on(
-      "pointerup",
-      (event, point) =>
-        this.pointers.delete(event.pointerId) && this.travelled < 5 && this.click(event, point),
-    );
-    on("pointercancel", (event) => this.pointers.delete(event.pointerId));
-    on("pointerleave", () => this.hover(null));
-  }
-
-  /** The page keeps the wheel if it was scrolling already, or if the map can go no further out. */
-  wheel(event, point) {
-    const { x, y, time } = this.pageScroll;
-    const passing =
-      event.timeStamp - time < 300 || Math.hypot(event.clientX - x, event.clientY - y) < 3;
-    const spent =
-      this.shared.camera.zoom === 1 && event.deltaY >= 0 && !(event.timeStamp - this.zoomed < 300);
-    if (!event.ctrlKey && (passing || spent)) return;
-    event.preventDefault();
-    if (this.shared.camera.zoom > 1) this.zoomed = event.timeStamp;
-    const pixels = event.deltaY * (event.deltaMode ? 30 : event.ctrlKey ? 5 : 1); // A pinch sets ctrlKey.
-    this.zoom(2 ** clamp(-pixels / 240, -1, 1), point);
-    this.hover(null);
-  }
-
-  drag({ pointerId }, point) {
-    const before = this.pointers.get(pointerId);
-    const [, other] = [...this.pointers].find(([id]) => id !== pointerId) ?? [];
-    const distance = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
-    this.pointers.set(pointerId, point);
-    this.travelled += distance(point, before);
-    if (other) this.zoom(distance(point, other) / (distance(before, other) || 1), other);
-    else this.pan(point.x - before.x, point.y - before.y);
-    if (this.travelled >= 5) this.hover(null);
-  }
-
-  click({ shiftKey }, point) {
-    const road = this.sheet.roadAt(point);
-    if (road < 0) return;
-    this.clicked = road;
-    this.model.send({
-      road,
-      node: shiftKey ? -1 : this.sheet.nodeAt(point, road),
-      shift: shiftKey,
-    });
-  }
-
-  hover(point) {
-    const road = point ? this.sheet.roadAt(point) : -1;
+  hover(road, point) {
     this.point = point;
     if (road !== this.hovered) {
       this.hovered = road;
-      this.canvas.style.cursor = road < 0 ? "" : "pointer";
       this.model.set("hovered", road);
       this.model.save_changes();
       this.redraw(false);
@@ -322,19 +280,16 @@ class MapView {
       this.sheet = new Sheet(this.shape, look, camera, width, height);
       [this.fittedScale, this.stale] = [this.sheet.scale / camera.zoom, false];
       this.revealed ??= model.get("marked").road;
-      canvas.style.touchAction = camera.zoom > 1 ? "none" : "pan-y";
+      canvas.style.touchAction = camera.zoom > 1 || this.pen === "down" ? "none" : "pan-y";
+      this.tiles?.follow(this.sheet);
       if (this.title.textContent !== look.title) this.title.textContent = look.title;
     }
-    const [context, style] = [canvas.getContext("2d"), getComputedStyle(this.host)];
-    const theme = Object.fromEntries(
-      ["ink", "faint", "paper", "empty"].map((name) => [
-        name,
-        style.getPropertyValue(`--netdg-${name}`),
-      ]),
-    );
+    const [context, theme] = [canvas.getContext("2d"), this.theme];
+    this.paintedTheme = JSON.stringify(theme);
     context.setTransform(ratio, 0, 0, ratio, 0, 0);
     context.clearRect(0, 0, width, height);
-    new Painter(context, this.sheet, this.frame, theme).paint(model.get("marked"), this.hovered);
+    const painter = new Painter(context, this.sheet, this.frame, theme);
+    painter.paint(model.get("marked"), this.hovered, this.stroke);
   }
 }
 

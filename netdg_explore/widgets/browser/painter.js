@@ -1,9 +1,10 @@
 import { clamp } from "./sheet.js";
 
 const BOLD = 4; // The least width of a jam.
-const MOST_NODES = 150;
-const MOST_LABELS = 30;
+const ROOM_FOR_A_LABEL = 22_000; // Square pixels.
+const MOST_STREETS_TRIED = 60;
 const FONT = "12px system-ui, sans-serif";
+const SMALL_FONT = "11px system-ui, sans-serif";
 
 /** Draws one frame of a sheet. */
 export class Painter {
@@ -11,15 +12,20 @@ export class Painter {
 
   constructor(context, sheet, frame, theme) {
     Object.assign(this, { context, sheet, frame, theme, look: sheet.look, shape: sheet.shape });
-    this.roads = [...new Set(sheet.visible.map((piece) => this.shape.road[piece]))];
     Object.assign(context, { font: FONT, textAlign: "center", textBaseline: "middle" });
   }
 
-  paint(marked, hovered) {
+  paint(marked, hovered, stroke) {
+    if (!this.shape.blank) this.network(marked, hovered);
+    if (stroke) this.newRoad(stroke);
+    this.scaleBar();
+  }
+
+  network(marked, hovered) {
     const { colours } = this.look;
     this.outline(marked.route, colours.chosen, 10);
     this.context.globalAlpha = this.look.named.length ? 0.35 : 0.7;
-    this.outline([marked.road], colours.chosen, 10);
+    this.outline(marked.extent, colours.chosen, 10);
     if (hovered >= 0) this.outline([hovered], this.theme.faint, 5);
     this.context.globalAlpha = 1;
     this.traffic();
@@ -29,7 +35,19 @@ export class Painter {
     this.signals();
     this.labels(marked);
     this.signs();
-    this.scaleBar();
+  }
+
+  /** The road that is being drawn. An end that joins the network is filled. */
+  newRoad(spots) {
+    const { context, theme } = this;
+    const ends = spots.map((spot) => this.sheet.onScreen(spot));
+    context.setLineDash([7, 7]);
+    this.stroke(theme.ink, 3, () => ends.map(({ x, y }) => context.lineTo(x, y)));
+    context.setLineDash([]);
+    spots.forEach(({ node, road }, k) => {
+      this.disc(ends[k], 7, theme.ink);
+      this.disc(ends[k], 5, node >= 0 || road >= 0 ? this.look.colours.chosen : theme.paper);
+    });
   }
 
   stroke(colour, width, trace, cap = "round") {
@@ -68,10 +86,9 @@ export class Painter {
   }
 
   outline(roads, colour, extra) {
-    for (const road of roads) {
-      const width = this.sheet.widthOf(road) + extra;
-      this.stroke(colour, width, () => this.line(...this.sheet.pointsOf(road)));
-    }
+    // In one stroke, so that a see-through colour is no darker where two roads meet.
+    const width = Math.max(0, ...roads.map((road) => this.sheet.widthOf(road))) + extra;
+    this.stroke(colour, width, () => roads.map((road) => this.line(...this.sheet.pointsOf(road))));
   }
 
   traffic() {
@@ -98,7 +115,8 @@ export class Painter {
   /** A chevron on each road that has room, or a barb on its outer side if it is two-way. */
   arrows() {
     this.stroke(this.look.colours.grey, 1.2, () => {
-      for (const road of this.roads.filter((road) => this.sheet.lengthOf(road) > 50)) {
+      for (const road of this.sheet.roads) {
+        if (this.sheet.lengthOf(road) <= 50) continue;
         const [tip, size] = [this.sheet.place(road, 0.55), 1.3 * (2 + this.sheet.widthOf(road))];
         this.bar(tip, 2.47, 0, size);
         if (!this.shape.twoWay[road]) this.bar(tip, -2.47, 0, size);
@@ -109,11 +127,10 @@ export class Painter {
   nodes(selected) {
     const { sheet, look } = this;
     const radius = 1 + sheet.classWidths[1] / 2;
-    if (this.roads.length <= 4 * MOST_NODES) {
-      const places = Array.from(this.shape.nodeX, (_, index) => sheet.node(index));
-      const shown = places.filter((place) => sheet.shows(place));
-      if (shown.length <= MOST_NODES)
-        for (const at of shown) this.disc(at, radius, look.colours.grey);
+    for (const index of sheet.nodes) {
+      this.disc(sheet.node(index), radius, look.colours.grey);
+      const isLoose = index >= this.shape.junctions;
+      if (isLoose) this.disc(sheet.node(index), 0.55 * radius, this.theme.paper);
     }
     if (selected >= 0) this.disc(sheet.node(selected), radius + 2, look.colours.chosen);
   }
@@ -148,16 +165,15 @@ export class Painter {
 
   /** Names, the most wanted first, and none over another. */
   labels(marked) {
-    const { sheet, shape, look, theme } = this;
+    const { sheet, look, theme } = this;
     this.context.font = `600 ${FONT}`;
     for (const [road, text, colour] of look.named) this.label(road, text, colour, false);
     if (look.named.length) return;
     if (sheet.lengthOf(marked.road) > 30) this.label(marked.road, marked.label, theme.ink, true);
-    this.context.font = FONT;
-    for (const road of this.roads) {
-      const fits = shape.labels[road] && sheet.lengthOf(road) > 30 + 3 * shape.labels[road].length;
-      if (fits && this.written.size < MOST_LABELS)
-        this.label(road, shape.labels[road], theme.faint, true);
+    this.context.font = SMALL_FONT;
+    for (const [text, roads] of sheet.streets.slice(0, MOST_STREETS_TRIED)) {
+      if (this.written.size * ROOM_FOR_A_LABEL > sheet.width * sheet.height) break;
+      for (const road of roads.slice(0, 4)) this.label(road, text, theme.ink, true);
     }
   }
 
@@ -166,7 +182,8 @@ export class Painter {
     const { sheet, context, written } = this;
     const at = sheet.place(road, 0.5);
     if (written.has(text) || !sheet.shows(at)) return;
-    const tilt = along ? Math.atan(Math.tan(at.angle)) : 0;
+    const [start, end] = [sheet.place(road, 0.25), sheet.place(road, 0.75)];
+    const tilt = along ? Math.atan((end.y - start.y) / (end.x - start.x || 1e-9)) : 0;
     const half = context.measureText(text).width / 2 + 3;
     const [wide, high] = [
       Math.max(8, half * Math.cos(tilt)),

@@ -2,15 +2,23 @@
 
 const COVERED = 0.11; // Roads are thinned so that they cover at most this share of the map.
 const REACH = 12;
+const MARGIN = 20;
+const MOST_NODES = 150;
 
 export const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+export const distance = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
+
+export function element(parent, tag, className, text = "") {
+  const child = Object.assign(document.createElement(tag), { className, textContent: text });
+  parent.append(child);
+  return child;
+}
 
 /** The roads as they lie on the screen, for one camera and one size of canvas. */
 export class Sheet {
   constructor(shape, look, camera, width, height) {
     Object.assign(this, { shape, look, width, height });
-    const margin = look.named.length ? 24 : 14;
-    const fit = Math.min((width - 2 * margin) / shape.wide, (height - 2 * margin) / shape.high);
+    const fit = Math.min((width - 2 * MARGIN) / shape.wide, (height - 2 * MARGIN) / shape.high);
     this.scale = fit * camera.zoom;
     this.left = width / 2 - camera.x * this.scale;
     this.top = height / 2 + camera.y * this.scale;
@@ -21,7 +29,9 @@ export class Sheet {
     this.x = new Float32Array(shape.x.length);
     this.y = new Float32Array(shape.x.length);
     this.visible = [];
-    for (let piece = 0; piece < shape.road.length; piece++) this.#project(piece);
+    if (!shape.blank) for (let piece = 0; piece < shape.road.length; piece++) this.#project(piece);
+    this.roads = new Set(this.visible.map((piece) => shape.road[piece]));
+    this.nodes = this.#nodesToShow();
   }
 
   #project(piece) {
@@ -39,6 +49,31 @@ export class Sheet {
         ((y[k] > this.height + 9) << 3);
     }
     if (!beyond) this.visible.push(piece);
+  }
+
+  /** The junctions and loose ends in view, unless they are too many to tell apart. */
+  #nodesToShow() {
+    if (!this.roads.size || this.roads.size > 4 * MOST_NODES) return [];
+    const nodes = [...this.shape.nodeX.keys()].filter((index) => this.shows(this.node(index)));
+    return nodes.length <= MOST_NODES ? nodes : [];
+  }
+
+  /** The streets with room for their names, main ones first, and their roads in view. */
+  get streets() {
+    const length = (road) => this.lengthOf(road) / (1 + this.shape.twoWay[road]);
+    const room = (roads) => roads.reduce((sum, road) => sum + length(road), 0);
+    this.knownStreets ??= this.shape.streets
+      .map(([text, roads]) => [text, roads.filter((road) => this.roads.has(road))])
+      .filter(([text, roads]) => room(roads) > 40 + 6 * text.length);
+    return this.knownStreets;
+  }
+
+  onScreen({ x, y }) {
+    return { x: this.left + x * this.scale, y: this.top - y * this.scale };
+  }
+
+  onMap({ x, y }) {
+    return { x: (x - this.left) / this.scale, y: (this.top - y) / this.scale };
   }
 
   widthOf(road) {
@@ -72,8 +107,7 @@ export class Sheet {
   }
 
   node(index) {
-    const { nodeX, nodeY } = this.shape;
-    return { x: this.left + nodeX[index] * this.scale, y: this.top - nodeY[index] * this.scale };
+    return this.onScreen({ x: this.shape.nodeX[index], y: this.shape.nodeY[index] });
   }
 
   shows({ x, y }) {
@@ -89,19 +123,28 @@ export class Sheet {
         const [dx, dy] = [x[k] - x[k - 1], y[k] - y[k - 1]];
         const [px, py] = [point.x - x[k - 1], point.y - y[k - 1]];
         const part = clamp((px * dx + py * dy) / (dx * dx + dy * dy || 1), 0, 1);
-        const distance = Math.hypot(px - part * dx, py - part * dy);
-        if (distance < least) [best, least] = [shape.road[piece], distance];
+        const away = Math.hypot(px - part * dx, py - part * dy);
+        if (away < least) [best, least] = [shape.road[piece], away];
       }
     }
     return best;
   }
 
-  /** The junction at a point on a road, or -1. It counts only where the road leaves room. */
-  nodeAt(point, road) {
-    const reach = this.lengthOf(road) > 32 ? 8 : 0;
-    return this.shape.nodeX.findIndex((_, index) => {
-      const { x, y } = this.node(index);
-      return Math.hypot(x - point.x, y - point.y) < reach;
-    });
+  /** The junction or loose end at a point, or -1. A short road keeps its middle for itself. */
+  nodeAt(point) {
+    const road = this.roadAt(point);
+    let [best, least] = [-1, Math.min(REACH, road < 0 ? REACH : this.lengthOf(road) / 4)];
+    for (const index of this.nodes) {
+      const away = distance(this.node(index), point);
+      if (away < least) [best, least] = [index, away];
+    }
+    return best;
+  }
+
+  /** An end for a stroke, in the map's coordinates. It snaps to a node, or else may be on a road. */
+  spotAt(point) {
+    const node = this.nodeAt(point);
+    if (node < 0) return { ...this.onMap(point), node, road: this.roadAt(point) };
+    return { ...this.onMap(this.node(node)), node, road: -1 };
   }
 }
