@@ -44,6 +44,7 @@ def test_the_papers_experiment(lab):
     redraws(page, lambda: nudge(page, "α → 2"))
     expect(labelled(page, "α → 3")).to_contain_text("0.26")
     redraws(page, lambda: choose(page, "flux", "max-flow"))
+    page.get_by_role("button", name="view", exact=True).click()
     redraws(page, lambda: choose(page, "show", "flow"))
     redraws(page, lambda: nudge(page, "time", "ArrowRight"))
     assert lab.python("[e.alpha.tolist(), e.dataset.flux, e.time]") == [
@@ -134,13 +135,14 @@ def test_every_view_fits_on_one_screen(lab, theme):
     lab.command("apputils:change-theme", theme=theme)
     page = lab.page
     for compare in (None, "fifo"):
-        for view in ("roads", "map", "space-time", "code"):
+        for view in ("roads", "details", "map", "space-time", "code"):
             lab.python(f"[setattr(e, 'compare', {compare!r}), setattr(e, 'view', {view!r})]")
             page.wait_for_timeout(600)
             room, box = (
                 page.locator(name).first.bounding_box() for name in (".jp-Notebook", ".netdg")
             )
             assert box["height"] < room["height"] - 40
+            expect(page.get_by_role("button", name="export")).to_be_in_viewport(ratio=1)
             assert page.locator(".netdg").first.evaluate("e => e.scrollWidth <= e.clientWidth + 1")
 
 
@@ -149,7 +151,7 @@ def test_the_explorer_fits_its_width(lab, width, request):
     page = lab.page
     request.addfinalizer(lambda: page.set_viewport_size({"width": 1366, "height": 768}))
     page.set_viewport_size({"width": width, "height": 1080})
-    lab.run(IMPORT + "e = nd.explore('crossing', time=200)\ne")
+    lab.run(IMPORT + "e = nd.explore('crossing', time=200)\ne.view = 'details'\ne")
     parts = page.locator(
         ".netdg :is(.bqplot.figure, .netdg-canvas, select, .widget-button):visible"
     )
@@ -197,10 +199,40 @@ roads = [nd.Road(name, 1, initial=0.4) for name in names]
 network = nd.Network(roads, [nd.Junction('<u id=bad>', names[:1], names[1:], 0.5)])
 display(nd.explore(network, 1), nd.widgets.JunctionLab(network))"""
     )
-    expect(labelled(lab.page, "α → <s>＄x^2＄")).to_have_count(2)
+    expect(labelled(lab.page, "α → <s>$x^2$")).to_have_count(2)
     expect(lab.page.locator(".netdg-table")).to_contain_text("<b id=bad>a</b>")
     lab.page.wait_for_timeout(1000)
     expect(lab.page.locator("#bad, .netdg s, .netdg mjx-container")).to_have_count(0)
+
+
+def test_the_keyboard_reaches_every_control(lab):
+    lab.run(IMPORT + "e = nd.explore('signalised-corridor')\ne")
+    page = lab.page
+    page.locator(".widget-play button").first.focus()
+    for _ in range(90):
+        page.evaluate("document.activeElement.dataset.reached = 'yes'")
+        if not page.evaluate("Boolean(document.activeElement.closest('.netdg'))"):
+            break
+        if page.evaluate("document.activeElement.matches('.netdg-fold > button')"):
+            page.keyboard.press("Enter")
+            expect(page.locator(":focus")).to_contain_class("mod-active")
+        page.keyboard.press("Tab")
+    controls = ".netdg :is(button, select, input, .noUi-handle):visible:not(:disabled)"
+    expect(page.locator(".netdg-fold > .mod-active")).to_have_count(6)
+    assert page.locator(controls).count() > 40
+    expect(page.locator(f"{controls}:not([data-reached])")).to_have_count(0)
+    # JupyterLab would take this key, and go to the next cell.
+    redraws(page, lambda: labelled(page, "degree").locator("select").press("ArrowUp"))
+
+
+def test_a_restart_leaves_one_line(lab):
+    lab.run(IMPORT + "nd.explore('jammed-branch')")
+    expect(labelled(lab.page, "α → 2")).to_be_visible()
+    lab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+    marks = """[...document.querySelectorAll('.jupyter-widgets-disconnected')]
+        .map(part => getComputedStyle(part, '::before').content).filter(text => text !== 'none')"""
+    wanted = ['"The kernel has stopped or restarted. Run this cell again."']
+    assert until(lambda: lab.page.evaluate(marks) == wanted)
 
 
 def test_the_junction_lab_and_the_diagram(lab):

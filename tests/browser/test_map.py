@@ -46,10 +46,10 @@ def test_hover_click_search_and_route(lab):
     expect(chosen).to_contain_text("2,2 east")
     page.mouse.click(*(west + (east - west) / 4 - [0, 3]))
     expect(chosen).to_have_text("<b id=bad>High St (1,2 east) at junction 2,2")
-    page.get_by_placeholder("a road or a junction").fill("2,1 NORTH")
+    page.get_by_placeholder("a street or a junction").fill("2,1 NORTH")
     page.locator(".netdg-list option", has_text="north").first.click()
     expect(chosen).to_contain_text("2,1 north")
-    page.get_by_placeholder("a road or a junction").fill("high")
+    page.get_by_placeholder("a street or a junction").fill("high")
     page.keyboard.press("Enter")
     expect(chosen).to_contain_text("High St")
     _, east = landmarks(page)  # The search may have scrolled the page.
@@ -127,11 +127,18 @@ def test_bottlenecks_are_painted_while_they_act(lab):
     place_of(lab.page, style.NARROWED, where=".bqplot.figure")
 
 
+def test_the_map_follows_the_theme(lab):
+    lab.run(IMPORT + "e = nd.explore('jammed-branch')\ne.view = 'map'\ne")
+    for theme, empty_road in {"Dark": "#5b6069", "Light": style.EMPTY}.items():
+        lab.command("apputils:change-theme", theme=f"JupyterLab {theme}")
+        assert until(lambda colour=empty_road: len(patch_of(lab.page, colour)) > 1000)
+
+
 def test_a_what_if_from_the_first_click_to_the_files(lab):
     folder = str(ROOT / "notebooks/river-town")
     lab.run(
         f"{IMPORT}town = nd.read_gmns({folder!r}, crs='EPSG:32633', quiet=True)\n"
-        "e = nd.explore(town, 0.5, flux='fifo')\ne"
+        "e = nd.explore(town, 0.5, routing='shares', dx=0.1)\ne"
     )
     page, verdict = lab.page, lab.page.locator(".netdg-verdict")
     page.locator(".netdg-list option", has_text="B2-C2").click()
@@ -140,9 +147,10 @@ def test_a_what_if_from_the_first_click_to_the_files(lab):
     place_of(page, style.CLOSED)
     town = nd.read_gmns(folder, crs="EPSG:32633", quiet=True)
     closed = town.with_closure("B2-C2", 1 / 6, 1 / 3)
-    lost = nd.compare(*(nd.solve(n, 0.5, flux="fifo") for n in (town, closed))).time_lost.change
+    runs = (nd.solve(network, 0.5, flux="fifo", dx=0.1) for network in (town, closed))
+    lost = nd.compare(*runs).total_time.change
     expect(verdict.locator(".worse").first).to_have_text(f"+{lost['network']:.3g} veh h")
-    choose(page, "show", "change")
+    choose(page, "show", "change in delay")
     place_of(page, style.CHANGE_STOPS[-1])
 
     def saved(label):
@@ -154,8 +162,14 @@ def test_a_what_if_from_the_first_click_to_the_files(lab):
     limit = nd.Network.from_json(saved("scenario")).road("B2-C2").bottlenecks[0].capacity
     assert limit.breaks == pytest.approx((1 / 6, 1 / 3))
     table = pd.read_csv(saved("table"), index_col=0)
-    assert table["time_lost change (veh h)"]["network"] == pytest.approx(lost["network"])
+    assert table["total_time change (veh h)"]["network"] == pytest.approx(lost["network"])
     assert len(json.loads(saved("map layer").read_text())["features"]) == len(town.roads)
+
+    assert Image.open(saved("figure")).width > 1500
+    page.get_by_text("export", exact=True).click()
+    page.get_by_role("button", name="find the range").click()
+    expect(page.locator(".netdg-range")).to_contain_text("The change costs")
+    assert "B2-C2" in saved("save the report").read_text("utf-8")
 
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.get_by_role("button", name="code", exact=True).click()
