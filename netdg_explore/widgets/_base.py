@@ -154,9 +154,12 @@ def set_range(slider: w.Widget, top: float, value: float) -> None:
     """
     digits = 2 - math.floor(math.log10(top))
     step = 10.0**-digits * next(k for k in (5, 2, 1) if k * 10.0**-digits <= top / 99)
+    is_new = (top, step) != (slider.max, slider.step)
     with slider.hold_sync():
         slider.max, slider.step, slider.readout_format = top, step, f".{max(0, digits)}f"
         slider.value = round(round(value / step) * step, digits)
+        if is_new:  # hold_sync sends in any order, and the old range would clip the new value.
+            slider.send_state(["max", "step", "value"])
 
 
 def label_slider(slider: w.Widget, prefix: str, road: str, colour: str, longest: int) -> None:

@@ -71,7 +71,7 @@ class WorstRoads(Component):
         found = worst_roads(self._scenario.results.frames, baseline and baseline.frames)
         worst = tuple((wrappable(text), name) for text, name in found)
         titles = (
-            ("Most added delay", "No road is worse off.")
+            ("Most added delay", "No road has more delay.")
             if baseline
             else ("Most delay", "No road has delay.")
         )

@@ -9,7 +9,8 @@ expect.set_options(timeout=60_000)
 @pytest.fixture(scope="session")
 def session():
     need(find_chromium(), "Chromium")
-    with jupyterlab() as lab:
+    # The order of a widget's changes follows the hash seed. This one puts a value before its range.
+    with jupyterlab({"PYTHONHASHSEED": "1"}) as lab:
         yield lab
 
 

@@ -207,7 +207,9 @@ class MapView {
   reveal() {
     const { road, route } = this.model.get("marked");
     const { sheet, shape, clicked } = this;
-    const isNew = road !== this.revealed && sheet?.shape === shape; // A drawn road is in view.
+    // A drawn road is in view. Its new shape may be announced before or after its mark.
+    const sameShape = sheet?.shape === shape && this.sentShape === this.model.get("shape");
+    const isNew = road !== this.revealed && sameShape;
     [this.clicked, this.revealed] = [null, road];
     if (isNew && clicked !== road && !route.length) {
       const at = sheet.place(road, 0.5);
