@@ -12,6 +12,7 @@ from .scene import Curves, Dots, Layer, Panel, Texts
 _COVERED = 0.11  # Roads are thinned so that they cover at most this share of the map.
 _MOST_NODES = 150
 _MOST_STREETS_TRIED, _MOST_PLACES_TRIED = 40, 4
+_LETTER_WIDTH, _LABEL_GAP = 7.5, 30
 _GAP = complex(np.nan, np.nan)
 
 
@@ -126,16 +127,19 @@ class StillMap:
     def _street_names(self) -> Texts:
         """Labels along the main streets that have room, each once and none near another."""
         atlas, found = self._atlas, dict[str, tuple[complex, float]]()
+        letters = np.empty(0, complex)  # Where those of the labels so far lie.
         for text, rows in self._map.streets[:_MOST_STREETS_TRIED]:
             room = (30 + 3 * len(text)) * self._pixel
             if (atlas.extent[rows] / (1 + atlas.two_way[rows])).sum() < 2 * room:
                 continue
             for row in rows[:_MOST_PLACES_TRIED]:
-                chord = atlas.place(row, 0.9) - atlas.place(row, 0.1)
-                aside = -11j * np.exp(1j * np.angle(chord)) * self._pixel
-                place = self._place(2 * row + np.array(0.5)) + aside
-                if all(abs(place - other) > room for other, _ in found.values()):
-                    found[text] = place, (np.angle(chord, deg=True) + 90) % 180 - 90
+                angle = np.angle(atlas.place(row, 0.9) - atlas.place(row, 0.1))
+                along = np.exp(1j * angle) * self._pixel
+                place = self._place(2 * row + np.array(0.5)) - 11j * along
+                own = place + along * _LETTER_WIDTH * (np.arange(len(text)) - len(text) / 2)
+                if (abs(own[:, None] - letters) > _LABEL_GAP * self._pixel).all():
+                    found[text] = place, (np.degrees(angle) + 90) % 180 - 90
+                    letters = np.append(letters, own)
                     break
         places = np.array([place for place, _ in found.values()], complex)
         tilts = [tilt for _, tilt in found.values()]
