@@ -1,19 +1,21 @@
-"""Record the explorer and a study in real JupyterLab. It needs the test extra and Chromium."""
+"""Record the explorer and a study in real JupyterLab. It needs Chromium and ../shared/data."""
 
 import io
+import re
 import sys
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 
 DOCS = Path(__file__).resolve().parent
-HEIGHT = 538
+HEIGHT = 566
 sys.path.append(str(DOCS.parent / "tests"))
 
 from lab import choose, jupyterlab  # noqa: E402
 
-TOWN = f"""town = nd.read_gmns({str(DOCS.parent / "notebooks/river-town")!r}, quiet=True)
-nd.explore(town, 0.75, flux="fifo", routing="reactive", dx=0.04, times=46)"""
+PIEDMONT = DOCS.parents[1] / "shared/data/osmnx/Piedmont/piedmont.graphml"
+TOWN = f"nd.explore(nd.read_osmnx({str(PIEDMONT)!r}, duration=0.5, quiet=True))"
 STUDY = f"""import netdg_explore as nd
 town = nd.read_gmns({str(DOCS.parent / "notebooks/river-town")!r}, duration=0.5, quiet=True)
 nd.what_if(town, town.with_closure("old bridge", 0.2, 0.5), dx=0.05)"""
@@ -42,23 +44,43 @@ with jupyterlab() as lab:
     def press(slider, key, presses):
         return lambda: [page.locator(".noUi-handle").nth(slider).press(key) for _ in range(presses)]
 
+    def click(name):
+        return page.get_by_role("button", name=name, exact=True).click
+
+    def stroke(start, end):
+        box = page.locator(".netdg-canvas").bounding_box()
+        corner, size = np.array([box["x"], box["y"]]), np.array([box["width"], box["height"]])
+        first, *rest = corner + size * np.linspace(start, end, 5)
+        page.mouse.move(*first)
+        page.mouse.down()
+        for point in rest:
+            record(lambda point=point: page.mouse.move(*point))
+        record(page.mouse.up, hold=4)
+
     show("nd.explore('jammed-branch', time=1.1)")
     record(press(1, "ArrowLeft", 5), 10)
     record(press(1, "ArrowRight", 5), 10)
+
     show(TOWN)
-    box = page.locator(".netdg-canvas").bounding_box()
-    bridge = box["x"] + 0.52 * box["width"], box["y"] + 0.605 * box["height"]
-    record(lambda: page.mouse.move(*bridge), hold=10)
-    record(lambda: page.mouse.click(*bridge), hold=6)
-    page.get_by_role("button", name="close", exact=True).click()
+    record(lambda: page.get_by_placeholder("a street").fill("oakland cerrito"), hold=8)
+    record(page.locator(".netdg-list option", has_text=re.compile("Cerrito.to.San")).click, hold=4)
+    record(click("both ways"), hold=4)
+    click("close")()
     page.locator(".netdg-verdict .worse").first.wait_for()
-    press(0, "ArrowLeft", 13)()
-    record(press(0, "ArrowRight", 1), 24)
-    record(lambda: choose(page, "show", "change"), hold=20)
+    record(lambda: page.get_by_placeholder("a street").fill(""), hold=6)
+    record(lambda: choose(page, "show", "change in flow"), hold=18)
+    samples = [frames[0], frames[-25], frames[-1]]
+
+    show("nd.explore()")
+    stroke((0.12, 0.25), (0.5, 0.5))
+    stroke((0.12, 0.75), (0.5, 0.5))
+    stroke((0.5, 0.5), (0.88, 0.5))
+    record(lambda: None, hold=14)
+    samples.append(frames[-1])
 
 # One palette for all frames lets the file store only what changes.
-sample = Image.new("RGB", (frames[0].width, 3 * HEIGHT))
-for row, frame in enumerate((frames[0], frames[50], frames[-1])):
+sample = Image.new("RGB", (frames[0].width, len(samples) * HEIGHT))
+for row, frame in enumerate(samples):
     sample.paste(frame, (0, row * HEIGHT))
 palette = sample.quantize(255, Image.Quantize.MEDIANCUT)
 first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
