@@ -17,6 +17,7 @@ from ._version import __version__
 
 _PACKAGE = Path(__file__).parent
 _TOUR, _PAGE = "01-tour.ipynb", "explorer-page.ipynb"
+_COURSE_FILES = (".ipynb", ".csv", ".xml", ".sumocfg")
 _TASKS = """tasks:
   lab    open JupyterLab on the notebooks (the default)
   page   serve the explorer as a page, with voila
@@ -96,7 +97,7 @@ def notebook_folder(wanted: Path | None) -> Path:
                 return source
     folder = (wanted or Path("netdg-notebooks")).expanduser().resolve()
     for file in sorted(source.rglob("*")):
-        if file.suffix not in (".ipynb", ".csv") or ".ipynb_checkpoints" in file.parts:
+        if file.suffix not in _COURSE_FILES or ".ipynb_checkpoints" in file.parts:
             continue
         copy = folder / file.relative_to(source)
         if not copy.exists():

@@ -164,3 +164,8 @@ def test_both_commands_work_from_an_installed_package(installed, tmp_path):
     served = {item["name"] for item in listing["content"]}
     assert served == {path.name for path in (work / "netdg-notebooks").iterdir()}
     assert served >= {path.name for path in ROOT.glob("notebooks/*.ipynb")}
+    for data in ("river-town", "high-street"):
+        copied, own = (
+            os.listdir(top / data) for top in (work / "netdg-notebooks", ROOT / "notebooks")
+        )
+        assert sorted(copied) == sorted(own)
