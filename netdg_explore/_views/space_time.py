@@ -19,6 +19,7 @@ _VEHICLES = 24
 _MOST_CYCLES = 100
 _INSET = 0.006  # Half of a line on the very edge would be cut off.
 _PATH_COLOUR = "#1d2330"  # Always on the ramp's colours, whatever the theme.
+_EDGE = "edge of the red"
 _SHADES = style.ramp(256, style.AREA_STOPS)
 
 
@@ -39,7 +40,7 @@ class SpaceTime(Traces):
             x_label=frames.label("time", "time"),
             y_label=frames.label("distance along the route", "x"),
             ramp=frames.ramp(quantity)._replace(stops=style.AREA_STOPS),
-            key=[Entry(name, line.colours[0]) for name, line in barriers.items()]
+            key=[Entry(name, line.colours[0]) for name, line in barriers.items() if name != _EDGE]
             + [Entry("empty", style.EMPTY)] * has_empty,
             layers={
                 "field": Raster(pixels),
@@ -123,7 +124,9 @@ def _reds(frames: Frames, route: Sequence[str], edges: Floats) -> dict[str, Curv
             turns = np.flatnonzero(np.diff(is_red, prepend=False, append=False))
             spells += np.append(times, last)[turns].reshape(-1, 2).tolist()
             places += [[min(end, (1 - _INSET) * edges[-1])] * 2] * (len(turns) // 2)
-    return {"red": Curves(joined(spells), joined(places), [style.CLOSED], 5)} if spells else {}
+    # Without its white edge, the line would merge with the jam behind it.
+    looks = {_EDGE: (["#ffffff"], 8), "red": ([style.CLOSED], 4)} if spells else {}
+    return {name: Curves(joined(spells), joined(places), *look) for name, look in looks.items()}
 
 
 def trajectories(frames: Frames, route: Sequence[str], count: int = _VEHICLES) -> list[Floats]:
