@@ -4,6 +4,7 @@ Views draw a Dataset, and follow a shared `Clock` and `Selection`. Controls edit
 Each makes its own of these when it is given none.
 """
 
+from ._answer import Answer
 from ._controls import AlphaSliders, FluxControls, SchemeControls, TrafficControls
 from ._dg_lab import DGLab
 from ._diagram import DiagramPlot
@@ -19,6 +20,7 @@ from ._views import ErrorTrace, RoadPlot, SpaceTimePlot
 
 __all__ = [
     "AlphaSliders",
+    "Answer",
     "Clock",
     "DGLab",
     "DiagramPlot",
