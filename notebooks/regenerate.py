@@ -13,7 +13,8 @@ LIVE_WIDGET = "application/vnd.jupyter.widget-view+json"
 def regenerate(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
     resources = {"metadata": {"path": path.parent}}
-    NotebookClient(notebook, timeout=600, record_timing=False, resources=resources).execute()
+    options = {"timeout": 600, "record_timing": False, "coalesce_streams": True}
+    NotebookClient(notebook, resources=resources, **options).execute()
     # Without a widget's state and reference, every viewer shows its picture.
     notebook.metadata = nbformat.NotebookNode(kernelspec=notebook.metadata.kernelspec)
     for cell in notebook.cells:

@@ -1,7 +1,9 @@
 """The paper's figures and what it says in words. The numbers here are typed from the paper."""
 
+import nbformat
 import numpy as np
 import pytest
+from support import ROOT
 
 import netdg_explore as nd
 from netdg_explore import paper
@@ -64,30 +66,20 @@ def test_the_papers_own_steppers_reach_the_limit_of_experiment_2(stepper):
     assert ds.vehicles.sel(road="3")[-1] == pytest.approx(5 / 32, abs=1e-4)
 
 
-def plain_numpy_scheme(mean, dt, steps):
-    """The α-inside scheme on the paper's fork, written apart from the solver."""
-
-    def f(u):
-        return u * (1 - u)
-
-    slope, ratio, g = np.zeros_like(mean), dt * mean.shape[1], 3**-0.5
-    for _ in range(steps):
-        demand, supply = f(np.minimum(mean + slope, 0.5)), f(np.maximum(mean - slope, 0.5))
-        faces = np.pad(np.minimum(demand[:, :-1], supply[:, 1:]), ((0, 0), (1, 1)))
-        faces[1:, 0] = np.minimum(np.array([0.75, 0.25]) * demand[0, -1], supply[1:, 0])
-        faces[0, -1] = faces[1:, 0].sum()
-        volume = f(mean - g * slope) + f(mean + g * slope)
-        slope = slope + 3 * ratio * (volume - faces[:, 1:] - faces[:, :-1])
-        mean = mean - ratio * np.diff(faces)
-        jumps = np.pad(np.diff(mean), ((0, 0), (1, 1)), "edge")
-        three = np.array([slope, jumps[:, 1:], jumps[:, :-1]])
-        size = np.minimum(abs(three).min(axis=0), np.minimum(mean, 1 - mean))
-        slope = np.where(abs(np.sign(three).sum(axis=0)) == 3, np.sign(slope) * size, 0)
-    return mean
+@pytest.fixture(scope="module")
+def plain_scheme():
+    """The scheme in plain NumPy, which the course builds without the package."""
+    cells = nbformat.read(ROOT / "notebooks/05b-write-the-solver.ipynb", 4).cells
+    source = "\n".join(cell.source for cell in cells if "scheme" in cell.metadata.get("tags", []))
+    exec(source, names := {})
+    return names
 
 
-@pytest.mark.parametrize("experiment", [1, 2])
-def test_every_cell_matches_an_independent_implementation(results, experiment):
-    density = results[experiment]["alpha-inside"].density
-    expected = plain_numpy_scheme(density.values[0], 1e-4, 12_000)
+@pytest.mark.parametrize(
+    ("experiment", "flux"),
+    [(1, "alpha-inside"), (1, "alpha-outside"), (2, "alpha-inside"), (2, "max-flow")],
+)
+def test_every_cell_matches_an_independent_implementation(results, plain_scheme, experiment, flux):
+    density, rule = results[experiment][flux].density, plain_scheme[flux.replace("-", "_")]
+    expected = plain_scheme["solve_fork"](density.values[0], rule, t_end=1.2)
     np.testing.assert_allclose(density.sel(time=1.2), expected, atol=1e-10, rtol=0)

@@ -327,7 +327,13 @@ def test_the_tour_shows_pictures_until_it_is_run(lab):
     expect(solution).to_be_visible()
     lab.run_all()
     labelled(lab.page, "α → 2").scroll_into_view_if_needed()
-    redraws(lab.page, lambda: nudge(lab.page, "α → 2"))
+    redraws(lab.page, lambda: nudge(lab.page, "α → 2"), figure=1)
+    first, second = (lab.page.locator(".netdg-result pre").nth(k) for k in (0, 1))
+    expect(first).to_have_text("Road 3 ends with 0.125 vehicles.")
+    expect(first).to_be_visible()
+    expect(second).to_be_hidden()
+    lab.page.get_by_text("# Solution 2 in code").first.click()
+    expect(second).to_be_visible()
 
 
 def test_the_page_under_voila(session, tmp_path):
