@@ -4,6 +4,7 @@ from support import DEMAND_SUPPLY_FLUXES, assert_sound
 import netdg_explore as nd
 
 
+@pytest.mark.long(but="alpha-inside")
 @pytest.mark.parametrize("flux", DEMAND_SUPPLY_FLUXES)
 @pytest.mark.parametrize("name", nd.gallery.names())
 def test_every_network_runs_and_has_a_queue_to_show(name, flux):
@@ -17,6 +18,7 @@ def test_every_network_runs_and_has_a_queue_to_show(name, flux):
     )
 
 
+@pytest.mark.long(but="branch|drop|ramp|incident|corridor")
 @pytest.mark.parametrize("name", nd.gallery.names())
 def test_the_delay_at_the_defaults_is_that_of_refined_runs(name):
     network, t_end = nd.gallery.network(name), nd.gallery.end_time(name)

@@ -75,6 +75,7 @@ def plain_scheme():
     return names
 
 
+@pytest.mark.long(but="1-alpha-outside|2-")
 @pytest.mark.parametrize(
     ("experiment", "flux"),
     [(1, "alpha-inside"), (1, "alpha-outside"), (2, "alpha-inside"), (2, "max-flow")],

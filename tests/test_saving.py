@@ -64,6 +64,7 @@ def test_a_network_goes_there_and_back(tmp_path):
     assert nd.Network.from_json(path) == EVERYTHING
 
 
+@pytest.mark.long(but="1")
 @pytest.mark.parametrize(
     "network", [EVERYTHING, WHAT_IF, nd.Network([nd.Road("a", 1)]), ring(wave)], ids=range(4)
 )
@@ -159,6 +160,7 @@ def test_a_result_says_that_it_sampled_a_function():
     assert "began from a function" in network.notes[0]
 
 
+@pytest.mark.long(but="flux-parts0-load_result")
 @pytest.mark.parametrize("load", [nd.load_result, xr.load_dataset])
 @pytest.mark.parametrize(
     ("name", "parts"),

@@ -75,13 +75,13 @@ def test_the_paper_command_fails_on_a_mismatch(monkeypatch, capsys):
     assert "2 figures differ" in capsys.readouterr().out
 
 
-def test_a_wrong_flux_fails_the_experiment_notebooks(tmp_path):
+def test_a_wrong_flux_fails_the_experiment_notebooks(tmp_path, long):
     (startup := tmp_path / "profile_default/startup").mkdir(parents=True)
     (startup / "swap.py").write_text(
         "from netdg_explore._solver.registry import _FLUXES\n"
         "_FLUXES['alpha-inside'] = _FLUXES['alpha-outside']\n"
     )
-    notebooks = sorted(ROOT.glob("notebooks/*experiment*.ipynb"))
+    notebooks = sorted(ROOT.glob("notebooks/*experiment*.ipynb"))[0 if long else 1 :]
     env = os.environ | {"IPYTHONDIR": str(tmp_path)}
     env.pop("PYTEST_ADDOPTS", None)  # Those are for this run.
     env |= {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}  # The other plugins take seconds to load.
@@ -148,6 +148,7 @@ def installed(request, tmp_path):
     return site
 
 
+@pytest.mark.long(but="wheel")
 def test_both_commands_work_from_an_installed_package(installed, tmp_path):
     (work := tmp_path / "work").mkdir()
     env = private_jupyter(tmp_path) | {"PYTHONPATH": str(installed)}

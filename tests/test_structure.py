@@ -83,7 +83,12 @@ def test_mypy_rejects_a_wrong_argument_and_a_missing_field(tmp_path):
     need(importlib.util.find_spec("mypy"), "mypy")
     command = [sys.executable, "-m", "mypy", "--cache-dir", tmp_path, "-c", MISTAKES]
     config = tmp_path / "mypy.ini"
-    config.write_text("[mypy]\nignore_missing_imports = True\nfollow_imports = silent\n")
+    config.write_text(
+        "[mypy]\nignore_missing_imports = True\nfollow_imports = silent\n"
+        # The kernels use none of these, which take long to read.
+        "[mypy-xarray.*,pandas.*,scipy.*,matplotlib.*,IPython.*,ipywidgets.*,traitlets.*,pytest.*]\n"
+        "follow_imports = skip\n"
+    )
     told = subprocess.run(
         [*command, "--config-file", config], cwd=ROOT, capture_output=True, text=True
     )

@@ -71,6 +71,7 @@ def test_a_tiny_change_between_two_default_meshes():
         compare(town, town.with_closure("A", 600, 615, at=1000), 6000, flux="fifo")
 
 
+@pytest.mark.long(but="600$")
 @pytest.mark.parametrize("t_end", [600, 1800, 3600, 7200])
 def test_a_green_wave_at_the_default_frames(t_end):
     network = nd.gallery.network("signalised-corridor", signals=5)

@@ -8,7 +8,7 @@ from html.parser import HTMLParser
 
 import numpy as np
 import pytest
-from support import DATA, lane, need, ring, rush, two_ways
+from support import DATA, ROOT, lane, need, ring, rush, two_ways
 
 import netdg_explore as nd
 
@@ -37,6 +37,7 @@ def test_a_detour(detour):
     )
 
 
+@pytest.mark.long
 def test_the_reverse_saves_as_much(detour):
     study = nd.what_if(TOWN.with_closure("A", 0, math.inf), TOWN)
     assert (study.cost, study.low) == pytest.approx((-detour.cost, -detour.high))
@@ -93,6 +94,7 @@ def test_both_runs_share_a_mesh():
     assert study.before.total_cells == study.after.total_cells > nd.solve(TOWN, 1).total_cells
 
 
+@pytest.mark.long(but="options1")
 @pytest.mark.parametrize(
     "options", [{"cells": 8}, {"cells": {"B": 9}, "dx": 200}, {"dt": 0.5, "dx": 10.5}]
 )
@@ -197,6 +199,20 @@ def half_of(name, **units):
     return nd.read_tntp(DATA / "tntp" / name, demand_scale=0.5, duration=1, quiet=True, **units)
 
 
+def test_the_range_is_narrow_and_holds_other_small_changes_in_a_small_town():
+    town = nd.read_gmns(ROOT / "notebooks/river-town", duration=0.5, quiet=True)
+    closed = town.with_closure("old bridge", 0.2, 0.5)
+    study = nd.what_if(town, closed, dx=0.1)
+    assert 0 < study.high - study.low < study.cost / 4
+    for demand, more in [(1.001, {"dx": 0.09}), (0.996, {"dx": 0.11, "readiness": 0.57})]:
+        first, second = (
+            nd.solve(n.with_demand_scale(demand), 1.5, flux="fifo", routing="reactive", **more)
+            for n in (town, closed)
+        )
+        assert study.low < (second - first).trip_time[-1].sum() < study.high
+
+
+@pytest.mark.long
 def test_other_small_changes_mostly_fall_inside_the_range_on_sioux_falls():
     town = half_of("SiouxFalls", length_unit="km", time_unit="0.01 h")
     closed, options = town.with_closure("10-15", 0.25, 0.75), {"flux": "fifo", "times": 2}
@@ -220,12 +236,14 @@ def test_other_small_changes_mostly_fall_inside_the_range_on_sioux_falls():
     assert study.low > study.cost / 2
 
 
+@pytest.mark.long
 def test_the_range_is_narrow_on_anaheim():
     city = half_of("Anaheim", length_unit="ft", time_unit="min")
     study = nd.what_if(city, city.with_closure("63-62", 0.25, 0.75))
     assert 0 < study.high - study.low < study.cost / 5
 
 
+@pytest.mark.long
 def test_a_closure_on_a_bare_map_costs_a_detour():
     need(DATA.is_dir(), "the real networks")
     town = closed = nd.read_osmnx(

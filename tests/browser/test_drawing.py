@@ -1,6 +1,7 @@
 """Roads drawn with the mouse, as a lecturer would."""
 
 import numpy as np
+import pytest
 from lab import labelled, patch_of, place_of, until
 from playwright.sync_api import expect
 
@@ -65,6 +66,7 @@ def test_three_strokes_make_a_merge(lab):
     expect(page.locator(".netdg-verdict")).to_contain_text("arrived 800")
 
 
+@pytest.mark.long
 def test_braess_from_a_blank_sheet(lab):
     page = blank_sheet(lab)
     west, north, south, east = (0.1, 0.5), (0.5, 0.42), (0.5, 0.58), (0.9, 0.5)

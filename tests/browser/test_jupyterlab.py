@@ -72,6 +72,7 @@ def test_the_papers_experiment(lab):
     expect(page.locator(".netdg-code")).to_contain_text("flux='alpha-inside'")
 
 
+@pytest.mark.long
 def test_the_folded_controls(lab):
     lab.run(IMPORT + "e = nd.explore('signalised-corridor', time=45)\ne")
     page = lab.page
@@ -129,6 +130,7 @@ def test_showing_a_value_between_slider_steps_does_not_change_it(lab):
     assert lab.python("e.alpha[0, 0]") == 1 / 3
 
 
+@pytest.mark.long(but="Light")
 @pytest.mark.parametrize("theme", ["JupyterLab Dark", "JupyterLab Light"])
 def test_every_view_fits_on_one_screen(lab, theme):
     lab.run(IMPORT + "e = nd.explore('crossing')\ne")
@@ -146,6 +148,7 @@ def test_every_view_fits_on_one_screen(lab, theme):
             assert page.locator(".netdg").first.evaluate("e => e.scrollWidth <= e.clientWidth + 1")
 
 
+@pytest.mark.long(but="900")
 @pytest.mark.parametrize("width", [900, 1920])
 def test_the_explorer_fits_its_width(lab, width, request):
     page = lab.page
@@ -235,6 +238,7 @@ def test_a_restart_leaves_one_line(lab):
     assert until(lambda: lab.page.evaluate(marks) == wanted)
 
 
+@pytest.mark.long
 def test_the_junction_lab_and_the_diagram(lab):
     lab.run(IMPORT + "nd.widgets.JunctionLab()", "nd.widgets.DiagramPlot()")
     page = lab.page
@@ -284,6 +288,7 @@ def test_the_riemann_lab_paints_the_shock_where_theory_puts_it(lab):
     redraws(page, lambda: nudge(page, "time"), figure=2)
 
 
+@pytest.mark.long
 def test_the_dg_lab_paints_each_cells_polynomial(lab):
     lab.run(IMPORT + "nd.widgets.DGLab(lambda x: 0.2 + 0.6 * x, cells=2, degree=0, limiter=None)")
     page = lab.page
@@ -363,6 +368,7 @@ def test_the_page_under_voila(session, tmp_path):
         page.close()
 
 
+@pytest.mark.long
 def test_binders_workspace_opens_the_tour(session, tmp_path):
     env, port = private_jupyter(tmp_path) | {"JUPYTER_TOKEN": os.urandom(16).hex()}, free_port()
     jupyter = [sys.executable, "-m", "jupyterlab"]

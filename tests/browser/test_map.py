@@ -113,6 +113,7 @@ def test_the_map_plays_while_the_kernel_is_busy(lab):
         flag.touch()
 
 
+@pytest.mark.long
 def test_bottlenecks_are_painted_while_they_act(lab):
     lab.run(IMPORT + "e = nd.explore('incident', time=300)\ne.view = 'map'\ne")
 

@@ -88,8 +88,8 @@ CHANGES = [
     ("compare", "alpha-inside"),
     ("reset", ""),
 ]
-# The rest reach the views by the same way as one of these, and need --every-control, as in CI.
-USUAL = {"time (s)", "α → 2,2 west", "flux", "show", "road", "compare"}
+# The rest reach the views by the same way as one of these, and need --long.
+USUAL = {"α → 2,2 west", "road"}
 
 
 def on_top(page, name):
@@ -121,7 +121,7 @@ def painted(lab):
     chromium.detach()
 
 
-def test_every_control_repaints_every_view(lab, painted, request):
+def test_every_control_repaints_every_view(lab, painted, request, long):
     page, views = lab.page, [*DRAWN, "code"]
     lab.run(NOTEBOOK % views)
     style = page.add_style_tag(content=PILE)
@@ -148,7 +148,7 @@ def test_every_control_repaints_every_view(lab, painted, request):
     expect(page.locator(".space-time .bqplot image")).to_be_visible()
     compare_with_a_new_explorer("opening", [])
     for label, action in CHANGES:
-        if label not in USUAL and not request.config.getoption("every_control"):
+        if label not in USUAL and not long:
             continue
         before = lab.python("settings()")
         page.evaluate(WORK, [label, action])

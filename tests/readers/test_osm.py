@@ -74,9 +74,10 @@ def test_implicit_limits_follow_the_law():
     assert {code: design(maxspeed=code).v_max for code in BY_LAW} == BY_LAW
 
 
-def test_limits_agree_with_osmnx():
+def test_limits_agree_with_osmnx(long):
     written = ["50", "7,5", "25|35 mph", "60 km/h", ["30", "25 mph"], ["DE:urban", "30"]]
-    for limit in [*written, *sorted(osmnx.routing._IMPLICIT_MAXSPEEDS.keys() - BY_LAW.keys())]:
+    implicit = sorted(osmnx.routing._IMPLICIT_MAXSPEEDS.keys() - BY_LAW.keys())
+    for limit in [*written, *implicit[:: 1 if long else 10]]:
         right = osmnx.add_edge_speeds(street(maxspeed=limit)).edges[1, 2, 0]["speed_kph"]
         # OSMnx rounds the mean of a list, and a mile.
         np.testing.assert_allclose(design(maxspeed=limit).v_max, right, atol=0.2, err_msg=limit)

@@ -64,6 +64,7 @@ def is_connector(name):
     return name.startswith(("origin", "destination"))
 
 
+@pytest.mark.long(but="Anaheim|Arlington|Piedmont|UXsim")
 @pytest.mark.parametrize("name", UNITS)
 def test_it_loads_believably_runs_and_conserves(name):
     network, (count, kilometres) = read(name, **UNITS[name]), count_and_kilometres(name)
@@ -81,6 +82,7 @@ def test_it_loads_believably_runs_and_conserves(name):
     assert nd.Network.from_json(network.to_json()) == network
 
 
+@pytest.mark.long(but="Anaheim-fifo")
 @pytest.mark.parametrize("flux", ["alpha-inside", "fifo"])
 @pytest.mark.parametrize("name", ["tntp/SiouxFalls", "tntp/Anaheim"])
 def test_it_settles_to_the_published_flows(name, flux):
@@ -90,6 +92,7 @@ def test_it_settles_to_the_published_flows(name, flux):
     assert abs(settled - 0.2 * volume).sum() < 0.01 * 0.2 * volume.sum()
 
 
+@pytest.mark.long(but="fifo")
 @pytest.mark.parametrize("flux", ["alpha-inside", "fifo"])
 def test_anaheim_at_the_defaults_agrees_with_a_fine_first_order_run(flux):
     network = read("tntp/Anaheim", **UNITS["tntp/Anaheim"])
@@ -137,12 +140,14 @@ def test_connectors_add_under_two_percent(name):
     assert added.between(0.001, 0.02).all()
 
 
+@pytest.mark.long
 def test_a_connector_that_five_roads_feed_does_not_shorten_limas_step():
     lima = read("gmns/Lima", **UNITS["gmns/Lima"])
     briefest = min(road.length / road.diagram.v_max for road in lima.roads)
     assert nd.solve(lima, 1e-6, times=2).attrs["dt"] >= 0.3 * briefest * (1 - 1e-9)
 
 
+@pytest.mark.long
 def test_barcelona_carries_its_own_flows():
     ds = nd.solve(read("tntp/Barcelona", **UNITS["tntp/Barcelona"]), 0.5, flux="fifo", times=2)
     totals = nd.summary(ds).loc["network"]
@@ -174,6 +179,7 @@ def source_points(name):
     return points, lambda road: road.split("-")[0]
 
 
+@pytest.mark.long(but="Anaheim|Piedmont")
 @pytest.mark.parametrize("name", ["gmns/Lima", "tntp/Anaheim", "osmnx/Nootdorp", "osmnx/Piedmont"])
 def test_the_layer_lies_within_a_metre_of_the_source(name, tmp_path):
     nd.to_geojson(read(name, **UNITS[name]), tmp_path / "layer.geojson")
@@ -185,6 +191,7 @@ def test_the_layer_lies_within_a_metre_of_the_source(name, tmp_path):
     assert layer.label.any() == (name != "tntp/Anaheim")
 
 
+@pytest.mark.long(but="Anaheim")
 @pytest.mark.parametrize(
     ("name", "scale", "flux"),
     [("Anaheim", 1, "fifo"), ("SiouxFalls", 0.5, "alpha-inside")]
@@ -216,6 +223,7 @@ def total_time(network, t_end):
     return ds.trip_time[-1].sum().item()
 
 
+@pytest.mark.long(but="0.5")
 @pytest.mark.parametrize("scale", [0.3, 0.4, 0.5])
 def test_a_closures_cost_is_stable(scale):
     costs = []
@@ -226,6 +234,7 @@ def test_a_closures_cost_is_stable(scale):
     assert abs(costs[1] - costs[0]) < 0.015 * usual
 
 
+@pytest.mark.long(but="SiouxFalls")
 @pytest.mark.parametrize(("name", "closed"), [("SiouxFalls", "10-15"), ("Anaheim", "223-222")])
 def test_in_light_traffic_a_closure_costs_the_extra_time_of_the_shortest_paths(name, closed):
     network = hour_of(name, 0.02)
@@ -250,6 +259,7 @@ def test_in_light_traffic_a_closure_costs_the_extra_time_of_the_shortest_paths(n
     assert cost == pytest.approx(by_networkx(closed) - by_networkx(None), rel=0.05)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("name", "scale"), [("SiouxFalls", 0.5), ("Anaheim", 1)])
 def test_the_equilibrium_reaches_a_gap_of_three_per_cent(name, scale):
     options = {"routing": "equilibrium", "gap": 0.03, "flux": "fifo", "degree": 0, "times": 2}

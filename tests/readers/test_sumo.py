@@ -171,6 +171,7 @@ def scenario(name):
     return nd.read_sumo(next((DATA / name).glob("*.sumocfg")), quiet=True)
 
 
+@pytest.mark.long(but="cologne1|ingolstadt7")
 @pytest.mark.parametrize("name", ["cologne1", "cologne8", "ingolstadt7", "acosta"])
 def test_the_mean_trip_is_sumos(name):
     network = scenario(name)
@@ -182,6 +183,7 @@ def test_the_mean_trip_is_sumos(name):
         assert mean == pytest.approx(right["duration"] + right["depart_delay"], rel=0.15)
 
 
+@pytest.mark.long
 def test_a_street_is_closed_and_studied_without_a_word_of_its_lanes():
     town = scenario("cologne8")
     before = nd.summary(nd.solve(town, 1.2, **QUICK)).throughput

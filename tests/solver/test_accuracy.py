@@ -83,6 +83,7 @@ ONE_DENT = nd.Tabulated([0, 0.2, 0.3, 1], [0, 0.2, 0.1, 0])
 MANY_DENTS = nd.Tabulated([0, 0.2, 0.3, 0.5, 0.6, 0.8, 1], [0, 0.05, 0.2, 0.25, 0.1, 0.08, 0])
 
 
+@pytest.mark.long(but="-1-{|diagram1.*-2-")
 @pytest.mark.parametrize("limiter", [{}, {"limiter": "bounds"}, {"tvb": 1e9}], ids=str)
 @pytest.mark.parametrize("degree", [1, 2, 3])
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from support import DEMAND_SUPPLY_FLUXES
 import netdg_explore as nd
 
 LANE = nd.Triangular(20, 0.8, 0.2)
+EXAMPLES = settings().max_examples
 SEEDS = st.integers(0, 2**32)
 SCHEME = {"degree": st.integers(0, 3), "limiter": st.sampled_from(["minmod", "bounds"])}
 ANY_RUN = {
@@ -39,7 +40,7 @@ def flow_into(road, roads, junction, **options):
     return ds.entered.sel(road=road).diff("time").item() / 600
 
 
-@settings(max_examples=150)
+@settings(max_examples=3 * EXAMPLES // 2)
 @given(count=st.integers(1, 5), **ANY_RUN)
 def test_a_merge_or_a_lane_drop_passes_the_capacity_of_its_exit(seed, count, **options):
     rng = np.random.default_rng(seed)
@@ -51,7 +52,6 @@ def test_a_merge_or_a_lane_drop_passes_the_capacity_of_its_exit(seed, count, **o
     assert flow_into("exit", roads, junction, **options) == pytest.approx(narrow, rel=0.01)
 
 
-@settings(max_examples=100)
 @given(**ANY_RUN)
 def test_a_crossing_passes_the_capacity_of_its_busy_exit(seed, **options):
     """The shares that lead to it sum to over 1. With less, α-outside offers less by definition."""
@@ -62,7 +62,7 @@ def test_a_crossing_passes_the_capacity_of_its_busy_exit(seed, **options):
     assert flow_into("c", roads, junction, **options) == pytest.approx(capacity, rel=0.01)
 
 
-@settings(max_examples=150)
+@settings(max_examples=3 * EXAMPLES // 2)
 @given(phases=st.integers(1, 3), **ANY_RUN)
 def test_a_signal_passes_capacity_times_green(seed, phases, **options):
     rng = np.random.default_rng(seed)
@@ -97,7 +97,7 @@ def delay_over_webster(diagram, cycle, green, arrivals, lengths, **options):
     return (late - early) / (arrivals * 4 * cycle) / uniform_term
 
 
-@settings(max_examples=50)
+@settings(max_examples=EXAMPLES // 2)
 @given(seed=SEEDS, **SCHEME)
 def test_a_signal_delays_as_webster_says_on_the_default_mesh(seed, **options):
     rng = np.random.default_rng(seed)

@@ -64,22 +64,23 @@ print(before == (len(cache._compiled), len(loop.signatures)))
     assert python(changes) == "True"
 
 
-def test_the_cell_loops_use_vector_instructions(tmp_path):
+def test_the_cell_loops_use_vector_instructions(tmp_path, long):
     code = r"""
 import re
 from netdg_explore._solver import records
 from netdg_explore._solver.compiling import cache
 from netdg_explore._solver.scheme import cells, limiters
-for degree in range(4):
+for degree in DEGREES:
     kind = (records.GREENSHIELDS, records.TRIANGULAR)[degree % 2]
     cells.godunov_loop(degree, kind), cells.update_loop(degree, kind)
     limiters.limiter_loop(degree, degree > 1)
 for key, kernel in cache._compiled.items():
     print(key, bool(re.search(r"(fadd|fsub)[ a-z]* <\d+ x double>", kernel.inspect_llvm())))
 """
-    lines = python(code, NUMBA_CACHE_DIR=str(tmp_path)).splitlines()
+    degrees = [0, 1, 2, 3] if long else [1]
+    lines = python(f"DEGREES = {degrees}{code}", NUMBA_CACHE_DIR=str(tmp_path)).splitlines()
     assert [line for line in lines if not line.endswith("True")] == []
-    assert len(lines) == 12
+    assert len(lines) == 3 * len(degrees)
 
 
 SMALL_RUNS = """
@@ -96,14 +97,15 @@ runs = [
     nd.solve(fork, 0.5, cells=4, times=4, flux=flux, degree=k % 4, stepper=stepper)
     for k, (flux, stepper) in enumerate(zip(nd.flux_names(), STEPPERS, strict=True))
 ]
-runs.append(nd.solve(town.with_demand_scale(9), 90, cells=2, times=4, flux="max-flow"))
-runs.append(nd.solve(nd.gallery.network("braess"), 300, cells=2, times=4, routing="reactive"))
+runs.append(nd.solve(town.with_demand_scale(9), 90 * PART, cells=2, times=4, flux="max-flow"))
+braess = nd.gallery.network("braess")
+runs.append(nd.solve(braess, 300 * PART, cells=2, times=4, routing="reactive"))
 kept = ("density", "flow", "exited", "turn_flow", "cumulative_distribution_error")
 print(json.dumps([x for ds in runs for name in kept for x in ds[name].values.ravel().tolist()]))
 """
 
 
-def test_plain_python_gives_the_same_results():
-    code = f"STEPPERS = {STEPPERS}" + SMALL_RUNS
+def test_plain_python_gives_the_same_results(long):
+    code = f"STEPPERS, PART = {STEPPERS}, {1 if long else 0.35}" + SMALL_RUNS
     compiled, plain = (json.loads(python(code, NUMBA_DISABLE_JIT=off)) for off in "01")
     assert plain == pytest.approx(compiled, abs=1e-10)

@@ -81,6 +81,7 @@ def test_a_merge_follows_the_right_of_way_rule(flux):
         np.testing.assert_allclose(flows[0], [first, min(d2, s - first)], atol=1e-14)
 
 
+@pytest.mark.long(but="max-flow")
 @pytest.mark.parametrize("flux", DEMAND_SUPPLY_FLUXES)
 def test_neither_the_order_of_roads_nor_the_unit_matters(flux):
     rng = np.random.default_rng(4)

@@ -343,6 +343,7 @@ def test_a_closure_moves_only_those_whose_way_it_spoils():
     np.testing.assert_allclose(closed.sel(road="detour"), usual.sel(road="detour"), atol=0.02)
 
 
+@pytest.mark.long(but="fifo")
 @pytest.mark.parametrize("routing", ["reactive", "equilibrium"])
 @pytest.mark.parametrize("flux", ["alpha-inside", "fifo"])
 @pytest.mark.parametrize("capacity", [1e-6, 0.1])

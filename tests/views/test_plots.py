@@ -19,6 +19,7 @@ def ds():
     return nd.solve(FORK, 4, cells=30, times=5, coefficients=True)
 
 
+@pytest.mark.long(but="network_map|roads|space_time")
 @pytest.mark.parametrize("name", [name for name in plots.__all__ if name != "animate"])
 def test_every_plot_saves_in_three_formats(name, ds, tmp_path):
     arguments = {

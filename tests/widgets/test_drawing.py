@@ -79,6 +79,7 @@ def test_a_stroke_onto_a_road_cuts_it(explore):
     assert headline(sheet)["arrived"][0] == "1,200"
 
 
+@pytest.mark.long(but="0")
 @pytest.mark.parametrize("seed", range(4))
 def test_any_scribble_gives_a_sound_result_and_a_true_script(explore, seed):
     sheet, rng = explore(dx=0.25, times=5), np.random.default_rng(seed)

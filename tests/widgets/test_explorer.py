@@ -117,6 +117,7 @@ def test_the_density_slider_keeps_a_profiles_shape(explore):
     assert explorer.setup.network.road("1").initial == nd.Piecewise([0.5], [0, 0.4])
 
 
+@pytest.mark.long(but="True-details|False-map")
 @pytest.mark.parametrize("view", ["roads", "details", "map", "space-time"])
 @pytest.mark.parametrize("named", [True, False])
 def test_the_code_reproduces_the_screen(explore, named, view):
@@ -139,12 +140,12 @@ def test_the_code_refers_to_a_network_that_it_cannot_spell_out(explore):
     xr.testing.assert_identical(scope["ds"], explorer.dataset)
 
 
-def test_changes_make_no_widgets_and_close_frees_them_all():
+def test_changes_make_no_widgets_and_close_frees_them_all(long):
     registry = w.widgets.widget._instances
     before = set(registry)
     explorer = nd.explore("crossing", cells=5, times=11)
     explorer._repr_mimebundle_()
-    for k in range(112):
+    for k in range(112 if long else 24):
         if k == 12:  # Each view is built when it is first shown.
             made = set(registry)
         explorer.alpha = [[k / 112, 0.5], [1 - k / 112, 0.5]]

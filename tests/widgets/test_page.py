@@ -47,6 +47,7 @@ def test_every_scenario_has_a_test_here(page):
     assert sorted(tested) == sorted(page["SCENARIOS"])
 
 
+@pytest.mark.long(but="branch|ramp|corridor")
 @pytest.mark.parametrize("name", nd.gallery.names())
 def test_each_scenario_opens_on_something_to_see(page, name):
     page["choice"].value = name

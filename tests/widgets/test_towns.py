@@ -68,6 +68,7 @@ def test_given_settings_stand_and_a_short_run_is_named(explore, town):
     assert (explorer.dataset.time[-1], "too soon" in text(explorer)) == (0.8, False)
 
 
+@pytest.mark.long(but="routing|cells")
 @pytest.mark.parametrize(
     ("label", "value"),
     [
