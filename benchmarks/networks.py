@@ -65,16 +65,19 @@ def as_grids_grow():
 
 
 CITY_RUN = """
-import re, sys, time, netdg_explore as nd
+import re, sys, time, timeit, netdg_explore as nd
 data = sys.argv[1]
 nd.solve(nd.gallery.network('on-ramp'), 1), nd.read_tntp, nd.read_gmns, nd.read_osmnx
 began = time.perf_counter()
 network = {}
 read = time.perf_counter()
 ds = nd.solve(network, 1, progress=False)
-solved = time.perf_counter()
 peak = re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1]
-print(read - began, solved - read, int(peak) / 1000, len(network.roads), ds.total_cells)
+def best(**options):
+    run = lambda: nd.solve(network, 1, progress=False, threads=1, **options)
+    return min(timeit.repeat(run, number=1, repeat=3))
+times = best(), best(flux='fifo'), best(flux='fifo', routing='reactive')
+print(read - began, int(peak) / 1000, len(network.roads), ds.total_cells, *times)
 """
 
 
@@ -84,9 +87,11 @@ def cities(data):
         return
     for name, reader in CITIES.items():
         output = subprocess.check_output([sys.executable, "-c", CITY_RUN.format(reader), data])
-        read, solve, peak, roads, cells = map(float, output.split())
+        read, peak, roads, cells, solve, fifo, routed = map(float, output.split())
         detail = f"{roads:,.0f} roads, {cells:,.0f} cells; read in {read:.1f} s; peak {peak:.0f} MB"
         report(f"An hour on {name}", solve, "s", detail=detail)
+        report("The same under fifo", fifo, "s")
+        report("The same with reactive routing", routed, "s")
 
 
 def with_closures(data):

@@ -16,7 +16,7 @@ import start_up
 from llvmlite.binding import get_host_cpu_name
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("parts", nargs="*", help="the parts to run (default: all)")
+parser.add_argument("parts", nargs="*", help="the parts to run (default: all but past releases)")
 parser.add_argument("--plot", type=Path, help="where to save the work–precision plot")
 parser.add_argument(
     "--data",
@@ -25,10 +25,12 @@ parser.add_argument(
     help="a folder with tntp/Anaheim, gmns/Lima, osmnx/Nootdorp, tables/ and sumo/",
 )
 arguments = parser.parse_args()
-parts = {
+past = {  # These check out earlier releases, and run only when named.
     "release": lambda: releases.side_by_side(releases.RUNS, arguments.data),
     "routed-release": lambda: releases.routed(arguments.data),
     "first-explorer": releases.first_explorer,
+}
+parts = {
     "bare": roads.against_a_bare_loop,
     "pyclaw": lambda: precision.against_pyclaw(arguments.plot),
     "uxsim": lambda: routing.against_uxsim(arguments.data),
@@ -43,8 +45,8 @@ parts = {
     "first-tour": explorer.first_tour,
     "explorer": lambda: explorer.in_jupyterlab(arguments.data),
 }
-if unknown := set(arguments.parts) - set(parts):
-    parser.error(f"unknown part {unknown.pop()!r}; choose from {', '.join(parts)}")
+if unknown := set(arguments.parts) - set(known := parts | past):
+    parser.error(f"unknown part {unknown.pop()!r}; choose from {', '.join(known)}")
 print(f"{get_host_cpu_name()}, Python {platform.python_version()}, Numba {version('numba')}")
 for name in arguments.parts or parts:
-    parts[name]()
+    known[name]()
