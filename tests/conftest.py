@@ -14,6 +14,7 @@ USUAL_NOTEBOOKS = ("01-tour", "04-experiment-1", "05-experiment-2")
 sys.dont_write_bytecode = False
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin.
+gc.set_threshold(50_000)  # The tests make many objects, and few cycles.
 matplotlib.use("agg")
 
 

@@ -176,6 +176,7 @@ def test_joined_results_keep_their_labels(name, parts, load, tmp_path):
     assert there_and_back(joined)[name].values.tolist() == parts[0] + parts[1]
 
 
+@pytest.mark.long(but="A1")
 @pytest.mark.parametrize("road", ["A1/E30", "end ", "two\nlines", "50%2F"])
 def test_a_sweep_is_saved_whatever_its_roads_are_called(road, tmp_path):
     result = nd.sweep(nd.Network([nd.Road(road, 1)]), 1, {f"initial:{road}": [0.2, 0.5]}, **OPTIONS)

@@ -75,13 +75,14 @@ def test_the_paper_command_fails_on_a_mismatch(monkeypatch, capsys):
     assert "2 figures differ" in capsys.readouterr().out
 
 
-def test_a_wrong_flux_fails_the_experiment_notebooks(tmp_path, long):
+@pytest.mark.long
+def test_a_wrong_flux_fails_the_experiment_notebooks(tmp_path):
     (startup := tmp_path / "profile_default/startup").mkdir(parents=True)
     (startup / "swap.py").write_text(
         "from netdg_explore._solver.registry import _FLUXES\n"
         "_FLUXES['alpha-inside'] = _FLUXES['alpha-outside']\n"
     )
-    notebooks = sorted(ROOT.glob("notebooks/*experiment*.ipynb"))[0 if long else 1 :]
+    notebooks = sorted(ROOT.glob("notebooks/*experiment*.ipynb"))
     env = os.environ | {"IPYTHONDIR": str(tmp_path)}
     env.pop("PYTEST_ADDOPTS", None)  # Those are for this run.
     env |= {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}  # The other plugins take seconds to load.

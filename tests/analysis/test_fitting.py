@@ -91,6 +91,7 @@ def test_real_detectors():
             nd.fit_diagram(light.Density, light.Flow, kind)
 
 
+@pytest.mark.long(but="300")
 @pytest.mark.parametrize("count", [8, 30, 300])
 def test_noise_in_light_traffic_is_not_taken_for_a_jam(count):
     rng = np.random.default_rng(count)

@@ -44,6 +44,7 @@ def test_the_reverse_saves_as_much(detour):
     assert str(study).startswith("The change saves 5")
 
 
+@pytest.mark.long(but="1200")
 @pytest.mark.parametrize("end", [1200, 30_000])
 def test_it_runs_until_the_queue_has_gone(end):
     study = nd.what_if(STREET, STREET.with_closure("street", 600, end))

@@ -74,6 +74,7 @@ def test_it_shows_progress(monkeypatch, capsys):
     assert "sweeping" in capsys.readouterr().err
 
 
+@pytest.mark.long
 def test_a_dask_cluster_gives_the_same_result(monkeypatch):
     monkeypatch.setattr(registry, "_FLUXES", dict(registry._FLUXES))
 

@@ -20,6 +20,7 @@ def total_time(network, t_end):
     return totals.travel_time + totals.queue_time
 
 
+@pytest.mark.long(but="45")
 @pytest.mark.parametrize("offset", [0, 45])
 def test_it_finds_the_green_wave(offset):
     wave = nd.gallery.network("signalised-corridor", signals=4)

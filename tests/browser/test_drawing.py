@@ -82,6 +82,7 @@ def test_braess_from_a_blank_sheet(lab):
     assert lab.python("float(e.dataset.entered.sel(road='5')[-1])") > 100
 
 
+@pytest.mark.long
 def test_braess_by_drawing_the_gallerys_shortcut(lab):
     """A sign that holds nobody back marks the axis, and the selection marks a junction."""
     lab.run("""import netdg_explore as nd

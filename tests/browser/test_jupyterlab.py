@@ -132,11 +132,11 @@ def test_showing_a_value_between_slider_steps_does_not_change_it(lab):
 
 @pytest.mark.long(but="Light")
 @pytest.mark.parametrize("theme", ["JupyterLab Dark", "JupyterLab Light"])
-def test_every_view_fits_on_one_screen(lab, theme):
+def test_every_view_fits_on_one_screen(lab, theme, long):
     lab.run(IMPORT + "e = nd.explore('crossing')\ne")
     lab.command("apputils:change-theme", theme=theme)
     page = lab.page
-    for compare in (None, "fifo"):
+    for compare in (None, "fifo") if long else ("fifo",):
         for view in ("roads", "details", "map", "space-time", "code"):
             lab.python(f"[setattr(e, 'compare', {compare!r}), setattr(e, 'view', {view!r})]")
             page.wait_for_timeout(600)
@@ -148,7 +148,7 @@ def test_every_view_fits_on_one_screen(lab, theme):
             assert page.locator(".netdg").first.evaluate("e => e.scrollWidth <= e.clientWidth + 1")
 
 
-@pytest.mark.long(but="900")
+@pytest.mark.long
 @pytest.mark.parametrize("width", [900, 1920])
 def test_the_explorer_fits_its_width(lab, width, request):
     page = lab.page
@@ -341,6 +341,7 @@ def test_the_tour_shows_pictures_until_it_is_run(lab):
     expect(second).to_be_visible()
 
 
+@pytest.mark.long
 def test_the_page_under_voila(session, tmp_path):
     port, page = free_port(), session.page.context.browser.new_page()
     command = [

@@ -253,6 +253,7 @@ class TestRegisteredFluxes:
             nd.solve(nd.gallery.network("jammed-branch"), 1, flux="blind")
 
 
+@pytest.mark.long
 def test_the_order_does_not_matter_when_priorities_are_far_apart():
     rng = np.random.default_rng(8)
     for demand, supply, alpha, _ in random_junctions(4000, seed=9, largest=6):

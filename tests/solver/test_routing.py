@@ -389,6 +389,7 @@ def zone_with_two_streets():
     return nd.read_tables(pd.DataFrame(links), trips=pd.DataFrame(trips), duration=0.5, quiet=True)
 
 
+@pytest.mark.long(but="fifo")
 @pytest.mark.parametrize("flux", DEMAND_SUPPLY_FLUXES)
 def test_a_zones_full_street_does_not_hold_up_its_other(flux):
     town = zone_with_two_streets()

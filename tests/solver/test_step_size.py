@@ -37,6 +37,7 @@ def test_a_queue_passes_through_a_flat_road_as_in_theory():
     assert ds.vehicles[-1].sel(road="in") == pytest.approx(0.2 * 10 + 0.5 * queued, rel=1e-6)
 
 
+@pytest.mark.long(but="-0$")
 @pytest.mark.parametrize("degree", range(4))
 @pytest.mark.parametrize("flux", ["fifo", "alpha-inside"])
 def test_a_town_with_short_roads_keeps_the_guarantees(flux, degree):

@@ -45,6 +45,7 @@ def test_the_exact_solution_has_the_two_states_that_carry_the_limit():
     ).all()
 
 
+@pytest.mark.long(but="-1$")
 @pytest.mark.parametrize("degree", range(4))
 @pytest.mark.parametrize("diagram", DIAGRAMS, ids=lambda diagram: type(diagram).__name__)
 @pytest.mark.parametrize(("left", "right", "limit"), [(0.9, 0.05, 0.1), (0.3, 0.6, 0)])

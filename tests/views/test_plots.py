@@ -44,6 +44,7 @@ def test_incoming_roads_lie_before_the_junction(ds):
     np.testing.assert_array_equal(second.get_ydata()[1:-1], ds.density.sel(time=1, road="2"))
 
 
+@pytest.mark.long(but="roads")
 @pytest.mark.parametrize("view", ["roads", "map"])
 def test_a_gif_has_every_frame(ds, view, tmp_path):
     plots.animate(ds, path := tmp_path / "run.gif", view=view)
@@ -147,6 +148,7 @@ def bare(network, keep=0):
     return network
 
 
+@pytest.mark.long(but="^3")
 @pytest.mark.parametrize(("size", "keep"), [(3, 0), (3, 9), (16, 0)])
 def test_a_network_without_geometry_lays_itself_out(size, keep):
     lines, ends = road_lines(bare(nd.gallery.network("grid-town", size=size), keep))

@@ -227,6 +227,7 @@ def test_a_saved_result_opens_to_view(explore, tmp_path):
     xr.testing.assert_identical(scope["ds"], ds)
 
 
+@pytest.mark.long(but="options0")
 @pytest.mark.parametrize("view", ["roads", "map", "space-time"])
 @pytest.mark.parametrize("options", [{}, {"cells": 1, "times": [0]}])
 def test_an_empty_road_with_no_junction(explore, view, options):

@@ -123,6 +123,7 @@ def test_a_full_exit_holds_back_the_other_under_fifo(page):
     assert second < 0.95 * first
 
 
+@pytest.mark.long
 def test_one_blocked_exit_stops_the_ring(page):
     explorer = follow(page, "roundabout")
     arcs = [f"{arm} arc" for arm in ("east", "north", "west", "south")]
@@ -136,6 +137,7 @@ def test_another_offset_breaks_the_green_wave(page):
     assert lost(explorer.dataset)["block 2"] > 100 + 5 * before
 
 
+@pytest.mark.long
 def test_the_harm_of_a_closure_spreads(page):
     explorer = follow(page, "grid-town")
     assert explorer.quantity == "change"
