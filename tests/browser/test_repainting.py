@@ -4,7 +4,8 @@ import pytest
 from lab import until
 from playwright.sync_api import expect
 
-DRAWN = ["roads", "map", "space-time"]
+SHOW_EVERY_CHANGE = ["details", "map", "space-time"]
+DRAWN = [*SHOW_EVERY_CHANGE, "roads"]  # It has no totals, so a change that has passed may not show.
 NOTEBOOK = """
 import ipywidgets as w
 import netdg_explore as nd
@@ -160,4 +161,4 @@ def test_every_control_repaints_every_view(lab, painted, request, long):
         assert until(lambda: not unchanged()), (
             f"{label} does not reach {unchanged()} in the kernel: {lab.python('troubles()')}"
         )
-        compare_with_a_new_explorer(label, DRAWN)
+        compare_with_a_new_explorer(label, SHOW_EVERY_CHANGE)
