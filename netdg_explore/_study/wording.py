@@ -4,7 +4,9 @@ import math
 import re
 
 import pandas as pd
+import xarray as xr
 
+from .._model import Network
 from .._model.units import SECONDS
 from .._readers.reading import DOUBT, INVENTED
 from .._views import style
@@ -24,6 +26,14 @@ _DRIVERS = {
     "They hear of a closure at once, and foresee nothing.",
     "equilibrium": "Drivers know the day's traffic in advance, closures included.",
 }
+
+
+def has_invented_demand(network: Network) -> bool:
+    return any(note.startswith(INVENTED) for note in network.notes)
+
+
+def routes_by_lane(run: xr.Dataset, network: Network) -> bool:
+    return "routing" in run.attrs and any(road.lane_of for road in network.roads)
 
 
 def answer(found: Findings) -> str:
@@ -96,7 +106,7 @@ def _streets(found: Findings, roads: pd.DataFrame, with_unit: bool) -> str:
 def _caveats(found: Findings) -> list[str]:
     """What nobody should quote the figure without."""
     caveats = []
-    if any(note.startswith(INVENTED) for network in found.networks for note in network.notes):
+    if any(map(has_invented_demand, found.networks)):
         caveats.append(INVENTED_DEMAND)
     for when, outcome, stuck in zip(("Before", "After"), found.plain, found.stuck, strict=True):
         if "gridlock" in outcome.notices:
@@ -126,7 +136,7 @@ def doubts(found: Findings) -> list[str]:
     # Where the study ran until all stood still, a later end is no remedy, and the answer says so.
     said = {"queues"} if found.ran_to_the_end else set()
     lines += [f"{DOUBT}{text}" for topic, text in found.doubts.items() if topic not in said]
-    if "routing" in found.runs[0].attrs and any(road.lane_of for road in found.networks[0].roads):
+    if routes_by_lane(found.runs[0], found.networks[0]):
         lines.append(DOUBT + POOR_LANES)
     locked = sum("gridlock" in outcome.notices for outcome in found.varied)
     if locked and not any("gridlock" in outcome.notices for outcome in found.plain):

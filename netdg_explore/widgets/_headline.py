@@ -10,7 +10,6 @@ import numpy as np
 from .. import _drawing
 from .._analysis import doubts
 from .._analysis.summary import total_time
-from .._readers.reading import INVENTED
 from .._study import ending, wording
 from .._views import style
 from .._views.frames import Frames
@@ -115,7 +114,7 @@ def _unfinished(frames: Frames) -> float:
 
 
 def _of_the_model(frames: Frames) -> Iterator[str]:
-    if any(note.startswith(INVENTED) for note in frames.network.notes):
+    if wording.has_invented_demand(frames.network):
         yield wording.INVENTED_DEMAND
-    if "routing" in frames.dataset.attrs and any(road.lane_of for road in frames.network.roads):
+    if wording.routes_by_lane(frames.dataset, frames.network):
         yield wording.POOR_LANES

@@ -98,9 +98,10 @@ def _to_the_end(settings: Settings, progress: Any) -> Results:
     if settings.t_end is not None:
         return solve_to(settings.t_end)[0]
     routed = settings.options["routing"] != "shares"
-    return ending.until_settled((settings.network,), routed, solve_to, lambda r: r.frames.dataset)[
-        0
-    ]
+    (results,) = ending.until_settled(
+        (settings.network,), routed, solve_to, lambda solved: solved.frames.dataset
+    )
+    return results
 
 
 def _solved(settings: Settings, options: dict[str, Any], progress: Any) -> Results:
