@@ -43,8 +43,8 @@ from ._readers.formats.tntp import read_tntp as read_tntp
 from ._readers.sumo.reader import read_sumo as read_sumo
 from ._signals.sumo_file import to_sumo_signals as to_sumo_signals
 from ._signals.tuning import tune_signals as tune_signals
-from ._solve.solve import BoundsError as BoundsError
-from ._solve.solve import solve as solve
+from ._simulation.solve import BoundsError as BoundsError
+from ._simulation.solve import solve as solve
 from ._solver.registry import flux_names as flux_names
 from ._solver.registry import junction_flows as junction_flows
 from ._solver.registry import register_flux as register_flux

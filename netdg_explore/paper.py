@@ -9,7 +9,7 @@ import xarray as xr
 
 from . import gallery
 from ._model import checks
-from ._solve.solve import solve
+from ._simulation.solve import solve
 
 __all__ = ["SETTINGS", "run", "table"]
 

@@ -18,8 +18,8 @@ from support import ROOT, need
 
 import netdg_explore as nd
 from netdg_explore import _command
+from netdg_explore._jit.cache import _SOURCES
 from netdg_explore._solver import registry
-from netdg_explore._solver.compiling.cache import _SOURCES
 
 
 def run(*command, **options):

@@ -10,8 +10,10 @@ from support import ROOT, need
 PACKAGE = ROOT / "netdg_explore"
 # Each may import from those after it.
 LAYERS = [
-    *("__main__", "_command", "widgets", "plots", "_study", "_drawing", "_views", "_signals"),
-    *("_analysis", "paper", "theory", "gallery", "_readers", "_solve", "_routing"),
+    *("__main__", "_command", "widgets.__init__", "widgets._explorer", "widgets._labs"),
+    *("widgets._views", "widgets._controls", "widgets._base", "widgets._state"),
+    *("plots", "_study", "_drawing", "_figures", "_signals"),
+    *("_analysis", "paper", "theory", "gallery", "_readers", "_simulation", "_routing"),
     *(
         "_solver.runner",
         "_solver.setup",
@@ -20,7 +22,7 @@ LAYERS = [
         "_solver.scheme",
         "_solver.records",
     ),
-    *("_solver.compiling", "_model", "_cores", "_version"),
+    *("_jit", "_model", "_cores", "_version"),
 ]
 
 
@@ -58,7 +60,7 @@ def test_an_upward_import_is_noticed():
 
 
 MISTAKES = """
-from netdg_explore._solver.compiling.machine import call
+from netdg_explore._jit.machine import call
 from netdg_explore._solver.loop.advance import advance
 from netdg_explore._solver.records import Run
 from netdg_explore._solver.scheme.boundaries import cross_boundaries

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from .._model.recorded import NOT_ITS_OWN, has_own_attributes
-from .._solve import notices
+from .._simulation import notices
 from . import doubts
 from .summary import UNITS, summary
 

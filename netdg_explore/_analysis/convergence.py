@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._jit.cache import seconds_compiling
 from .._model import Network, checks
 from .._model.checks import Floats
-from .._solve import polynomials
-from .._solve.polynomials import Polynomials
-from .._solve.solve import solve
-from .._solver.compiling.cache import seconds_compiling
+from .._simulation import polynomials
+from .._simulation.polynomials import Polynomials
+from .._simulation.solve import solve
 from .parameters import SOLVE_OPTIONS
 
 _REFINEMENT = 8  # The stand-in for an exact solution has this many times the finest mesh's cells.

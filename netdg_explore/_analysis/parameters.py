@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._model import Bottleneck, Demand, Network, Piecewise, Road, checks
-from .._solve.solve import solve
+from .._simulation.solve import solve
 
 Model = Network | Callable[..., Network]
 

@@ -8,7 +8,7 @@ from urllib.parse import quote
 import xarray as xr
 
 from .._model import files
-from .._solve.result import FORMAT_VERSION
+from .._simulation.result import FORMAT_VERSION
 
 MAX_BYTES = 8_000_000_000
 _COMPRESSION = ("zlib", "complevel", "shuffle", "compression", "compression_opts", "fletcher32")

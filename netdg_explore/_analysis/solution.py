@@ -7,7 +7,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from .._model import checks
-from .._solve import polynomials
+from .._simulation import polynomials
 
 
 def evaluate(dataset: xr.Dataset, road: str, x: ArrayLike, time: float | None = None) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._solve.result import FORMAT_VERSION
+from .._simulation.result import FORMAT_VERSION
 from .._version import __version__
 
 _NAMES = ("junction", "from_road", "to_road", "cell_road")

@@ -10,7 +10,7 @@ from .._model import Junction, Network, junction_after, recorded_network, road_n
 from .._model.checks import Floats
 from .._model.junction import greatest_shares
 from .._model.recorded import NOT_ITS_OWN, has_own_attributes
-from .._solve.delay import delay_of
+from .._simulation.delay import delay_of
 
 UNITS = {
     "travel_time": "veh {time}",

@@ -16,10 +16,10 @@ import xarray as xr
 
 from .._cores import usable_cores
 from .._model import Network, checks
-from .._solve import notices
-from .._solve.progress import Progress
-from .._solve.result import VARIABLES
-from .._solve.solve import solve
+from .._simulation import notices
+from .._simulation.progress import Progress
+from .._simulation.result import VARIABLES
+from .._simulation.solve import solve
 from .._solver import registry
 from .._solver.setup import mesh
 from .._solver.setup.topology import Topology

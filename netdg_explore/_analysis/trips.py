@@ -31,7 +31,7 @@ def trip_summary(dataset: xr.Dataset, *, by: str = "destination") -> pd.DataFram
     stuck = queued(network, last) * float(last.time) > _STUCK * float(last.trip_time.sum())
     table = last[["started", "arrived", "trip_time"]].reset_coords(drop=True).to_pandas().dropna()
     if by == "pair" or stuck:
-        from .._solve.following import follow_trips  # The routing is slow to import.
+        from .._simulation.following import follow_trips  # The routing is slow to import.
 
         try:
             again = follow_trips(network, dataset, by, stuck)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._figures.geometry import road_lines
 from .._model import (
     Diagram,
     Greenshields,
@@ -22,7 +23,6 @@ from .._model import (
     road_numbers,
 )
 from .._model.road import place_of
-from .._views.geometry import road_lines
 from .sheet import BLANK, STREET, is_blank, is_sheet
 from .traffic import without_drawn_trips
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._solver.compiling.compiler import entry_point, helper, kernel
-from .._solver.compiling.machine import by_reference, unsigned
-from .._solver.compiling.signatures import Array3, Mask, Matrix, Vector
+from .._jit.compiler import entry_point, helper, kernel
+from .._jit.machine import by_reference, unsigned
+from .._jit.signatures import Array3, Mask, Matrix, Vector
 from .._solver.scheme.cells import larger, smaller
 from .ways import Ways, arrival, between
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from .._cores import usable_cores
-from .._solver.compiling.signatures import Mask, Matrix
+from .._jit.signatures import Mask, Matrix
 from .choice import NEVER, TIE, Desk, Swap, swap_ways
 from .graph import Graph
 from .ways import find_quickest

@@ -1,8 +1,8 @@
 """The time loop of a routed run: the solver's step, with the ledgers kept between any two."""
 
-from .._solver.compiling.compiler import entry_point, kernel
-from .._solver.compiling.machine import FLUSH_SUBNORMALS, by_reference, swap_float_mode
-from .._solver.compiling.signatures import Matrix
+from .._jit.compiler import entry_point, kernel
+from .._jit.machine import FLUSH_SUBNORMALS, by_reference, swap_float_mode
+from .._jit.signatures import Matrix
 from .._solver.loop.advance import start, take_step
 from .._solver.loop.clock import slack
 from .._solver.records import EXITED, Frames, Run

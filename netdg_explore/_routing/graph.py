@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from .._jit.signatures import Columns, blank_table
 from .._model import road_numbers
 from .._model.checks import Floats
 from .._model.piecewise import spans
 from .._model.road import place_of
 from .._model.signal import green_time, mean_wait
-from .._solver.compiling.signatures import Columns, blank_table
 from .._solver.setup.topology import Topology
 from .queues import CLOSED, Sight
 from .ways import Option, Ways

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._jit.signatures import Integers
 from .._model import (
     Diagram,
     Greenshields,
@@ -22,7 +23,6 @@ from .._model import (
     road_numbers,
 )
 from .._model.piecewise import scaled
-from .._solver.compiling.signatures import Integers
 from .._solver.records import Frames, Run
 from .._solver.setup.topology import Topology
 

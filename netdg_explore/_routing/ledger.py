@@ -6,9 +6,9 @@ than its pool holds, and no turn more than its share, so no count can become neg
 
 import numpy as np
 
-from .._solver.compiling.compiler import helper, kernel, summing
-from .._solver.compiling.machine import unsigned, view
-from .._solver.compiling.signatures import Matrix, Vector
+from .._jit.compiler import helper, kernel, summing
+from .._jit.machine import unsigned, view
+from .._jit.signatures import Matrix, Vector
 from .._solver.records import Run
 from .._solver.scheme.cells import larger, smaller
 from .._solver.scheme.totals import before_shares_change

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._jit.signatures import Columns, Integers, Matrix, blank_table
 from .._solver import runner
-from .._solver.compiling.signatures import Columns, Integers, Matrix, blank_table
 from .._solver.records import Frames, Run
 from .._solver.setup.layout import Scheme, new_run
 from .._solver.setup.topology import Topology, starts

@@ -1,8 +1,8 @@
 """What drivers can see of a run: the queues, and the wait to enter each road."""
 
-from .._solver.compiling.compiler import entry_point, kernel
-from .._solver.compiling.machine import by_reference
-from .._solver.compiling.signatures import Record, Table, Vector
+from .._jit.compiler import entry_point, kernel
+from .._jit.machine import by_reference
+from .._jit.signatures import Record, Table, Vector
 from .._solver.loop.advance import start
 from .._solver.records import QUEUE, Run
 from .._solver.scheme.cells import flow_in, larger, smaller

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._jit.signatures import Mask
 from .._model.checks import Floats
-from .._solver.compiling.signatures import Mask
 from .._solver.records import EXITED
 from .choice import TIE
 from .drivers import Drivers

@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from .._solver.compiling.signatures import Integers, Matrix, Record, Table, Vector
+from .._jit.signatures import Integers, Matrix, Record, Table, Vector
 from .ways import Option
 
 

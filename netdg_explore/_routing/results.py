@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from .._jit.signatures import Columns, Integers
 from .._model.checks import Floats
-from .._solver.compiling.signatures import Columns, Integers
 from .._solver.records import EXITED
 from .loading import Loading
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._jit.signatures import Integers
 from .._model.checks import Floats
 from .._solver import registry
-from .._solver.compiling.signatures import Integers
 from .._solver.records import Frames, Run
 from .._solver.scheme.steppers import STEPPERS
 from .._solver.setup.layout import Scheme, new_frames

@@ -1,8 +1,8 @@
 """Where a road's rows lie. They are as narrow as its labels allow, and side by side in memory."""
 
-from .._solver.compiling.compiler import helper, kernel
-from .._solver.compiling.machine import unsigned, view
-from .._solver.compiling.signatures import Matrix, Vector
+from .._jit.compiler import helper, kernel
+from .._jit.machine import unsigned, view
+from .._jit.signatures import Matrix, Vector
 from .records import Ledger, Traffic
 
 # The vehicles that are about to leave, and the flow of those that start here. Then come, for each

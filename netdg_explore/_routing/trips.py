@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._jit.signatures import blank_table, table_of
 from .._model import (
     Density,
     Extrapolate,
@@ -17,7 +18,6 @@ from .._model import (
 )
 from .._model.checks import Floats
 from .._model.piecewise import steps_of
-from .._solver.compiling.signatures import blank_table, table_of
 from .lanes import Lanes
 from .records import Event
 

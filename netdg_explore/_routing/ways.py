@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._solver.compiling.compiler import entry_point, helper
-from .._solver.compiling.machine import by_reference, unsigned
-from .._solver.compiling.signatures import Array3, Integers, Matrix, Record, Table
+from .._jit.compiler import entry_point, helper
+from .._jit.machine import by_reference, unsigned
+from .._jit.signatures import Array3, Integers, Matrix, Record, Table
 from .._solver.scheme.cells import smaller
 
 

@@ -14,8 +14,8 @@ from .._analysis.parameters import SOLVE_OPTIONS
 from .._analysis.summary import total_time
 from .._analysis.sweep import sweep
 from .._model import Network, checks, junction_numbers, road_numbers
-from .._solve.progress import Progress
-from .._solve.solve import solve
+from .._simulation.progress import Progress
+from .._simulation.solve import solve
 from .._solver.setup.topology import Topology
 from .timing import Timing, timings_of, with_timings
 

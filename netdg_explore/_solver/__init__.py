@@ -8,5 +8,6 @@ Each part imports only from those below it:
 `loop`       Steps, frames and schedules, from the start of a run to its end.
 `scheme`     The paper's formulas. A reader of the paper needs nothing else.
 `records`    The arrays of a run.
-`compiling`  How all that becomes machine code.
+
+The package `_jit` turns all that into machine code.
 """

@@ -7,8 +7,8 @@ each road, so that the loops over cells need no branch at a road's end: see `sch
 
 from typing import NamedTuple
 
-from .compiling.machine import Address
-from .compiling.signatures import Array3, Array4, Integers, Matrix, Places, Record, Table, Vector
+from .._jit.machine import Address
+from .._jit.signatures import Array3, Array4, Integers, Matrix, Places, Record, Table, Vector
 
 GREENSHIELDS, TRIANGULAR, TABULATED = range(3)
 CAPPED, EXTRAPOLATED, QUEUED = range(3)

@@ -10,11 +10,11 @@ import numpy as np
 from numba.core.errors import NumbaError
 from numpy.typing import ArrayLike
 
+from .._jit import compiler
+from .._jit.machine import Address, call
+from .._jit.signatures import Matrix, Vector
 from .._model import checks
 from .._model.junction import priorities, share_matrix
-from .compiling import compiler
-from .compiling.machine import Address, call
-from .compiling.signatures import Matrix, Vector
 from .records import FluxAddress
 from .scheme import fluxes
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from .._cores import python_aside, usable_cores
+from .._jit.cache import on_compile
+from .._jit.compiler import compile_ahead
 from .._model import Network
 from . import registry
-from .compiling.cache import on_compile
-from .compiling.compiler import compile_ahead
 from .loop.advance import advance
 from .records import Frames, Run
 from .setup.layout import cell_loops

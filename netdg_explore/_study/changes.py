@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from .._figures import style
 from .._model import Bottleneck, Junction, Network, Road
 from .._model.checks import listed
 from .._model.piecewise import spans
 from .._model.road import place_of
-from .._views import style
 
 _MOST_CHANGES = 40
 _LONGEST_VALUE = 160

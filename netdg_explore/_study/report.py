@@ -10,12 +10,12 @@ from html import escape
 import numpy as np
 import pandas as pd
 
+from .._figures import static, style
+from .._figures.frames import Frames
+from .._figures.map_colours import flow_change
+from .._figures.network_map import Map
+from .._figures.still_map import StillMap
 from .._model import road_numbers
-from .._views import static, style
-from .._views.frames import Frames
-from .._views.map_colours import flow_change
-from .._views.network_map import Map
-from .._views.still_map import StillMap
 from . import wording
 from .changes import changes
 from .findings import Findings

@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 
 from .._model import Network, road_numbers
-from .._solve import notices
-from .._solve.solve import solve
+from .._simulation import notices
+from .._simulation.solve import solve
 from .._solver.setup import mesh
 from .._solver.setup.topology import Topology
 

@@ -10,8 +10,8 @@ from .._analysis.parameters import SOLVE_OPTIONS
 from .._analysis.summary import total_time
 from .._cores import usable_cores
 from .._model import Network, checks
-from .._solve import idle, notices
-from .._solve.progress import Progress
+from .._simulation import idle, notices
+from .._simulation.progress import Progress
 from . import ending
 from .findings import Findings
 from .study import Study

@@ -6,10 +6,10 @@ import re
 import pandas as pd
 import xarray as xr
 
+from .._figures import style
 from .._model import Network
 from .._model.units import SECONDS
 from .._readers.reading import DOUBT, INVENTED
-from .._views import style
 from .findings import Findings
 from .trials import VARIATIONS
 

@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike
 
 from .._analysis.convergence import sample_exact
 from .._analysis.junction import JunctionState
+from .._figures import static
+from .._figures.focus import focus_on
+from .._figures.junction_state import diagram_panels, lab_panels
+from .._figures.readings import fit_panel
+from .._figures.riemann import Riemann
+from .._figures.solution import energy_panel, error_panels, polynomial_panel
 from .._model import Diagram, Greenshields, Network, checks
-from .._views import static
-from .._views.focus import focus_on
-from .._views.junction_state import diagram_panels, lab_panels
-from .._views.readings import fit_panel
-from .._views.riemann import Riemann
-from .._views.solution import energy_panel, error_panels, polynomial_panel
 
 _Results = xr.Dataset | Mapping[str, xr.Dataset]
 

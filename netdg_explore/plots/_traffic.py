@@ -13,17 +13,17 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from .._analysis.routes import checked_route
+from .._figures import static, style
+from .._figures.errors import Errors
+from .._figures.focus import Focus, focus_on, main_route
+from .._figures.frames import Frames
+from .._figures.network_map import Map
+from .._figures.profile import Profile
+from .._figures.queues import Queues, TravelTimes
+from .._figures.scene import Panel
+from .._figures.space_time import SpaceTime
+from .._figures.still_map import StillMap
 from .._model import checks, files
-from .._views import static, style
-from .._views.errors import Errors
-from .._views.focus import Focus, focus_on, main_route
-from .._views.frames import Frames
-from .._views.network_map import Map
-from .._views.profile import Profile
-from .._views.queues import Queues, TravelTimes
-from .._views.scene import Panel
-from .._views.space_time import SpaceTime
-from .._views.still_map import StillMap
 
 _Route = str | Sequence[str] | None
 _MOST_SNAPSHOTS = 12

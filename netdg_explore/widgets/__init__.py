@@ -4,19 +4,19 @@ Views draw a Dataset, and follow a shared `Clock` and `Selection`. Controls edit
 Each makes its own of these when it is given none.
 """
 
-from ._answer import Answer
-from ._controls import AlphaSliders, FluxControls, SchemeControls, TrafficControls
-from ._dg_lab import DGLab
-from ._diagram import DiagramPlot
-from ._explorer import Explorer, explore
-from ._junction_lab import JunctionLab
-from ._map import NetworkMap
-from ._navigation import PlayControls
-from ._riemann_lab import RiemannLab
-from ._selecting import SelectionControls
-from ._signal_controls import SignalControls
-from ._state import Clock, Selection, Setup
-from ._views import ErrorTrace, RoadPlot, SpaceTimePlot
+from ._controls.playback import PlayControls
+from ._controls.selection import SelectionControls
+from ._controls.settings import AlphaSliders, FluxControls, SchemeControls, TrafficControls
+from ._controls.signal import SignalControls
+from ._explorer.explorer import Explorer, explore
+from ._labs.answer import Answer
+from ._labs.dg import DGLab
+from ._labs.diagram import DiagramPlot
+from ._labs.junction import JunctionLab
+from ._labs.riemann import RiemannLab
+from ._state.shared import Clock, Selection, Setup
+from ._views.network_map import NetworkMap
+from ._views.plots import ErrorTrace, RoadPlot, SpaceTimePlot
 
 __all__ = [
     "AlphaSliders",

@@ -11,8 +11,8 @@ from typing import Any, Self
 
 import ipywidgets as w
 
-from .._views.scene import Panel
-from ._state import describe
+from .._figures.scene import Panel
+from ._state.shared import describe
 
 Rows = list[list[Panel]]
 _LABEL_LETTERS = 10
@@ -122,7 +122,7 @@ class Component(w.VBox):
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
         bundle = super()._repr_mimebundle_(**kwargs)
         if rows := self._picture():
-            from .._views import static
+            from .._figures import static
 
             bundle["image/png"] = static.picture(rows)
         return bundle

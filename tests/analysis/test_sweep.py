@@ -4,7 +4,7 @@ import xarray as xr
 from distributed import Client, LocalCluster
 
 import netdg_explore as nd
-from netdg_explore._solve import progress
+from netdg_explore._simulation import progress
 from netdg_explore._solver import registry
 
 FORK, CORRIDOR = map(nd.gallery.network, ["jammed-branch", "signalised-corridor"])

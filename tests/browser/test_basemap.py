@@ -10,7 +10,7 @@ from lab import patch_of, place_of, until
 from PIL import Image, ImageDraw
 from playwright.sync_api import expect
 
-from netdg_explore._views import style
+from netdg_explore._figures import style
 
 LONGITUDE, LATITUDE = 17.6, 59.9
 TOWN = """import netdg_explore as nd, pandas as pd

@@ -5,7 +5,7 @@ import pytest
 from lab import labelled, patch_of, place_of, until
 from playwright.sync_api import expect
 
-from netdg_explore._views import style
+from netdg_explore._figures import style
 
 
 def on_the_sheet(page, x, y):

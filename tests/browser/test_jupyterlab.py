@@ -22,7 +22,7 @@ from lab import (
 from playwright.sync_api import expect
 from support import ROOT
 
-from netdg_explore._views import style
+from netdg_explore._figures import style
 
 IMPORT = "import netdg_explore as nd\n"
 

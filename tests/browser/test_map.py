@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 from support import ROOT
 
 import netdg_explore as nd
-from netdg_explore._views import style
+from netdg_explore._figures import style
 
 IMPORT = "import netdg_explore as nd\n"
 # Two signs, 400 m apart on the roads that run east along y = 400, serve as landmarks.

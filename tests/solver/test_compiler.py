@@ -52,7 +52,7 @@ def test_it_works_with_no_folder_to_cache_in(copy):
 def test_changing_alpha_flux_cells_or_stepper_never_compiles():
     changes = f"""
 import netdg_explore as nd
-from netdg_explore._solver.compiling import cache
+from netdg_explore._jit import cache
 fork = nd.gallery.network("jammed-branch")
 nd.solve(fork, 1)
 loop = cache._compiled["netdg_explore._solver.loop.advance", "advance"]
@@ -68,7 +68,7 @@ def test_the_cell_loops_use_vector_instructions(tmp_path, long):
     code = r"""
 import re
 from netdg_explore._solver import records
-from netdg_explore._solver.compiling import cache
+from netdg_explore._jit import cache
 from netdg_explore._solver.scheme import cells, limiters
 for degree in DEGREES:
     kind = (records.GREENSHIELDS, records.TRIANGULAR)[degree % 2]

@@ -13,7 +13,7 @@ import xarray as xr
 from support import ring, wave
 
 import netdg_explore as nd
-from netdg_explore._solve import progress as progress_module
+from netdg_explore._simulation import progress as progress_module
 from netdg_explore._solver import runner
 
 FORK = nd.gallery.network("jammed-branch")

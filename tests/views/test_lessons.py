@@ -6,7 +6,7 @@ from scipy.integrate import solve_ivp
 from support import control, ring, text, wave
 
 import netdg_explore as nd
-from netdg_explore._views.riemann import Riemann
+from netdg_explore._figures.riemann import Riemann
 
 DENTED = nd.Tabulated([0, 0.2, 0.3, 0.5, 0.6, 1], [0, 0.05, 0.2, 0.25, 0.1, 0])
 DIAGRAMS = [nd.Greenshields(2, 1), nd.Triangular(1, 0.25, 1), DENTED]

@@ -5,11 +5,11 @@ from PIL import Image
 
 import netdg_explore as nd
 from netdg_explore import plots
-from netdg_explore._views import style
-from netdg_explore._views.frames import Frames
-from netdg_explore._views.geometry import road_lines
-from netdg_explore._views.network_map import Map
-from netdg_explore._views.space_time import trajectories
+from netdg_explore._figures import style
+from netdg_explore._figures.frames import Frames
+from netdg_explore._figures.geometry import road_lines
+from netdg_explore._figures.network_map import Map
+from netdg_explore._figures.space_time import trajectories
 
 FORK = nd.gallery.network("jammed-branch")
 

@@ -10,7 +10,7 @@ from support import control, widgets_in
 
 import netdg_explore as nd
 from netdg_explore import widgets
-from netdg_explore.widgets._map import MapCanvas
+from netdg_explore.widgets._views.network_map import MapCanvas
 
 COMPONENTS = [
     name for name in widgets.__all__

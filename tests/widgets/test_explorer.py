@@ -11,7 +11,8 @@ import xarray as xr
 from support import control, ring, text, wave, widgets_in
 
 import netdg_explore as nd
-from netdg_explore.widgets import _reruns, _scenario
+from netdg_explore.widgets._explorer import reruns
+from netdg_explore.widgets._state import scenario
 
 FORK = nd.gallery.network("jammed-branch")
 
@@ -161,7 +162,7 @@ def test_changes_make_no_widgets_and_close_frees_them_all(long):
 def run_the_cell_again(monkeypatch):
     """Without a kernel, stand in for the news that no cell shows an explorer any more."""
     actions = []
-    monkeypatch.setattr(_reruns, "when_gone", actions.append)
+    monkeypatch.setattr(reruns, "when_gone", actions.append)
     return lambda: actions.pop()()
 
 
@@ -191,13 +192,13 @@ def test_an_explorer_comes_back_with_its_layout_and_stays_in_a_box(explore, run_
 
 
 def test_a_slow_network_solves_on_release_with_a_busy_sign(explore, monkeypatch):
-    monkeypatch.setattr(_scenario, "_SLOW_SECONDS", 0)
+    monkeypatch.setattr(scenario, "_SLOW_SECONDS", 0)
     explorer, signs = explore("jammed-branch"), []
     assert not control(explorer, "α → 2").continuous_update
     explorer.setup.observe(lambda change: signs.append(change.new), "busy")
     explorer.alpha = 0.5
     assert (signs[0], signs[-1]) == ("solving…", "")
-    monkeypatch.setattr(_scenario, "_SLOW_SECONDS", 1e9)
+    monkeypatch.setattr(scenario, "_SLOW_SECONDS", 1e9)
     explorer.alpha = 0.6
     assert control(explorer, "α → 2").continuous_update
 

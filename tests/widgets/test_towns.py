@@ -12,7 +12,7 @@ import pytest
 from support import DATA, ROOT, control, headline, need, text, widgets_in
 
 import netdg_explore as nd
-from netdg_explore.widgets._export import Download
+from netdg_explore.widgets._controls.export import Download
 
 
 @pytest.fixture(scope="module")

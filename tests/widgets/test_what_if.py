@@ -12,8 +12,8 @@ import xarray as xr
 from support import ROOT, control, headline, text, widgets_in
 
 import netdg_explore as nd
-from netdg_explore._views import static
-from netdg_explore.widgets import _scenario, _solving
+from netdg_explore._figures import static
+from netdg_explore.widgets._state import scenario, solving
 
 STREET = nd.Triangular(20, 0.5, 0.15)
 ROAD = nd.Network(
@@ -55,7 +55,7 @@ def test_shutting_traffic_out_is_never_a_gain(explore):
 
 
 def test_undo_takes_back_one_gesture_and_skips_what_was_refused(explore, monkeypatch):
-    monkeypatch.setattr(_scenario, "_ONE_GESTURE_SECONDS", 1e9)
+    monkeypatch.setattr(scenario, "_ONE_GESTURE_SECONDS", 1e9)
     explorer = explore("jammed-branch", cells=10)
     first = explorer.dataset
     for share in (0.7, 0.6, 0.5):
@@ -124,7 +124,7 @@ def slowly(monkeypatch):
             while explorer.setup.busy:
                 await asyncio.sleep(0.01)
 
-        monkeypatch.setattr(_solving, "solve", held_up)
+        monkeypatch.setattr(solving, "solve", held_up)
         explorer.setup.live = True  # A busy machine may have found the opening solve slow.
         with ThreadPoolExecutor(1) as apart:  # Playwright may hold this thread's event loop.
             apart.submit(asyncio.run, as_in_a_kernel()).result()
@@ -147,7 +147,7 @@ def test_a_control_that_moves_while_a_cell_waits_loses_no_edit(explore, monkeypa
         assert begun.wait(30)
         control(explorer, "α → 2").value = 0.3
 
-    monkeypatch.setattr(_solving, "solve", held_up)
+    monkeypatch.setattr(solving, "solve", held_up)
     with ThreadPoolExecutor(1) as handler:
         moved = handler.submit(move)
         explorer.flux = "fifo"

@@ -4,8 +4,8 @@ Python calls `advance`. Compiled code that acts between steps, as the routing do
 its own around `start` and `take_step`.
 """
 
-from ..compiling.compiler import entry_point, helper, kernel
-from ..compiling.machine import FLUSH_SUBNORMALS, by_reference, swap_float_mode
+from ..._jit.compiler import entry_point, helper, kernel
+from ..._jit.machine import FLUSH_SUBNORMALS, by_reference, swap_float_mode
 from ..records import Frames, Run
 from ..scheme.limiters import limit_cells
 from ..scheme.soundness import is_in_order

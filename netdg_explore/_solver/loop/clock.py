@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..compiling.compiler import helper, kernel
+from ..._jit.compiler import helper, kernel
 from ..records import BOTTLENECK_CAP, DOWNSTREAM_CAP, SHARE, UPSTREAM_CAP, Clock, Run
 from ..scheme.cells import smaller
 from ..scheme.totals import before_shares_change

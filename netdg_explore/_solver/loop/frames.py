@@ -1,7 +1,7 @@
 """Recording a frame: exact means over bins, each road's totals, and the flows at junctions."""
 
-from ..compiling.compiler import helper, kernel
-from ..compiling.signatures import Matrix, Vector
+from ..._jit.compiler import helper, kernel
+from ..._jit.signatures import Matrix, Vector
 from ..records import (
     DISTANCE,
     ENTERED,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiling.compiler import helper, kernel
+from ..._jit.compiler import helper, kernel
 from ..records import Run
 from .cells import larger, smaller
 from .junctions import add_up_turns

@@ -1,6 +1,6 @@
 """The flows through the ends of roads that meet no junction."""
 
-from ..compiling.compiler import kernel
+from ..._jit.compiler import kernel
 from ..records import EXTRAPOLATED, QUEUE, QUEUED, Run
 from .cells import flow_in, larger, smaller
 

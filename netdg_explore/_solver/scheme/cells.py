@@ -9,9 +9,9 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
-from ..compiling.compiler import address, helper, kernel
-from ..compiling.machine import Address, call, unsigned
-from ..compiling.signatures import Array3, Matrix, Vector
+from ..._jit.compiler import address, helper, kernel
+from ..._jit.machine import Address, call, unsigned
+from ..._jit.signatures import Array3, Matrix, Vector
 from ..records import GREENSHIELDS, TRIANGULAR, Block, Run
 
 MAX_DEGREE = 3

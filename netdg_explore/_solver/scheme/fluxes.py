@@ -7,8 +7,8 @@ The paper's H_i and H_j are the sums of its columns and rows.
 
 import numpy as np
 
-from ..compiling.compiler import kernel
-from ..compiling.signatures import Matrix, Vector
+from ..._jit.compiler import kernel
+from ..._jit.signatures import Matrix, Vector
 from ..records import GREENSHIELDS, TRIANGULAR, Block, Run
 from .cells import flow_in, larger, smaller
 from .throughput import maximise_throughput

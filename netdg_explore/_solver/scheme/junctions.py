@@ -2,8 +2,8 @@
 
 import math
 
-from ..compiling.compiler import helper, kernel
-from ..compiling.machine import call, view
+from ..._jit.compiler import helper, kernel
+from ..._jit.machine import call, view
 from ..records import Junction, Run
 from .cells import larger, smaller, value
 from .fluxes import lax_friedrichs

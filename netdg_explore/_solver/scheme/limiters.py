@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._jit.compiler import address, helper, kernel
+from ..._jit.machine import Address, call, unsigned
+from ..._jit.signatures import Matrix, Vector
 from ..._model import Diagram, Greenshields, Tabulated
-from ..compiling.compiler import address, helper, kernel
-from ..compiling.machine import Address, call, unsigned
-from ..compiling.signatures import Matrix, Vector
 from ..records import Block, Run
 from .cells import ONE, larger, smaller
 

@@ -6,9 +6,9 @@ And a short step to a frame can let more vehicles through than the whole step do
 
 import numpy as np
 
-from ..compiling.compiler import kernel
-from ..compiling.machine import unsigned, view
-from ..compiling.signatures import Vector
+from ..._jit.compiler import kernel
+from ..._jit.machine import unsigned, view
+from ..._jit.signatures import Vector
 from ..records import ENTERED, EXITED, QUEUE, QUEUE_TIME, VEHICLE_TIME, Run
 from .totals import distance
 

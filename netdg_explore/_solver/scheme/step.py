@@ -4,7 +4,7 @@ In the Legendre basis the scheme is a system du/dt = L(u). A stage is an Euler s
 and a step is one or more stages, each of which ends with the limiter (§6).
 """
 
-from ..compiling.compiler import kernel
+from ..._jit.compiler import kernel
 from ..records import Run
 from .bottlenecks import cap_faces, cap_turns
 from .boundaries import cross_boundaries

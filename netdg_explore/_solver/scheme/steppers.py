@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..compiling.compiler import kernel
-from ..compiling.signatures import Vector
+from ..._jit.compiler import kernel
+from ..._jit.signatures import Vector
 from ..records import Run
 
 

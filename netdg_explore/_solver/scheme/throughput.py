@@ -12,9 +12,9 @@ first the H_i, then the slacks, then one for each tie-break.
 
 import numpy as np
 
-from ..compiling.compiler import helper, kernel
-from ..compiling.machine import unsigned
-from ..compiling.signatures import Matrix, Vector
+from ..._jit.compiler import helper, kernel
+from ..._jit.machine import unsigned
+from ..._jit.signatures import Matrix, Vector
 from .cells import larger, smaller
 
 _CANCELLED = 1e-10

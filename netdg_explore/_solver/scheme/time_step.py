@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..._jit.signatures import Mask
 from ..._model.checks import Floats
-from ..compiling.signatures import Mask
 from .steppers import STEPPERS
 
 # A cell's mean holds each end value with this weight (Gauss–Lobatto), as in Zhang and Shu.

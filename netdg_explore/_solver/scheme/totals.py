@@ -1,8 +1,8 @@
 """What is counted along the way: each road's running totals, and the distribution error."""
 
-from ..compiling.compiler import helper, kernel
-from ..compiling.machine import unsigned
-from ..compiling.signatures import Matrix
+from ..._jit.compiler import helper, kernel
+from ..._jit.machine import unsigned
+from ..._jit.signatures import Matrix
 from ..records import ENTERED, EXITED, QUEUE, QUEUE_TIME, QUEUED, VEHICLE_TIME, Junction, Road, Run
 from .cells import larger
 

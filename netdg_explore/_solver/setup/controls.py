@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from ..._jit.signatures import Columns, blank_table, table_of
 from ..._model import Closed, Demand, Density, Diagram, End, Extrapolate, Free, road_numbers
 from ..._model.piecewise import steps_of
 from ..._model.road import place_of
 from .. import records
-from ..compiling.signatures import Columns, blank_table, table_of
 from .timetable import Steps, Timetable, in_turn, signal_caps
 from .topology import Topology
 

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._jit.signatures import Columns, Integers, Mask, blank_table, table_of
 from ..._model import Greenshields, Tabulated
 from ..._model.checks import Floats
 from ..._model.diagrams import top_speed
 from .. import records
-from ..compiling.signatures import Columns, Integers, Mask, blank_table, table_of
 from ..records import Frames, Run
 from ..registry import Flux
 from ..scheme.cells import godunov_loop, update_loop

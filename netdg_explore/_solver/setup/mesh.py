@@ -6,12 +6,12 @@ from numbers import Integral
 
 import numpy as np
 
+from ..._jit.signatures import Integers, Mask
 from ..._model import Network, Road, checks, junction_before, road_numbers
 from ..._model.checks import Floats
 from ..._model.piecewise import spans
 from ..._model.road import place_of
 from ..._model.signal import green_time, greens
-from ..compiling.signatures import Integers, Mask
 from .topology import Topology
 
 Cells = int | Mapping[str, int] | None

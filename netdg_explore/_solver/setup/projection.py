@@ -5,10 +5,10 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
+from ..._jit.signatures import Integers
 from ..._model import Network, Piecewise, Road
 from ..._model.checks import Floats
 from ..._model.road import initial_density
-from ..compiling.signatures import Integers
 
 # By the index of each road that is not empty: coefficient k of its cell i, as [k, i].
 Initial = dict[int, Floats]

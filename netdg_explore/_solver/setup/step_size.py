@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from ..._jit.signatures import Integers, Mask
 from ..._model import Density, Extrapolate, Greenshields, Network, checks
 from ..._model.checks import Floats
 from ..._model.piecewise import steps_of
 from ..._model.signal import greens
-from ..compiling.signatures import Integers, Mask
 from ..registry import BUILT_IN
 from ..scheme import time_step
 from .mesh import MAX_STEPS

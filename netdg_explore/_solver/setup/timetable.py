@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ..._jit.signatures import Columns, table_of
 from ..._model import Signal
 from ..._model.checks import Floats
 from ..._model.signal import greens
-from ..compiling.signatures import Columns, table_of
 from ..records import Schedule
 
 Steps = list[tuple[float, float]]  # Until when, and the value.

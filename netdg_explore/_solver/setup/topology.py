@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._jit.signatures import Integers, Mask, blank_table
 from ..._model import (
     Diagram,
     Greenshields,
@@ -19,7 +20,6 @@ from ..._model import (
 from ..._model.checks import Floats
 from ..._model.junction import greatest_shares, shares_at
 from .. import records, registry
-from ..compiling.signatures import Integers, Mask, blank_table
 from ..records import GREENSHIELDS, TABULATED, TRIANGULAR
 
 KINDS = {Greenshields: GREENSHIELDS, Triangular: TRIANGULAR, Tabulated: TABULATED}

@@ -1,0 +1,1 @@
+"""The explorer, which arranges controls and views around one scenario."""

@@ -1,0 +1,1 @@
+"""What widgets share and act on. Nothing here is a widget."""
