@@ -66,7 +66,7 @@ with jupyterlab() as lab:
     record(page.locator(".netdg-list option", has_text=re.compile("Cerrito.to.San")).click, hold=4)
     record(click("both ways"), hold=4)
     click("close")()
-    page.locator(".netdg-verdict .worse").first.wait_for()
+    page.locator(".netdg-indicators .worse").first.wait_for()
     record(lambda: page.get_by_placeholder("a street").fill(""), hold=6)
     record(lambda: choose(page, "show", "change in flow"), hold=18)
     samples = [frames[0], frames[-25], frames[-1]]

@@ -109,7 +109,10 @@ def draw(explorer, start, end):
     roads = [road.name for road in explorer.setup.network.roads]
 
     def spot(x, y, road=None):
-        away, place = abs(view._map.atlas.ends - complex(x, y)), complex(x, y) - view._ground.middle
+        away, place = (
+            abs(view._map.centrelines.ends - complex(x, y)),
+            complex(x, y) - view._ground.middle,
+        )
         node = int(away.argmin()) if away.min() < 1e-6 else -1
         return {
             "x": place.real,

@@ -4,6 +4,7 @@ import ast
 import importlib.util
 import subprocess
 import sys
+from collections import defaultdict
 
 from support import ROOT, need
 
@@ -96,3 +97,12 @@ def test_mypy_rejects_a_wrong_argument_and_a_missing_field(tmp_path):
     )
     errors = {int(line.split(":")[1]) for line in told.stdout.splitlines() if ": error:" in line}
     assert errors == {k for k, line in enumerate(MISTAKES.splitlines(), 1) if "# wrong" in line}
+
+
+def test_no_two_classes_share_a_name():
+    homes = defaultdict(list)
+    for path in PACKAGE.rglob("*.py"):
+        for node in ast.parse(path.read_text("utf-8")).body:
+            if isinstance(node, ast.ClassDef):
+                homes[node.name].append(path.name)
+    assert {name: files for name, files in homes.items() if len(files) > 1} == {}

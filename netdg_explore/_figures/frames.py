@@ -12,7 +12,7 @@ from .._model.checks import Floats
 from .._model.diagrams import top_speed
 from .._simulation.delay import delay_of
 from . import style
-from .scene import Ramp, labelled
+from .scene import ColourBar, labelled
 from .streets import Streets
 
 MANY_ROADS = 40  # More make a town, which is best seen on a map.
@@ -108,7 +108,7 @@ class Frames:
         return found | {"top_speed": np.array(list(map(top_speed, diagrams)))}
 
     def severity(self, quantity: str, values: Floats, rows: Any) -> Floats:
-        """Values on the colour ramp's scale of 0 to 1, each by its own road's diagram."""
+        """Values on the colour scale of 0 to 1, each by its own road's diagram."""
         if quantity == "flow":
             return values / self.diagrams["capacity"][rows]
         if quantity == "speed":
@@ -124,7 +124,7 @@ class Frames:
     def is_empty(self, density: Any, rows: Any) -> Any:
         return density < _EMPTY * self.diagrams["critical_density"][rows]
 
-    def ramp(self, quantity: str) -> Ramp:
+    def colour_bar(self, quantity: str) -> ColourBar:
         """The key to `severity`. Where the roads differ, its numbers are those of a typical one."""
         fields = {"density": ("critical_density", "rho_max"), "flow": ("capacity",)}
         values = [self.diagrams[field] for field in fields.get(quantity, ("top_speed",))]
@@ -136,7 +136,7 @@ class Frames:
             "speed": (f"{text(last)} free", text(last / 2), "0"),
         }
         differ = any(np.ptp(some) for some in values)
-        return Ramp(
+        return ColourBar(
             self.label(quantity, quantity) + " on a typical road" * differ, labels[quantity]
         )
 

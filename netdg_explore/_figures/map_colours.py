@@ -6,11 +6,11 @@ import numpy as np
 
 from .._model import checks, road_numbers
 from . import style
-from .atlas import Pieces
+from .centrelines import Pieces
 from .frames import Frames
-from .scene import Ramp
+from .scene import ColourBar
 
-_BOLD_FROM = {"density": 0.56, "flow": 2, "speed": 0.5, "delay": 0.4}  # Of the ramp.
+_BOLD_FROM = {"density": 0.56, "flow": 2, "speed": 0.5, "delay": 0.4}  # Of the colour scale.
 _FEW = 0.01  # Of the busiest road's traffic. A smaller change is no detour, and stays pale.
 _NEGLIGIBLE = 1e-6  # Of the time spent in the network: round-off, and not delay.
 
@@ -19,7 +19,7 @@ class Colouring(NamedTuple):
     levels: Any  # By frame and piece. A total for the whole run has one frame.
     palette: list[str]  # Later levels are drawn over earlier ones.
     bold_from: int  # The first level that is drawn wide, so that it shows at any zoom.
-    ramp: Ramp
+    colour_bar: ColourBar
 
 
 class Change(NamedTuple):
@@ -44,16 +44,16 @@ def colouring(
         severity = np.sqrt(lost / top)  # A few roads have most of it, and the rest must show too.
         empty = frames["vehicle_time"][-1:, pieces.road] + lost <= 0
         labels = [style.figure_text(top * part**2) for part in (0, 0.5, 1)]
-        ramp = Ramp(frames.label("delay", "vehicle_time") + " in the whole run", labels)
+        colour_bar = ColourBar(frames.label("delay", "vehicle_time") + " in the whole run", labels)
     else:
         density = pieces.means(frames["density"])
         values = density if quantity == "density" else pieces.means(frames[quantity])
         severity = frames.severity(quantity, values, pieces.road)
-        empty, ramp = frames.is_empty(density, pieces.road), frames.ramp(quantity)
+        empty, colour_bar = frames.is_empty(density, pieces.road), frames.colour_bar(quantity)
     levels = 1 + (severity * style.LEVELS).clip(0, style.LEVELS - 1).astype(np.uint8)
     levels[empty] = 0
     bold_from = 1 + round(_BOLD_FROM[quantity] * style.LEVELS)
-    return Colouring(levels, [style.EMPTY, *style.RAMP], bold_from, ramp)
+    return Colouring(levels, [style.EMPTY, *style.PALETTE], bold_from, colour_bar)
 
 
 def _change(frames: Frames, baseline: Frames | None, quantity: str) -> Change:
@@ -78,10 +78,10 @@ def _diverging(pieces: Pieces, shown: Change) -> Colouring:
     change, top, steps = shown.values[None, pieces.road], shown.top, style.LEVELS // 2
     size = np.rint(np.sqrt(abs(change) / top) * steps)
     levels = (2 * size - (size > 0) * (change < 0)).astype(np.uint8)  # Gains and losses in turn.
-    shades = style.hex_colours(style.ramp(2 * steps + 1, style.CHANGE_STOPS))
+    shades = style.hex_colours(style.colour_scale(2 * steps + 1, style.CHANGE_STOPS))
     palette = [shades[steps + (k + 1) // 2 * (-1) ** k] for k in range(2 * steps + 1)]
     labels = [style.figure_text(-top, "+"), "0", style.figure_text(top, "+")]
-    return Colouring(levels, palette, steps - 1, Ramp(shown.title, labels, style.CHANGE_STOPS))
+    return Colouring(levels, palette, steps - 1, ColourBar(shown.title, labels, style.CHANGE_STOPS))
 
 
 def _top(frames: Frames, values: Any) -> float:

@@ -8,8 +8,8 @@ import numpy as np
 from .._model import junction_after, junction_before
 from .._model.signal import wait_for_green
 from . import style
-from .atlas import Atlas, Pieces
 from .bottlenecks import KINDS, limits
+from .centrelines import Centrelines, Pieces
 from .focus import colours
 from .frames import MANY_ROADS, Frames
 from .map_colours import Change, colouring
@@ -31,9 +31,9 @@ class Map:
     ) -> None:
         """`pieces`, from an earlier map, are used again if they still fit."""
         network, bins = frames.network, len(frames["position"])
-        if not (pieces and pieces.bins == bins and pieces.atlas.fits(network)):
-            pieces = Pieces(Atlas(network), bins)
-        self.frames, self.pieces, self.atlas = frames, pieces, pieces.atlas
+        if not (pieces and pieces.bins == bins and pieces.centrelines.fits(network)):
+            pieces = Pieces(Centrelines(network), bins)
+        self.frames, self.pieces, self.centrelines = frames, pieces, pieces.centrelines
         self.widest = 4.5 if frames.is_town else 7  # Pixels, for a typical road.
         self.widths = _IN_A_TOWN if frames.is_town else _WEIGHTS
         self.colouring = colouring(frames, pieces, quantity, baseline)
@@ -62,7 +62,10 @@ class Map:
             for closed, colour in SIGNS.items()
             if any(limit.closed == closed for limit, _ in self.signs)
         ]
-        if self.colouring.ramp.stops == style.RAMP_STOPS and not self.colouring.levels.all():
+        if (
+            self.colouring.colour_bar.stops == style.COLOUR_STOPS
+            and not self.colouring.levels.all()
+        ):
             key.append(Entry("empty", style.EMPTY))
         if self.per_dot:
             key.append(Entry(f"a dot is {self.per_dot:g} veh", colour=""))
@@ -90,7 +93,7 @@ class Map:
     @cached_property
     def streets(self) -> list[tuple[str, list[int]]]:
         """Each label and its roads, longest first. The main streets come before the others."""
-        extent, frames = self.atlas.extent, self.frames
+        extent, frames = self.centrelines.extent, self.frames
         streets = [
             (label, sorted(frames.rows(road.name for road in roads), key=lambda r: -extent[r]))
             for label, roads in frames.streets.by_label.items()
@@ -110,7 +113,7 @@ class Map:
     @cached_property
     def metric(self) -> float:
         """The length that one unit of the coordinates stands for, or 0 if the map has no scale."""
-        ratios = self.atlas.extent / self.frames["length"]
+        ratios = self.centrelines.extent / self.frames["length"]
         low, usual, high = np.percentile(ratios, [30, 50, 70])
         return 1 / usual if self.frames.network.units and 0 < high < 1.5 * low else 0.0
 
@@ -119,13 +122,18 @@ class Map:
         if frames.is_town or len(frames.times) < 2:
             return 0.0
         storage = frames.diagrams["rho_max"] * frames["length"]
-        apart = storage.sum() / (self.atlas.extent.sum() or 1) * self.atlas.size / _DOTS_ACROSS
+        apart = (
+            storage.sum()
+            / (self.centrelines.extent.sum() or 1)
+            * self.centrelines.size
+            / _DOTS_ACROSS
+        )
         # If half a dot's vehicles passed between two frames, the dots would seem to run backwards.
         forwards = 2.2 * np.diff(frames["entered"], axis=0).max()
         return style.round_step(max(apart, forwards))
 
     def dots(self) -> tuple[Any, Any]:
-        """Every dot's frame, and its parameter in the atlas. Each keeps its place in the order."""
+        """Every dot's frame, and its parameter on the centrelines. Their order never changes."""
         frames = self.frames
         if not self.per_dot:
             return np.empty(0, int), np.empty(0)

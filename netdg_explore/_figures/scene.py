@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from .._model.checks import Floats
-from .style import GREY, RAMP_STOPS
+from .style import COLOUR_STOPS, GREY
 
 Dash = Literal["solid", "dashed", "dotted"]
 Range = tuple[float, float]
@@ -66,12 +66,12 @@ class Entry(NamedTuple):
     disc: bool = False
 
 
-class Ramp(NamedTuple):
+class ColourBar(NamedTuple):
     """The key to a scale of colours, with labels for its start, middle and end."""
 
     title: str
     labels: Sequence[str]
-    stops: Sequence[str] = RAMP_STOPS
+    stops: Sequence[str] = COLOUR_STOPS
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class Panel:
     x_label: str = ""  # A panel without labels is a map: no axes, and equal scales.
     y_label: str = ""
     key: list[Entry] = field(default_factory=list)
-    ramp: Ramp | None = None
+    colour_bar: ColourBar | None = None
     logarithmic: bool = False  # On both axes. Only Matplotlib draws it.
 
     def with_layers(self, **layers: Layer) -> "Panel":

@@ -18,9 +18,9 @@ _ROWS, _COLUMNS = 400, 600
 _VEHICLES = 24
 _MOST_CYCLES = 100
 _INSET = 0.006  # Half of a line on the very edge would be cut off.
-_PATH_COLOUR = "#1d2330"  # Always on the ramp's colours, whatever the theme.
+_PATH_COLOUR = "#1d2330"  # Always on the colour scale, whatever the theme.
 _EDGE = "edge of the red"
-_SHADES = style.ramp(256, style.AREA_STOPS)
+_SHADES = style.colour_scale(256, style.AREA_STOPS)
 
 
 class SpaceTime(Traces):
@@ -39,7 +39,7 @@ class SpaceTime(Traces):
             y_range=(0, float(edges[-1])),
             x_label=frames.label("time", "time"),
             y_label=frames.label("distance along the route", "x"),
-            ramp=frames.ramp(quantity)._replace(stops=style.AREA_STOPS),
+            colour_bar=frames.colour_bar(quantity)._replace(stops=style.AREA_STOPS),
             key=[Entry(name, line.colours[0]) for name, line in barriers.items() if name != _EDGE]
             + [Entry("empty", style.EMPTY)] * has_empty,
             layers={

@@ -86,7 +86,9 @@ def _fill(owner: Figure, rows: Sequence[Sequence[Panel]], shared: bool, **spacin
             )
             for c, panel in enumerate(row):
                 axes = owner.add_subplot(cells[r if shared else 0, c])
-                draw(panel, axes, with_ramp=not any(later.ramp for later in row[c + 1 :]))
+                draw(
+                    panel, axes, with_colour_bar=not any(later.colour_bar for later in row[c + 1 :])
+                )
                 if shared:
                     axes.label_outer()
         if entries := _entries(rows):
@@ -121,7 +123,7 @@ def legend(owner: Any, entries: Sequence[Entry], place: str, **options: Any) -> 
         text.set_parse_math(False)
 
 
-def draw(panel: Panel, axes: Axes, with_ramp: bool = True) -> None:
+def draw(panel: Panel, axes: Axes, with_colour_bar: bool = True) -> None:
     for order, layer in enumerate(panel.layers.values(), start=2):
         _draw_layer(layer, panel, axes, order)
     axes.set(xlim=panel.x_range, ylim=panel.y_range)
@@ -137,13 +139,15 @@ def draw(panel: Panel, axes: Axes, with_ramp: bool = True) -> None:
     else:
         axes.set_aspect("equal")
         axes.set_axis_off()
-    if panel.ramp and with_ramp:
-        shades = ScalarMappable(cmap=ListedColormap(style.ramp(256, panel.ramp.stops) / 255))
+    if panel.colour_bar and with_colour_bar:
+        shades = ScalarMappable(
+            cmap=ListedColormap(style.colour_scale(256, panel.colour_bar.stops) / 255)
+        )
         bar = axes.figure.colorbar(shades, ax=axes, shrink=0.7, aspect=28)
         bar.set_ticks(
-            [0, 0.5, 1], labels=[t.replace(" ", "\n") for t in panel.ramp.labels], fontsize=8
+            [0, 0.5, 1], labels=[t.replace(" ", "\n") for t in panel.colour_bar.labels], fontsize=8
         )
-        bar.set_label(panel.ramp.title, fontsize=8, parse_math=False)
+        bar.set_label(panel.colour_bar.title, fontsize=8, parse_math=False)
         bar.ax.yaxis.set_label_position("left")
         bar.outline.set_visible(False)
 

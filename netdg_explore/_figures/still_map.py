@@ -19,7 +19,7 @@ _GAP = complex(np.nan, np.nan)
 class StillMap:
     def __init__(self, shown: Map, route: Sequence[str] = (), size: float = 1) -> None:
         """`size` is that of the picture, against a whole figure."""
-        self._map, self._atlas, points = shown, shown.atlas, shown.atlas.points
+        self._map, self._atlas, points = shown, shown.centrelines, shown.centrelines.points
         wide, high = np.ptp(points.real), np.ptp(points.imag)
         aspect = float(np.clip(wide / (high or 1e-9), 1, 2.2))
         pixels, height = size * min(450, 680 / aspect), 1.15 * (max(high, wide / aspect) or 1)
@@ -50,7 +50,9 @@ class StillMap:
             **self._scale_bar(),
         }
         x, y = (self._low.real, self._high.real), (self._low.imag, self._high.imag)
-        return Panel(shown.frames.flux, x, y, layers, key=shown.key, ramp=shown.colouring.ramp)
+        return Panel(
+            shown.frames.flux, x, y, layers, key=shown.key, colour_bar=shown.colouring.colour_bar
+        )
 
     def _place(self, parameter: Any) -> Any:
         """A point as drawn, where each side of a two-way road keeps to its right."""
@@ -126,14 +128,14 @@ class StillMap:
 
     def _street_names(self) -> Texts:
         """Labels along the main streets that have room, each once and none near another."""
-        atlas, found = self._atlas, dict[str, tuple[complex, float]]()
+        centrelines, found = self._atlas, dict[str, tuple[complex, float]]()
         letters = np.empty(0, complex)  # Where those of the labels so far lie.
         for text, rows in self._map.streets[:_MOST_STREETS_TRIED]:
             room = (30 + 3 * len(text)) * self._pixel
-            if (atlas.extent[rows] / (1 + atlas.two_way[rows])).sum() < 2 * room:
+            if (centrelines.extent[rows] / (1 + centrelines.two_way[rows])).sum() < 2 * room:
                 continue
             for row in rows[:_MOST_PLACES_TRIED]:
-                angle = np.angle(atlas.place(row, 0.9) - atlas.place(row, 0.1))
+                angle = np.angle(centrelines.place(row, 0.9) - centrelines.place(row, 0.1))
                 along = np.exp(1j * angle) * self._pixel
                 place = self._place(2 * row + np.array(0.5)) - 11j * along
                 own = place + along * _LETTER_WIDTH * (np.arange(len(text)) - len(text) / 2)

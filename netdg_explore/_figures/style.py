@@ -24,7 +24,7 @@ ROAD_COLOURS = (
     *("#cc79a7", "#56b4e9", "#9a8f3c", "#8e6bd8"),
 )
 # Lightness falls all the way, so the order survives any colour blindness and grey print.
-RAMP_STOPS = ("#33b890", "#3a9bd8", "#7478dc", "#b04ab0", "#c00c34")
+COLOUR_STOPS = ("#33b890", "#3a9bd8", "#7478dc", "#b04ab0", "#c00c34")
 # A whole area in those colours would be heavy, and a queue would not stand out from it.
 AREA_STOPS = ("#9bdcc6", "#62b7e0", "#7b85e0", "#b04fb0", "#c81840")
 CHANGE_STOPS = ("#0b66c3", "#6ab0e8", EMPTY, "#f0955a", "#c81840")
@@ -45,7 +45,7 @@ def flux_label(name: str) -> str:
     return _FLUX_LABELS.get(name, name)
 
 
-def ramp(count: int, stops: Sequence[str] = RAMP_STOPS) -> Any:
+def colour_scale(count: int, stops: Sequence[str] = COLOUR_STOPS) -> Any:
     """`count` RGB colours, by default from calm to congested."""
     known = np.array([list(bytes.fromhex(stop[1:])) for stop in stops])
     at, places = np.linspace(0, 1, count), np.linspace(0, 1, len(stops))
@@ -56,7 +56,7 @@ def hex_colours(colours: Any) -> list[str]:
     return ["#" + bytes(colour).hex() for colour in colours]
 
 
-RAMP = hex_colours(ramp(LEVELS))
+PALETTE = hex_colours(colour_scale(LEVELS))
 
 
 def shortened(name: str, most: int = 24) -> str:

@@ -32,7 +32,7 @@ class Record:
     """A subclass declares the fields of a row. Rows are NumPy records, and never instances."""
 
 
-class Table(Protocol[_Row]):
+class RecordArray(Protocol[_Row]):
     """A table as a kernel sees it, which takes one row at a time: `roads[r].start`."""
 
     def __getitem__(self, row: int, /) -> _Row: ...
@@ -75,7 +75,7 @@ def _numba_type(hint: Any) -> Any:
         return types.Tuple(tuple(map(_numba_type, get_args(hint))))
     if get_origin(hint) is Address:
         return types.int64
-    if get_origin(hint) is Table:
+    if get_origin(hint) is RecordArray:
         return _numba_type(get_args(hint)[0])[::1]
     if issubclass(hint, Record):
         return numba.from_dtype(dtype_of(hint))

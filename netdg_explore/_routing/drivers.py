@@ -1,4 +1,4 @@
-"""What the drivers know and which ways they take, with the destinations shared among threads."""
+"""What the drivers know and which routes they take. Threads share out the destinations."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -8,35 +8,35 @@ import numpy as np
 
 from .._cores import usable_cores
 from .._jit.signatures import Mask, Matrix
-from .choice import NEVER, TIE, Desk, Swap, swap_ways
 from .graph import Graph
-from .ways import find_quickest
+from .route_choice import NEVER, TIE, RouteSwap, Workspace, swap_routes
+from .shortest_paths import find_shortest_paths
 
-_SPREAD = 0.05  # See `Swap`.
-_WORK_FOR_A_THREAD = 300_000  # Moments times options times destinations: about a millisecond.
+_SPREAD = 0.05  # See `RouteSwap`.
+_WORK_FOR_A_THREAD = 300_000  # Slices times movements times destinations: about a millisecond.
 _NO_HISTORY = np.empty((0, 0))
 
 
 class Drivers:
-    """At first the roads are empty, and nobody has picked a way."""
+    """At first the roads are empty, and nobody has picked a route."""
 
-    def __init__(self, graph: Graph, moments: int, interval: float, threads: int | None) -> None:
-        self.graph, options = graph, np.diff(graph.first_option)
-        self.shares = np.zeros((moments, len(graph.options), graph.destinations))
-        self.shares[:, options[graph.sources] == 1] = 1
-        self.waits = np.zeros(len(graph.options))  # See `Swap`.
-        self._has_choice = options > 1
+    def __init__(self, graph: Graph, slices: int, interval: float, threads: int | None) -> None:
+        self.graph, movements = graph, np.diff(graph.first_movement)
+        self.shares = np.zeros((slices, len(graph.movements), graph.destinations))
+        self.shares[:, movements[graph.sources] == 1] = 1
+        self.waits = np.zeros(len(graph.movements))  # See `RouteSwap`.
+        self._has_choice = movements > 1
         threads = threads or min(usable_cores(), 1 + self.shares.size // _WORK_FOR_A_THREAD)
         count = graph.destinations
         bounds = np.linspace(0, count, min(threads, count) + 1)
-        self._desks = [
-            Desk(*part, *np.zeros((2, options.max(), count)), *np.zeros((2, count)))
+        self._workspaces = [
+            Workspace(*part, *np.zeros((2, movements.max(), count)), *np.zeros((2, count)))
             for part in pairwise(bounds.astype(int).tolist())
         ]
-        self.ways = graph.ways(moments, interval, len(self._desks))
+        self.paths = graph.paths(slices, interval, len(self._workspaces))
 
-    def find_quickest(self) -> None:
-        self._share_out(lambda k, desk: find_quickest(self.ways, k, desk.first, desk.stop))
+    def find_shortest_paths(self) -> None:
+        self._share_out(lambda k, work: find_shortest_paths(self.paths, k, work.first, work.stop))
 
     def swap(
         self,
@@ -48,9 +48,9 @@ class Drivers:
         earlier: Matrix = _NO_HISTORY,
         due: Mask | bool = True,
     ) -> Mask:
-        """See `Swap`. It gives the sources at which anyone has switched."""
+        """See `RouteSwap`. It gives the sources at which anyone has switched."""
         moved = np.zeros_like(self._has_choice)
-        swap = Swap(
+        swap = RouteSwap(
             most,
             decisive,
             fewest,
@@ -62,23 +62,23 @@ class Drivers:
             due & self._has_choice,
             moved,
         )
-        self._share_out(lambda _, desk: swap_ways(self.ways, swap, desk))
+        self._share_out(lambda _, work: swap_routes(self.paths, swap, work))
         return moved
 
-    def pick_quickest(self) -> None:
-        """All who have no way yet take the quickest."""
+    def assign_shortest_paths(self) -> None:
+        """All who have no route yet take the shortest path."""
         self.swap(most=0.0, decisive=1.0, spread=TIE)
 
-    def option_times(self) -> Matrix:
-        """By option and destination, for drivers who know only one moment."""
-        ways, options = self.ways, self.graph.options
-        times = ways.to_go[0, options["road"]]
-        times += (ways.road_times[0, options["road"]] + options["penalty"])[:, None]
+    def movement_times(self) -> Matrix:
+        """By movement and destination, for drivers who know only one time slice."""
+        paths, movements = self.paths, self.graph.movements
+        times = paths.time_to_go[0, movements["road"]]
+        times += (paths.road_times[0, movements["road"]] + movements["penalty"])[:, None]
         return np.minimum(NEVER, times, out=times)
 
-    def _share_out(self, job: Callable[[int, Desk], None]) -> None:
-        if len(self._desks) == 1:
-            return job(0, self._desks[0])
-        with ThreadPoolExecutor(len(self._desks)) as pool:
-            for done in [pool.submit(job, k, desk) for k, desk in enumerate(self._desks)]:
+    def _share_out(self, job: Callable[[int, Workspace], None]) -> None:
+        if len(self._workspaces) == 1:
+            return job(0, self._workspaces[0])
+        with ThreadPoolExecutor(len(self._workspaces)) as pool:
+            for done in [pool.submit(job, k, work) for k, work in enumerate(self._workspaces)]:
                 done.result()

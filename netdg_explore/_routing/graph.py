@@ -1,4 +1,4 @@
-"""The network as drivers see it: their options, and the roads' times when there is no traffic."""
+"""The network as drivers see it: their movements, and the roads' times when there is no traffic."""
 
 import math
 from typing import Any
@@ -15,8 +15,8 @@ from .._model.piecewise import spans
 from .._model.road import place_of
 from .._model.signal import green_time, mean_wait
 from .._solver.setup.topology import Topology
-from .queues import CLOSED, Sight
-from .ways import Option, Ways
+from .link_state import CLOSED, LinkState
+from .shortest_paths import Movement, ShortestPaths
 
 _FAR_MORE = 1000
 
@@ -30,8 +30,8 @@ class Graph:
         self.topology, self.roads, self.destinations = topology, len(topology.lengths), len(exits)
         self.free_time = topology.lengths / topology.each_road("v_max")
         self.capacity = topology.each_road("capacity")
-        self.last_resort = 2.0 ** math.ceil(math.log2(_FAR_MORE * self.free_time.sum()))
-        self.closed = 1024 * self.last_resort  # A U-turn or two are better than that.
+        self.u_turn_penalty = 2.0 ** math.ceil(math.log2(_FAR_MORE * self.free_time.sum()))
+        self.closure_penalty = 1024 * self.u_turn_penalty  # A U-turn or two are better than that.
         self._note_signals()
         # Each is a road, the time from its start to the closed point, and a start and an end.
         self.closures = [
@@ -45,48 +45,48 @@ class Graph:
         turns = np.flatnonzero(topology.allowed_turns())
         origins = np.repeat(self.roads + np.arange(len(entries)), list(map(len, entries)))
         sources = np.r_[topology.turn_from[turns], origins]
-        options = blank_table(Option, len(sources))
-        options["road"] = np.concatenate([topology.turn_to[turns], *entries])
-        options["turn"] = np.r_[turns, np.full(len(origins), -1)]
-        options["capacity"] = self.capacity[options["road"]]
-        options["penalty"][: len(turns)] = self.last_resort * topology.u_turns()[turns]
+        movements = blank_table(Movement, len(sources))
+        movements["road"] = np.concatenate([topology.turn_to[turns], *entries])
+        movements["turn"] = np.r_[turns, np.full(len(origins), -1)]
+        movements["capacity"] = self.capacity[movements["road"]]
+        movements["penalty"][: len(turns)] = self.u_turn_penalty * topology.u_turns()[turns]
         order, count = np.argsort(sources, kind="stable"), self.roads + len(entries)
-        self.options, self.sources = options[order], sources[order]
-        self.first_option = np.searchsorted(self.sources, np.arange(count + 1))
+        self.movements, self.sources = movements[order], sources[order]
+        self.first_movement = np.searchsorted(self.sources, np.arange(count + 1))
         self.ends = np.full(count, -1)
         for destination, roads in enumerate(exits):
             self.ends[roads] = destination
-        ends = self.sources.astype(np.int32), self.options["road"].astype(np.int32)
+        ends = self.sources.astype(np.int32), self.movements["road"].astype(np.int32)
         links = sparse.csr_array((np.ones(len(sources)), ends), (count, count))
         self._sweep_order = csgraph.reverse_cuthill_mckee(links).astype(np.int64)
 
-    def ways(self, moments: int, interval: float, threads: int) -> Ways:
-        """With the times of empty roads, and the quickest ways still to be found."""
-        return Ways(
-            first_option=self.first_option,
-            options=self.options,
+    def paths(self, slices: int, interval: float, threads: int) -> ShortestPaths:
+        """With the times of empty roads, and the shortest paths still to be found."""
+        return ShortestPaths(
+            first_movement=self.first_movement,
+            movements=self.movements,
             sweep_order=self._sweep_order,
-            last_resort=self.last_resort,
+            u_turn_penalty=self.u_turn_penalty,
             interval=interval,
-            road_times=np.tile(self.free_time, (moments, 1)),
-            waits=np.zeros((moments, len(self.options))),
-            to_go=np.empty((moments, len(self.ends), self.destinations)),
+            road_times=np.tile(self.free_time, (slices, 1)),
+            waits=np.zeros((slices, len(self.movements))),
+            time_to_go=np.empty((slices, len(self.ends), self.destinations)),
             ends=self.ends,
             changed=np.zeros((threads, len(self.ends))),
         )
 
-    def sights(self) -> Columns:
-        sights = blank_table(Sight, self.roads)
-        sights["capacity"], sights["green"] = self.capacity, self.green
-        return sights
+    def link_states(self) -> Columns:
+        links = blank_table(LinkState, self.roads)
+        links["capacity"], links["green"] = self.capacity, self.green
+        return links
 
-    def by_option(self, turn_values: Floats) -> Floats:
-        """A value for each option, from one for each turn. An origin's options get 0."""
-        return np.append(turn_values, 0)[self.options["turn"]]
+    def by_movement(self, turn_values: Floats) -> Floats:
+        """A value for each movement, from one for each turn. An origin's movements get 0."""
+        return np.append(turn_values, 0)[self.movements["turn"]]
 
-    def over_options(self, reduction: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
-        """For each option, such as the least of the values of all options from its source."""
-        firsts, group = np.unique(self.first_option[self.sources], return_inverse=True)
+    def over_movements(self, reduction: np.ufunc, values: NDArray[Any]) -> NDArray[Any]:
+        """For each movement, such as the least of the values of all movements from its source."""
+        firsts, group = np.unique(self.first_movement[self.sources], return_inverse=True)
         return reduction.reduceat(values, firsts)[group]
 
     def closure_changes(self) -> list[float]:

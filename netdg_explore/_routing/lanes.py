@@ -23,11 +23,11 @@ from .._model import (
     road_numbers,
 )
 from .._model.piecewise import scaled
-from .._solver.records import Frames, Run
+from .._solver.records import OutputFrames, Run
 from .._solver.setup.topology import Topology
 
 
-class _Lane(NamedTuple):
+class _LaneRoad(NamedTuple):
     road: Road
     part: float  # Of the whole road's width.
     exits: list[str]
@@ -52,13 +52,13 @@ class Lanes:
                 [*firsts, *(road for _, road in further)],
                 [_with_lanes(junction, lanes) for junction in network.junctions],
             )
-            self.topology = Topology(split, flux, steered=True)
+            self.topology = Topology(split, flux, routed=True)
 
     def of(self, roads: list[int]) -> list[int]:
         """The lanes of some roads."""
         return [lane for road in roads for lane in self._lanes[road]]
 
-    def added_up(self, run: Run, frames: Frames) -> tuple[Run, Frames]:
+    def added_up(self, run: Run, frames: OutputFrames) -> tuple[Run, OutputFrames]:
         """The frames of the whole roads, and as much of the run as a result needs."""
         if self.topology is self._whole:
             return run, frames
@@ -97,13 +97,13 @@ class Lanes:
         return order[keys[order].searchsorted(self.owner[split.turn_from] * roads + split.turn_to)]
 
 
-def _lanes_of_zones(network: Network) -> dict[str, list[_Lane]]:
+def _lanes_of_zones(network: Network) -> dict[str, list[_LaneRoad]]:
     """Those of each road that starts in a zone and is as wide as its streets together."""
     fellows = defaultdict[str, set[str]](set)
     for roads in (network.zones or {}).values():
         for name in roads:
             fellows[name].update(roads)
-    lanes: dict[str, list[_Lane]] = {}
+    lanes: dict[str, list[_LaneRoad]] = {}
     names = set(road_numbers(network))
     for name, zone in fellows.items():
         road, junction = network.road(name), junction_after(network, name)
@@ -123,7 +123,7 @@ def _lanes_of_zones(network: Network) -> dict[str, list[_Lane]]:
             part = width / sum(widths)
             home = [onward for onward in exits if onward in zone and is_first]
             narrowed = _narrowed(road, name if is_first else lane, part)
-            lanes[name].append(_Lane(narrowed, part, [street, *home]))
+            lanes[name].append(_LaneRoad(narrowed, part, [street, *home]))
     return lanes
 
 
@@ -140,7 +140,7 @@ def _part_of(diagram: Diagram, part: float) -> Diagram:
     return Greenshields(diagram.v_max, part * diagram.rho_max)
 
 
-def _with_lanes(junction: Junction, lanes: dict[str, list[_Lane]]) -> Junction:
+def _with_lanes(junction: Junction, lanes: dict[str, list[_LaneRoad]]) -> Junction:
     if not lanes.keys() & set(junction.incoming):
         return junction
     incoming, parts, forbidden = {}, [], list(junction.forbidden)

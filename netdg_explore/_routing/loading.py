@@ -1,4 +1,4 @@
-"""Loading the trips onto the roads: one run, with the drivers' shares given from outside."""
+"""Network loading: one run of the trips, with the drivers' shares given from outside."""
 
 from collections.abc import Callable
 
@@ -6,13 +6,13 @@ import numpy as np
 
 from .._jit.signatures import Columns, Integers, Matrix, blank_table
 from .._solver import runner
-from .._solver.records import Frames, Run
+from .._solver.records import OutputFrames, Run
 from .._solver.setup.layout import Scheme, new_run
 from .._solver.setup.topology import Topology, starts
-from .driving import drive
 from .graph import Graph
-from .records import Exit, Ledger, Pace, Pair, Progress, Traffic
+from .records import Counters, Exit, ODPair, PacketQueue, Traffic, UpdateInterval
 from .rows import FIRST_CHOICE, room_for
+from .time_loop import drive
 from .trips import Trips
 
 _CELLS_IN_A_SPAN = 4
@@ -23,7 +23,7 @@ _SPARE_PACKETS, _MOST_PACKETS, _PACKETS_AT_AN_ENTRY = 4, 128, 24
 class Loading:
     """`groups` numbers some pairs from 0, and has −1 for the rest.
 
-    The vehicles of a group, which has one destination, get a label after the destinations'.
+    The vehicles of a group, which has one destination, get a commodity after the destinations'.
     """
 
     def __init__(
@@ -31,7 +31,7 @@ class Loading:
         graph: Graph,
         trips: Trips,
         scheme: Scheme,
-        frames_of: Callable[[Run], Frames],
+        frames_of: Callable[[Run], OutputFrames],
         groups: Integers | None = None,
     ) -> None:
         self.graph, self.trips, self._limiter = graph, trips, scheme.limiter
@@ -60,10 +60,10 @@ class Loading:
                 return
 
 
-def bytes_for_each_label(graph: Graph, trips: Trips, counts: Integers) -> int:
-    """The memory that a loading takes, if every road meets every label."""
+def bytes_per_commodity(graph: Graph, trips: Trips, counts: Integers) -> int:
+    """The memory that a loading takes, if every road meets every commodity."""
     packets = _slots(graph.topology, trips, counts, at_exits=False).sum()
-    return 8 * int(packets) + 12 * (FIRST_CHOICE * graph.roads + len(graph.options))
+    return 8 * int(packets) + 12 * (FIRST_CHOICE * graph.roads + len(graph.movements))
 
 
 def _new_traffic(
@@ -71,44 +71,45 @@ def _new_traffic(
 ) -> Traffic:
     apart = groups is not None
     topology, entries, roads = graph.topology, trips.entry_roads, graph.roads
-    ledgers = blank_table(Ledger, roads)
-    ledgers["slots"] = slots = _slots(topology, trips, scheme.counts, at_exits=apart)
-    ledgers["first"], ledgers["capacity"] = starts(slots), graph.capacity
-    ledgers["first_option"] = graph.first_option[:roads]
-    ledgers["options"], ledgers["is_entry"][entries] = np.diff(graph.first_option)[:roads], True
-    first_packet = FIRST_CHOICE + ledgers["options"]
+    queues = blank_table(PacketQueue, roads)
+    queues["slots"] = slots = _slots(topology, trips, scheme.counts, at_exits=apart)
+    queues["first"], queues["capacity"] = starts(slots), graph.capacity
+    queues["first_movement"] = graph.first_movement[:roads]
+    queues["movements"], queues["is_entry"][entries] = np.diff(graph.first_movement)[:roads], True
+    first_packet = FIRST_CHOICE + queues["movements"]
     overtakes = [not flux.keeps_shares for flux in topology.fluxes]
-    ledgers["overtakes"][topology.incoming] = np.repeat(overtakes, topology.junctions["n"])
+    queues["overtakes"][topology.incoming] = np.repeat(overtakes, topology.junctions["n"])
 
-    pairs = blank_table(Pair, len(trips.origin))
-    pairs["source"], pairs["label"] = roads + trips.origin, trips.destination
+    pairs = blank_table(ODPair, len(trips.origin))
+    pairs["source"], pairs["commodity"] = roads + trips.origin, trips.destination
     if groups is not None:
-        pairs["label"][groups >= 0] = graph.destinations + groups[groups >= 0]
-    destination_of = np.arange(max(graph.destinations, pairs["label"].max() + 1))
-    destination_of[pairs["label"]] = trips.destination
-    exits, labels = blank_table(Exit, sum(map(len, trips.exits))), len(destination_of)
+        pairs["commodity"][groups >= 0] = graph.destinations + groups[groups >= 0]
+    destination_of = np.arange(max(graph.destinations, pairs["commodity"].max() + 1))
+    destination_of[pairs["commodity"]] = trips.destination
+    exits, commodities = blank_table(Exit, sum(map(len, trips.exits))), len(destination_of)
     exits["road"] = np.concatenate(trips.exits)
-    room = (first_packet + slots).sum() * room_for(labels)  # What stays unused takes no memory.
+    # What stays unused takes no memory.
+    room = (first_packet + slots).sum() * room_for(commodities)
     return Traffic(
-        ledgers=ledgers,
+        queues=queues,
         amounts=np.zeros(room),
-        notes=np.zeros(room, np.int32),
-        column_of=np.zeros((roads, labels), np.int32),
+        indices=np.zeros(room, np.int32),
+        column_of=np.zeros((roads, commodities), np.int32),
         destination_of=destination_of,
-        order=np.arange(slots.sum()) + np.repeat(first_packet - ledgers["first"], slots),
+        order=np.arange(slots.sum()) + np.repeat(first_packet - queues["first"], slots),
         packet_sizes=np.zeros(slots.sum()),
-        first_option=graph.first_option,
-        options=graph.options,
-        wanting=np.zeros(len(graph.options)),
-        spare_row=np.zeros(labels),
-        paces=_paces(topology, scheme),
+        first_movement=graph.first_movement,
+        movements=graph.movements,
+        wanting=np.zeros(len(graph.movements)),
+        spare_row=np.zeros(commodities),
+        update_intervals=_update_intervals(topology, scheme),
         pairs=pairs,
         events=trips.events,
         entries=entries,
         exits=exits,
         exited_integrals=np.zeros((frames, len(exits))),
-        arrived_integrals=np.zeros((len(exits) * apart, labels)),
-        progress=blank_table(Progress, 1),
+        arrived_integrals=np.zeros((len(exits) * apart, commodities)),
+        counters=blank_table(Counters, 1),
     )
 
 
@@ -119,22 +120,23 @@ def _slots(topology: Topology, trips: Trips, counts: Integers, at_exits: bool) -
     return slots if at_exits else slots * np.isin(np.arange(len(slots)), topology.incoming)
 
 
-def _paces(topology: Topology, scheme: Scheme) -> Columns:
+def _update_intervals(topology: Topology, scheme: Scheme) -> Columns:
     """A junction may wait for as long as no vehicle can cross one of its roads unlisted.
 
     Periods are powers of 2, so that the junctions at both ends of a road keep in step.
     """
-    roads, paces = np.arange(len(topology.lengths)), blank_table(Pace, len(topology.junctions))
+    roads = np.arange(len(topology.lengths))
+    update_intervals = blank_table(UpdateInterval, len(topology.junctions))
     between_junctions = np.isin(roads, topology.outgoing) & np.isin(roads, topology.incoming)
     longest_cell = (topology.lengths / scheme.counts).max()
     reach = np.where(between_junctions, topology.lengths, np.inf)
     longest = np.minimum(reach, _CELLS_IN_A_SPAN * longest_cell) / topology.forward
-    spans = np.full(len(paces), np.inf)
+    spans = np.full(len(update_intervals), np.inf)
     for met in (topology.turn_from, topology.turn_to):
         np.minimum.at(spans, topology.turn_junction, longest[met])
-    paces["period"] = 2 ** np.floor(np.log2(spans / scheme.dt * (1 + 1e-9))).clip(0, 20)
-    paces["span"] = paces["period"] * scheme.dt
-    return paces
+    update_intervals["period"] = 2 ** np.floor(np.log2(spans / scheme.dt * (1 + 1e-9))).clip(0, 20)
+    update_intervals["span"] = update_intervals["period"] * scheme.dt
+    return update_intervals
 
 
 def _let_zones_give_way(run: Run, topology: Topology, trips: Trips) -> None:

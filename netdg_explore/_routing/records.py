@@ -1,7 +1,7 @@
 """The arrays that say who is where in a routed run.
 
-Vehicles are told apart by a *label*, which is their destination or their pair. A road carries
-few of the labels, so it gives each a column of its rows only when the first such vehicle comes.
+Vehicles are told apart by their *commodity*, which is their destination or their origin–destination
+pair. A road carries few commodities, so it gives each a column only when its first vehicle comes.
 """
 
 from typing import Annotated, NamedTuple
@@ -10,18 +10,18 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit.signatures import Integers, Matrix, Record, Table, Vector
-from .ways import Option
+from .._jit.signatures import Integers, Matrix, Record, RecordArray, Vector
+from .shortest_paths import Movement
 
 
-class Ledger(Record):
+class PacketQueue(Record):
     """A road's rows in `Traffic.amounts`, which `rows.py` explains."""
 
     start: int
     width: int
-    columns: int  # How many labels it has met.
-    first_option: int
-    options: int
+    columns: int  # How many commodities it has met.
+    first_movement: int
+    movements: int
     first: int  # Its packets are the rows `Traffic.order[first : first + count]`, the oldest first.
     count: int
     slots: int  # The most packets that it keeps apart.
@@ -32,18 +32,18 @@ class Ledger(Record):
     listed: float  # The time up to which its trips have been put in its packets.
 
 
-class Pace(Record):
+class UpdateInterval(Record):
     """A junction's α is set anew every `period` steps, which last `span` at most."""
 
     period: int
     span: float
 
 
-class Pair(Record):
+class ODPair(Record):
     """The trips from an origin to a destination."""
 
     source: int
-    label: int
+    commodity: int
     flow: float
 
 
@@ -64,30 +64,31 @@ class Exit(Record):
     counted: float  # Those of `exited` who have been moved to its pool.
 
 
-class Progress(Record):
+class Counters(Record):
     events: int  # How many have passed.
     used: int  # Of `Traffic.amounts`.
 
 
 class Traffic(NamedTuple):
-    ledgers: Table[Ledger]
+    queues: RecordArray[PacketQueue]
     amounts: Vector
-    # Beside a pool's amounts, their labels. Beside an option's, their columns on its road, plus 1.
-    notes: Annotated[NDArray[np.int32], numba.int32[::1]]
-    # road, label: its column plus 1, or 0 if the road has not met it
+    # Beside a pool's amounts lie their commodities.
+    # Beside a movement's lie their columns on its road, plus 1.
+    indices: Annotated[NDArray[np.int32], numba.int32[::1]]
+    # road, commodity: its column plus 1, or 0 if the road has not met it
     column_of: Annotated[NDArray[np.int32], numba.int32[:, ::1]]
-    destination_of: Integers  # For each label.
+    destination_of: Integers  # For each commodity.
     order: Integers
     packet_sizes: Vector  # As in `order`.
-    first_option: Integers  # As in `Ways`.
-    options: Table[Option]
-    wanting: Vector  # For each option, the vehicles in the pool that want it.
+    first_movement: Integers  # As in `ShortestPaths`.
+    movements: RecordArray[Movement]
+    wanting: Vector  # For each movement, the vehicles in the pool that want it.
     spare_row: Vector
-    paces: Table[Pace]
-    pairs: Table[Pair]
-    events: Table[Event]
+    update_intervals: RecordArray[UpdateInterval]
+    pairs: RecordArray[ODPair]
+    events: RecordArray[Event]
     entries: Integers  # The roads on which trips start.
-    exits: Table[Exit]
+    exits: RecordArray[Exit]
     exited_integrals: Matrix  # frame, exit
     arrived_integrals: Matrix  # exit, column. It is empty unless pairs are told apart.
-    progress: Table[Progress]  # It has one row.
+    counters: RecordArray[Counters]  # It has one row.

@@ -19,22 +19,22 @@ def by_destination(loading: Loading) -> dict[str, Floats]:
     return {"started": started, "arrived": arrived, "trip_time": since_start - since_arrival}
 
 
-def arrivals_by_label(loading: Loading) -> tuple[Floats, Floats]:
-    """The vehicles of each label that have arrived by now, and the integral of that over time.
+def arrivals_by_commodity(loading: Loading) -> tuple[Floats, Floats]:
+    """The vehicles of each commodity that have arrived by now, and the integral of that over time.
 
-    An exit hears who is on it only at its junction's pace, so its labels lag behind its count.
-    They are brought up to that.
+    An exit learns who is on it only at its junction's updates, so its commodities lag behind its
+    count. They are brought up to that.
     """
     traffic = loading.traffic
     arrived, integral = np.zeros((2, len(traffic.destination_of)))
     for end, integrals in zip(traffic.exits, traffic.arrived_integrals, strict=True):
         if end.counted > 0:
-            ledger = traffic.ledgers[end.road]
-            pool = slice(ledger.start, ledger.start + ledger.columns)
-            labels, parts = traffic.notes[pool], traffic.amounts[pool] / end.counted
+            queue = traffic.queues[end.road]
+            pool = slice(queue.start, queue.start + queue.columns)
+            commodities, parts = traffic.indices[pool], traffic.amounts[pool] / end.counted
             lag = end.exited_integral - integrals.sum()
-            arrived[labels] += parts * end.exited
-            integral[labels] += integrals[: ledger.columns] + parts * lag
+            arrived[commodities] += parts * end.exited
+            integral[commodities] += integrals[: queue.columns] + parts * lag
     return arrived, integral
 
 

@@ -11,32 +11,32 @@ import pandas as pd
 from .._jit.signatures import Integers
 from .._model.checks import Floats
 from .._solver import registry
-from .._solver.records import Frames, Run
+from .._solver.records import OutputFrames, Run
 from .._solver.scheme.steppers import STEPPERS
 from .._solver.setup.layout import Scheme, new_frames
 from .._solver.setup.topology import Topology
 from . import equilibrium, reactive
-from .choice import swap_ways
 from .drivers import Drivers
-from .driving import drive
 from .graph import Graph
 from .lanes import Lanes
-from .loading import Loading, bytes_for_each_label
-from .queues import look
-from .results import arrivals_by_label, by_destination, started_by
+from .link_state import observe_links
+from .loading import Loading, bytes_per_commodity
+from .results import arrivals_by_commodity, by_destination, started_by
+from .route_choice import swap_routes
+from .shortest_paths import find_shortest_paths
+from .time_loop import drive
 from .trips import Trips
-from .ways import find_quickest
 
 Report = Callable[[float], None]
 Load = Callable[[Loading, Report], object]
 
 MAX_BYTES = 1_500_000_000
-_BYTES_FOR_A_LOOK = 1000
-_LOOKS_IN_A_TRIP = 10
-ENTRY_POINTS = (drive, look, find_quickest, swap_ways)
+_BYTES_PER_SLICE = 1000
+_UPDATES_IN_A_TRIP = 10
+ENTRY_POINTS = (drive, observe_links, find_shortest_paths, swap_routes)
 
 
-class Rule(NamedTuple):
+class RoutingOptions(NamedTuple):
     """The arguments of `solve` that concern routing."""
 
     mode: str
@@ -49,7 +49,7 @@ class Rule(NamedTuple):
 
 class Routed(NamedTuple):
     run: Run
-    frames: Frames
+    frames: OutputFrames
     destinations: list[str]
     totals: dict[str, Floats]  # Each is over frame and destination.
     settings: dict[str, Any]
@@ -59,23 +59,27 @@ class Routed(NamedTuple):
 class Router:
     """It refuses what cannot be routed, before anything is compiled."""
 
-    def __init__(self, topology: Topology, flux: str, scheme: Scheme, rule: Rule) -> None:
+    def __init__(
+        self, topology: Topology, flux: str, scheme: Scheme, options: RoutingOptions
+    ) -> None:
         _check_scheme(topology, scheme.stepper)
-        self.rule, self.lanes = rule, Lanes(topology, flux)
+        self.options, self.lanes = options, Lanes(topology, flux)
         self.trips = Trips(topology.network, self.lanes)
         self.graph = Graph(self.lanes.topology, self.trips.entries, self.trips.exits)
         owner = self.lanes.owner
         self.scheme = scheme._replace(counts=scheme.counts[owner], flat=scheme.flat[owner])
-        self._bytes_for_a_label = bytes_for_each_label(self.graph, self.trips, self.scheme.counts)
-        self._check_size(moments=1)
+        self._bytes_per_commodity = bytes_per_commodity(self.graph, self.trips, self.scheme.counts)
+        self._check_size(slices=1)
 
-    def solve(self, t_end: float, frames_of: Callable[[Run], Frames], report: Report) -> Routed:
+    def solve(
+        self, t_end: float, frames_of: Callable[[Run], OutputFrames], report: Report
+    ) -> Routed:
         load, settings = self._plan(t_end, report)
         loading = Loading(self.graph, self.trips, self.scheme, frames_of)
-        load(loading, report if self.rule.mode != "equilibrium" else lambda _: report(1.0))
+        load(loading, report if self.options.mode != "equilibrium" else lambda _: report(1.0))
         run, frames = self.lanes.added_up(loading.run, loading.frames)
         totals = by_destination(loading)
-        return Routed(run, frames, self.trips.destinations, totals, settings, self.rule.gap)
+        return Routed(run, frames, self.trips.destinations, totals, settings, self.options.gap)
 
     def follow(
         self, t_end: float, time: float, by_pair: bool, stamped: bool, report: Report
@@ -106,62 +110,62 @@ class Router:
     def _arrivals(
         self, trips: Trips, groups: Integers, t_end: float, time: float, report: Report
     ) -> Floats:
-        """As `arrivals_by_label`, for groups of pairs. A run follows as many as memory allows."""
+        """As `arrivals_by_commodity`, for groups of pairs. A run follows as many as fit."""
         load, _ = self._plan(t_end, lambda _: report(0.0))
-        count, first_label = groups.max() + 1, self.graph.destinations
-        at_once = max(first_label, MAX_BYTES // self._bytes_for_a_label - first_label)
+        count, first_commodity = groups.max() + 1, self.graph.destinations
+        at_once = max(first_commodity, MAX_BYTES // self._bytes_per_commodity - first_commodity)
         arrivals = []
         for first in range(0, count, at_once):
             size = min(at_once, count - first)
             chosen = np.where((first <= groups) & (groups < first + size), groups - first, -1)
             loading = Loading(self.graph, trips, self.scheme, _one_frame(time), chosen)
             load(loading, lambda part: report((first + part * size) / count))  # noqa: B023
-            arrivals.append(np.array(arrivals_by_label(loading))[:, first_label:])
+            arrivals.append(np.array(arrivals_by_commodity(loading))[:, first_commodity:])
         return np.hstack(arrivals)
 
     def _plan(self, t_end: float, report: Report) -> tuple[Load, dict[str, Any]]:
         """A function that drives a loading to its end, and the settings for the result."""
-        rule, graph = self.rule, self.graph
-        free = Drivers(graph, 1, math.inf, rule.threads)
-        free.find_quickest()
+        options, graph = self.options, self.graph
+        free = Drivers(graph, 1, math.inf, options.threads)
+        free.find_shortest_paths()
         with np.errstate(invalid="ignore"):
-            times = free.ways.to_go[0, graph.roads :] % graph.last_resort
-        # Rounding keeps the order of listing, which moves the last digit, from moving a look.
+            times = free.paths.time_to_go[0, graph.roads :] % graph.u_turn_penalty
+        # Rounding keeps the order of listing, which moves the last digit, from moving an update.
         trip_time = float(f"{self.trips.mean_time(times) or graph.free_time.max():.2g}")
-        interval = rule.interval or float(f"{trip_time / _LOOKS_IN_A_TRIP:.2g}")
-        settings: dict[str, Any] = {"routing": rule.mode}
+        interval = options.interval or float(f"{trip_time / _UPDATES_IN_A_TRIP:.2g}")
+        settings: dict[str, Any] = {"routing": options.mode}
 
-        if rule.mode == "free-flow":
-            free.pick_quickest()
+        if options.mode == "free-flow":
+            free.assign_shortest_paths()
             return lambda loading, report: loading.drive(free.shares[0], math.inf, report), settings
         settings["reroute_every"] = interval
-        if rule.mode == "reactive":
+        if options.mode == "reactive":
 
             def react(loading: Loading, report: Report) -> None:
-                drivers = Drivers(graph, 1, math.inf, rule.threads)
-                reactive.react(loading, drivers, trip_time, interval, rule.readiness, report)
+                drivers = Drivers(graph, 1, math.inf, options.threads)
+                reactive.react(loading, drivers, trip_time, interval, options.readiness, report)
 
-            return react, settings | {"readiness": rule.readiness}
+            return react, settings | {"readiness": options.readiness}
 
         interval = max(interval, self.scheme.dt)
-        moments = math.ceil(t_end / interval)
-        self._check_size(moments)
-        drivers = Drivers(graph, moments, interval, rule.threads)
+        slices = math.ceil(t_end / interval)
+        self._check_size(slices)
+        drivers = Drivers(graph, slices, interval, options.threads)
         new_loading = partial(Loading, graph, self.trips, self.scheme, _one_frame(t_end))
         gap, rounds = equilibrium.find(
-            new_loading, drivers, trip_time, rule.gap, rule.iterations, report
+            new_loading, drivers, trip_time, options.gap, options.iterations, report
         )
         settings |= {"gap": gap, "iterations": rounds}
         return lambda loading, report: equilibrium.follow(loading, drivers, report), settings
 
-    def _check_size(self, moments: int) -> None:
+    def _check_size(self, slices: int) -> None:
         graph, count = self.graph, self.graph.destinations
-        for_choices = 8 * moments * (2 * len(graph.options) + len(graph.ends))
-        size = count * (self._bytes_for_a_label + for_choices)
-        size += moments * (_BYTES_FOR_A_LOOK + 100 * graph.roads + 40 * len(graph.options))
+        for_choices = 8 * slices * (2 * len(graph.movements) + len(graph.ends))
+        size = count * (self._bytes_per_commodity + for_choices)
+        size += slices * (_BYTES_PER_SLICE + 100 * graph.roads + 40 * len(graph.movements))
         if size > MAX_BYTES:
             fewer = f"Join the zones into {max(1, count * MAX_BYTES // size):,} or fewer"
-            remedy = "Raise reroute_every, lower t_end, join zones" if moments > 1 else fewer
+            remedy = "Raise reroute_every, lower t_end, join zones" if slices > 1 else fewer
             raise ValueError(
                 f"Routing to {count:,} destinations on {graph.roads:,} roads would take "
                 f"{size // 10**6:,} MB, and the limit is {MAX_BYTES // 10**6:,} MB. {remedy}, "
@@ -169,7 +173,7 @@ class Router:
             )
 
 
-def _one_frame(time: float) -> Callable[[Run], Frames]:
+def _one_frame(time: float) -> Callable[[Run], OutputFrames]:
     return partial(new_frames, times=np.array([time]), bins=1, coefficients=False)
 
 

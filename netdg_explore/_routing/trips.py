@@ -104,8 +104,8 @@ class Trips:
         origin, destination = self.origin[moving["pair"]], self.destination[moving["pair"]]
         each = times[origin, destination]
         stuck = zip(origin[~np.isfinite(each)], destination[~np.isfinite(each)], strict=True)
-        if pairs := sorted({(self.origins[o], self.destinations[d]) for o, d in stuck}):
-            named = ", ".join(f"from {o!r} to {d!r}" for o, d in pairs[:_PAIRS_NAMED])
+        if pairs := sorted({(self.origins[m], self.destinations[d]) for m, d in stuck}):
+            named = ", ".join(f"from {m!r} to {d!r}" for m, d in pairs[:_PAIRS_NAMED])
             more = f", nor for {len(pairs) - _PAIRS_NAMED:,} more" * (len(pairs) > _PAIRS_NAMED)
             raise ValueError(
                 f"No way leads {named}{more}. Remove those trips, or add the roads or turns."

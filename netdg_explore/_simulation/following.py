@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from .._model import Network
-from .._routing.router import ENTRY_POINTS, Router, Rule
+from .._routing.router import ENTRY_POINTS, Router, RoutingOptions
 from .._solver import runner
 from .._solver.setup import mesh, step_size
 from .._solver.setup.layout import Scheme
@@ -27,7 +27,7 @@ def follow_trips(network: Network, dataset: xr.Dataset, by: str, stamped: bool) 
         )
     flux, degree, stepper = options["flux"], int(options["degree"]), options["stepper"]
     topology, spacing = (
-        Topology(network, flux, steered=True),
+        Topology(network, flux, routed=True),
         (options.get("cells"), options.get("dx")),
     )
     counts, t_end = mesh.cell_counts(topology, *spacing), float(attrs["t_end"])
@@ -36,7 +36,7 @@ def follow_trips(network: Network, dataset: xr.Dataset, by: str, stamped: bool) 
         topology, counts, short, topology.fastest, degree, stepper, float(attrs["dt"]), t_end
     )
     scheme = Scheme(counts, degree, flat, options["limiter"], options["tvb"], stepper, dt)
-    rule = Rule(
+    rule = RoutingOptions(
         mode=options["routing"],
         interval=options.get("reroute_every"),
         readiness=options.get("readiness", 0),

@@ -19,7 +19,7 @@ _LONGEST_CYCLE = 3600  # Seconds.
 
 def find(topology: Topology, t_end: float, in_parts: bool) -> dict[str, str | None]:
     """A notice for each topic. In a run that is solved `in_parts`, things may act in another."""
-    network, routed = topology.network, topology.steered
+    network, routed = topology.network, topology.routed
     notices = (
         _ignored_priorities(topology),
         _unused_demand(network) if routed else _unused_trips(network, t_end),

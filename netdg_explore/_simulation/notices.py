@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
 from .._model.checks import Floats, listed
-from .._solver.records import OUTFLOW, VEHICLES, Frames
+from .._solver.records import OUTFLOW, VEHICLES, OutputFrames
 from .._solver.setup.topology import Topology
 from . import gridlock
 
@@ -39,7 +39,7 @@ def tell(found: Mapping[str, str | None], stacklevel: int) -> None:
 
 
 def of_a_run(
-    topology: Topology, frames: Frames, last_shares: Floats, routed: "Routed | None"
+    topology: Topology, frames: OutputFrames, last_shares: Floats, routed: "Routed | None"
 ) -> dict[str, str | None]:
     found = {"gridlock": _gridlock(topology, frames, last_shares)}
     if routed and "gap" in routed.settings:
@@ -68,7 +68,7 @@ def _unfinished(routed: "Routed") -> str | None:
     )
 
 
-def _gridlock(topology: Topology, frames: Frames, shares: Floats) -> str | None:
+def _gridlock(topology: Topology, frames: OutputFrames, shares: Floats) -> str | None:
     vehicles, outflow, times = frames.totals[VEHICLES], frames.totals[OUTFLOW], frames.times
     found = gridlock.find(topology, vehicles / topology.lengths, outflow[-1], shares, times[-1])
     if found is None:

@@ -9,7 +9,7 @@ from numpy.polynomial import legendre
 
 from .._model import Network, checks, road_numbers
 from .._model.checks import Floats
-from .._solver.records import Frames, Run
+from .._solver.records import OutputFrames, Run
 from .._solver.setup.topology import starts
 
 
@@ -26,7 +26,9 @@ class Polynomials(NamedTuple):
         return legendre.legval(xi, np.moveaxis(self.coefficients[frame, cell], -1, 0), tensor=False)
 
 
-def kept(network: Network, run: Run, frames: Frames) -> tuple[xr.Variable, dict[str, xr.Variable]]:
+def kept(
+    network: Network, run: Run, frames: OutputFrames
+) -> tuple[xr.Variable, dict[str, xr.Variable]]:
     """The variable `coefficients` and its coordinates, road by road in the network's order."""
     roads = np.asarray(run.roads)
     counts = roads["stop"] - roads["start"]

@@ -10,7 +10,7 @@ import xarray as xr
 
 from .._model import junction_numbers, road_numbers
 from .._solver import records
-from .._solver.records import Frames, Run
+from .._solver.records import OutputFrames, Run
 from .._solver.setup.mesh import Cells
 from .._solver.setup.topology import Topology
 from .._version import __version__
@@ -68,7 +68,11 @@ _ROWS = {
 
 
 def label(
-    topology: Topology, run: Run, frames: Frames, settings: dict[str, Any], routed: "Routed | None"
+    topology: Topology,
+    run: Run,
+    frames: OutputFrames,
+    settings: dict[str, Any],
+    routed: "Routed | None",
 ) -> xr.Dataset:
     network, described = topology.network, _attributes(topology.network.units)
 

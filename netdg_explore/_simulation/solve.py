@@ -109,14 +109,14 @@ def solve(
     threads = None if threads is None else checks.count(threads, "threads")
     stepper = steppers.OF_ORDER[degree + 1] if stepper == "auto" else stepper
 
-    topology = Topology(network, flux, steered=routing != "shares")
+    topology = Topology(network, flux, routed=routing != "shares")
     earlier = None if start is None else Start(start, network, t_end)
     if earlier and cells is None and dx is None:
         counts, cells, dx = earlier.counts, earlier.options.get("cells"), earlier.options.get("dx")
     else:
         counts = mesh.cell_counts(topology, cells, dx)
     if earlier:
-        earlier.check_settings(counts, degree, stepper, topology.steered)
+        earlier.check_settings(counts, degree, stepper, topology.routed)
     t_start, bins = earlier.time if earlier else 0.0, mesh.bin_count(counts, positions, cells)
     roads, turns, total = len(counts), len(topology.alpha), int(counts.sum())
     kept = (degree + 1) * total * coefficients
@@ -134,11 +134,11 @@ def solve(
     notice = compile_notice() if progress is True else nullcontext()
     bar = nullcontext(progress) if callable(progress) else Progress("solving", progress)
     routed = None
-    if topology.steered:
+    if topology.routed:
         # It needs SciPy's graphs, which are slow to import.
-        from .._routing.router import ENTRY_POINTS, Router, Rule
+        from .._routing.router import ENTRY_POINTS, Router, RoutingOptions
 
-        rule = Rule(routing, interval, readiness, gap, iterations, threads)
+        rule = RoutingOptions(routing, interval, readiness, gap, iterations, threads)
         router = Router(topology, flux, scheme, rule)
         with notice:
             runner.prepare(topology, degree, ENTRY_POINTS)

@@ -1,14 +1,14 @@
 """The arrays of a run.
 
 All cells of all roads lie in one row. `u[k, i]` is the k-th Legendre coefficient of cell i, and
-`faces[i]` is the numerical flux at its left face. A gap cell that holds NaN lies before and after
+`faces[i]` is the numerical flux at its left face. A ghost cell that holds NaN lies before and after
 each road, so that the loops over cells need no branch at a road's end: see `scheme/cells.py`.
 """
 
 from typing import NamedTuple
 
 from .._jit.machine import Address
-from .._jit.signatures import Array3, Array4, Integers, Matrix, Places, Record, Table, Vector
+from .._jit.signatures import Array3, Array4, Integers, Matrix, Places, Record, RecordArray, Vector
 
 GREENSHIELDS, TRIANGULAR, TABULATED = range(3)
 CAPPED, EXTRAPOLATED, QUEUED = range(3)
@@ -28,7 +28,7 @@ class Block(Record):
     godunov: "Address[Block, Matrix, Vector, Matrix]"
     update: "Address[Block, Matrix, Vector, Vector, Matrix, float]"
     limit: "Address[Block, Matrix, Vector]"
-    strays: int  # How many means the limiter has found out of range.
+    out_of_bounds: int  # How many means the limiter has found out of range.
     kind: int  # GREENSHIELDS, TRIANGULAR or TABULATED
     first_segment: int  # Its rows of `Run.segments`.
     stop_segment: int
@@ -42,13 +42,13 @@ class Block(Record):
     ceiling: float
     tvb: float
     guarded_critical: float
-    first_dent: float
-    last_dent: float
+    nonconcave_from: float
+    nonconcave_to: float
 
 
-class Road(Record):
+class RoadRecord(Record):
     start: int  # Its first cell, and so its first face.
-    stop: int  # The gap cell after it, and so its last face.
+    stop: int  # The ghost cell after it, and so its last face.
     block: int
     reversible: bool  # Whether Lax–Friedrichs may move its vehicles backwards.
     length: float
@@ -67,7 +67,7 @@ class Boundary(Record):
     kind: int  # CAPPED, EXTRAPOLATED or QUEUED
 
 
-class Junction(Record):
+class JunctionRecord(Record):
     """It has n incoming and m outgoing roads, and owns a stretch of the arrays of each."""
 
     flux: FluxAddress  # It is 0 for Lax–Friedrichs.
@@ -79,7 +79,7 @@ class Junction(Record):
     first_turn: int  # The turn from its road i to its road j is first_turn + j n + i.
 
 
-class Bottleneck(Record):
+class BottleneckRecord(Record):
     road: int
     face: int
     caps_face: bool  # If not, only its turns are capped.
@@ -90,7 +90,7 @@ class Bottleneck(Record):
     capacity: float
 
 
-class Schedule(Record):
+class TimetableEntry(Record):
     """A value that changes with time. Rows start to stop of `Run.switches` hold its steps."""
 
     target: int  # UPSTREAM_CAP to NOTHING
@@ -112,7 +112,7 @@ class Stage(Record):
     keep: bool
 
 
-class Clock(Record):
+class RunClock(Record):
     """How far the run has come, and how it goes on."""
 
     dt: float
@@ -143,18 +143,18 @@ class Run(NamedTuple):
     turned: Vector  # The vehicles that have taken each turn. It is empty unless asked for.
 
     # The roads.
-    roads: Table[Road]
-    blocks: Table[Block]
+    roads: RecordArray[RoadRecord]
+    blocks: RecordArray[Block]
     segments: Matrix  # The density, flow and slope at each corner of the tabulated diagrams.
     faces: Vector
     inverse_h: Vector
     flat_cells: Integers  # Of roads that are too short for the step at the run's degree.
-    boundaries: Table[Boundary]
+    boundaries: RecordArray[Boundary]
     drain_time: float  # The fastest that a Demand's queue can drain and stay non-negative.
-    bottlenecks: Table[Bottleneck]
+    bottlenecks: RecordArray[BottleneckRecord]
 
     # The junctions; then their incoming roads, their outgoing roads and their turns.
-    junctions: Table[Junction]
+    junctions: RecordArray[JunctionRecord]
     junction_order: Places  # Like shapes in a row, so that the processor foresees their loops.
     incoming: Integers
     in_faces: Places
@@ -170,20 +170,20 @@ class Run(NamedTuple):
     turn_flows: Vector
 
     # The stepper.
-    stages: Table[Stage]
+    stages: RecordArray[Stage]
     adams_weights: Vector  # It is empty unless the stepper is Adams–Bashforth.
     start: Vector  # The state from which the step began.
     kept: Vector  # The state that a stage has kept.
     increments: Matrix  # dt L(u), one and two steps ago.
 
     # Time.
-    clock: Table[Clock]  # It has one row, and so has `fault`.
-    schedules: Table[Schedule]
+    clock: RecordArray[RunClock]  # It has one row, and so has `fault`.
+    schedules: RecordArray[TimetableEntry]
     switches: Matrix  # Until when, and the value.
-    fault: Table[Fault]
+    fault: RecordArray[Fault]
 
 
-class Frames(NamedTuple):
+class OutputFrames(NamedTuple):
     """What a run reports."""
 
     times: Vector

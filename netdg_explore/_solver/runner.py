@@ -14,7 +14,7 @@ from .._jit.compiler import compile_ahead
 from .._model import Network
 from . import registry
 from .loop.advance import advance
-from .records import Frames, Run
+from .records import OutputFrames, Run
 from .setup.layout import cell_loops
 from .setup.topology import KINDS, Topology
 
@@ -76,7 +76,7 @@ class Stride:
         self._steps = max(1, int(taken * _POLL_SECONDS / seconds))
 
 
-def run_to_the_end(run: Run, frames: Frames, report: Callable[[float], None]) -> None:
+def run_to_the_end(run: Run, frames: OutputFrames, report: Callable[[float], None]) -> None:
     clock, stride = run.clock[0], Stride(run)
     start = clock.t
     while True:
@@ -103,7 +103,7 @@ def raise_any_fault(topology: Topology, run: Run, limiter: str | None) -> None:
         )
 
 
-def raise_unless_finite(network: Network, frames: Frames) -> None:
+def raise_unless_finite(network: Network, frames: OutputFrames) -> None:
     finite = np.isfinite(frames.totals)
     if not finite.all():
         frame, r = np.argwhere(~finite.all(axis=0))[0]

@@ -44,7 +44,7 @@ class Outcome(NamedTuple):
     notices: dict[str, str]
 
 
-class Pair:
+class NetworkPair:
     """Two networks, with one mesh for the roads that they share."""
 
     def __init__(self, networks: tuple[Network, Network], options: dict[str, Any]) -> None:

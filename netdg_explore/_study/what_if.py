@@ -15,7 +15,7 @@ from .._simulation.progress import Progress
 from . import ending
 from .findings import Findings
 from .study import Study
-from .trials import VARIATIONS, Outcome, Pair, solve_all
+from .trials import VARIATIONS, NetworkPair, Outcome, solve_all
 
 _DEVIATIONS = 2  # Five runs seldom hold the extremes, so the range is also this wide.
 
@@ -41,7 +41,7 @@ def what_if(
     networks, options = (before, after), _options(before, after, solve_options)
     progress, threads = options.pop("progress", True), options.pop("threads", None)
     workers = usable_cores() if threads is None else checks.count(threads, "threads")
-    pair, part = Pair(networks, options), 1 / (1 + len(VARIATIONS))
+    pair, part = NetworkPair(networks, options), 1 / (1 + len(VARIATIONS))
     bar = nullcontext(progress) if callable(progress) else Progress("studying", progress)
     with bar as report:
 

@@ -154,7 +154,7 @@ def animate(
     for frame in range(len(frames.times)):
         for artist in [*axes.lines, *axes.collections, *axes.texts]:
             artist.remove()
-        static.draw(panel_at(frame), axes, with_ramp=False)
+        static.draw(panel_at(frame), axes, with_colour_bar=False)
         figure.savefig(buffer := io.BytesIO(), format="png", pil_kwargs={"compress_level": 1})
         images.append(Image.open(buffer).convert("RGB").quantize(128))
     with files.replacing(path) as draft:

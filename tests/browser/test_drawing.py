@@ -26,11 +26,11 @@ def draw(page, start, end, name):
 
 
 def type_in(page, label, value):
-    verdict = page.locator(".netdg-verdict")
-    before = verdict.inner_text()
+    indicators = page.locator(".netdg-indicators")
+    before = indicators.inner_text()
     labelled(page, label).locator("input").fill(value)
     page.keyboard.press("Enter")
-    expect(verdict).not_to_have_text(before, use_inner_text=True)
+    expect(indicators).not_to_have_text(before, use_inner_text=True)
 
 
 def blank_sheet(lab):
@@ -46,11 +46,11 @@ def test_three_strokes_make_a_merge(lab):
     draw(page, (0.15, 0.25), meeting, "1")
     draw(page, (0.15, 0.75), meeting, "2")
     draw(page, meeting, (0.85, 0.5), "3")
-    expect(page.locator(".netdg-verdict")).to_contain_text("arrived 1,200")
+    expect(page.locator(".netdg-indicators")).to_contain_text("arrived 1,200")
 
     # Each road passes 900 an hour, at 85% of the jam density, which is the fourteenth colour.
     def queue():
-        return patch_of(page, style.RAMP[13]) - on_the_sheet(page, *meeting)
+        return patch_of(page, style.PALETTE[13]) - on_the_sheet(page, *meeting)
 
     assert until(lambda: len(queue()) > 500)
     assert queue()[:, 0].max() < 5
@@ -61,9 +61,9 @@ def test_three_strokes_make_a_merge(lab):
     type_in(page, "demand", "400")
     assert until(lambda: len(queue()) == 0)
     page.get_by_role("button", name="remove the road").click()
-    expect(page.locator(".netdg-verdict")).to_contain_text("arrived 600")
+    expect(page.locator(".netdg-indicators")).to_contain_text("arrived 600")
     page.get_by_role("button", name="undo").click()
-    expect(page.locator(".netdg-verdict")).to_contain_text("arrived 800")
+    expect(page.locator(".netdg-indicators")).to_contain_text("arrived 800")
 
 
 @pytest.mark.long
@@ -78,7 +78,7 @@ def test_braess_from_a_blank_sheet(lab):
     draw(page, south, east, "4")
     page.get_by_role("button", name="pin as baseline").click()
     draw(page, north, south, "5")
-    expect(page.locator(".netdg-verdict span").first.locator(".worse")).to_contain_text("+")
+    expect(page.locator(".netdg-indicators span").first.locator(".worse")).to_contain_text("+")
     assert lab.python("float(e.dataset.entered.sel(road='5')[-1])") > 100
 
 
@@ -95,5 +95,5 @@ e""")
     assert until(lambda: len(patch_of(page, style.CHOSEN)) > 60)
     north, level = place_of(page, style.CHOSEN), place_of(page, style.NARROWED)[1]
     drag(page, north, np.array([north[0], 2 * level - north[1]]))  # The network is symmetric.
-    expect(page.locator(".netdg-verdict span").first.locator(".worse")).to_contain_text("+")
+    expect(page.locator(".netdg-indicators span").first.locator(".worse")).to_contain_text("+")
     assert lab.python("e.setup.network.junction('south').incoming") == ["south bypass", "new 1"]

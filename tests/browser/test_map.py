@@ -141,7 +141,7 @@ def test_a_what_if_from_the_first_click_to_the_files(lab):
         f"{IMPORT}town = nd.read_gmns({folder!r}, crs='EPSG:32633', quiet=True)\n"
         "e = nd.explore(town, 0.5, routing='shares', dx=0.1)\ne"
     )
-    page, verdict = lab.page, lab.page.locator(".netdg-verdict")
+    page, indicators = lab.page, lab.page.locator(".netdg-indicators")
     page.locator(".netdg-list option", has_text="B2-C2").click()
     expect(page.locator(".netdg-chosen")).to_contain_text("B2-C2")
     page.get_by_role("button", name="close", exact=True).click()
@@ -150,7 +150,7 @@ def test_a_what_if_from_the_first_click_to_the_files(lab):
     closed = town.with_closure("B2-C2", 1 / 6, 1 / 3)
     runs = (nd.solve(network, 0.5, flux="fifo", dx=0.1) for network in (town, closed))
     lost = nd.compare(*runs).total_time.change
-    expect(verdict.locator(".worse").first).to_have_text(f"+{lost['network']:.3g} veh h")
+    expect(indicators.locator(".worse").first).to_have_text(f"+{lost['network']:.3g} veh h")
     choose(page, "show", "change in delay")
     place_of(page, style.CHANGE_STOPS[-1])
 
@@ -178,7 +178,7 @@ def test_a_what_if_from_the_first_click_to_the_files(lab):
     expect(page.get_by_role("button", name="copied")).to_be_visible()
     assert page.evaluate("navigator.clipboard.readText()") == lab.python("e.code")
     page.get_by_role("button", name="undo", exact=True).click()
-    expect(verdict.get_by_text("no change")).to_have_count(3)
+    expect(indicators.get_by_text("no change")).to_have_count(3)
 
 
 def test_a_study_paints_where_the_traffic_went_and_keeps_names_as_text(lab):

@@ -100,7 +100,7 @@ def on_top(page, name):
             document.querySelector('.on-top')?.classList.remove('on-top');
             const box = document.querySelector(`.pile.${name}`);
             box.classList.add('on-top');
-            return box.querySelector('.netdg-stage > .widget-gridbox')?.getBoundingClientRect();
+            return box.querySelector('.netdg-main > .widget-gridbox')?.getBoundingClientRect();
         }""",
         name,
     )

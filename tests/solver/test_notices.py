@@ -10,7 +10,7 @@ from netdg_explore._solver import registry
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 ONE, TWO = nd.Triangular(20, 0.8, 0.2), nd.Triangular(20, 1.6, 0.4)
-RAMP = nd.Network(
+PALETTE = nd.Network(
     [
         nd.Road("main", 2000, diagram=TWO, upstream=nd.Demand(1.5)),
         nd.Road("ramp", 500, diagram=ONE, upstream=nd.Demand(0.7)),
@@ -23,15 +23,15 @@ RAMP = nd.Network(
 @pytest.mark.parametrize("flux", ["alpha-inside", "alpha-outside"])
 def test_an_ignored_priority_is_named(flux):
     with pytest.warns(UserWarning, match=f"priority at junction 'J'.*'{flux}'.*'fifo'") as told:
-        nd.solve(RAMP, 10, flux=flux)
+        nd.solve(PALETTE, 10, flux=flux)
     assert [warning.filename for warning in told] == [__file__]
-    nd.solve(RAMP.with_junction("J", flux="fifo"), 10, flux=flux)
-    nd.solve(RAMP.with_junction("J", priority=None), 10, flux=flux)
+    nd.solve(PALETTE.with_junction("J", flux="fifo"), 10, flux=flux)
+    nd.solve(PALETTE.with_junction("J", priority=None), 10, flux=flux)
 
 
 @pytest.mark.parametrize("flux", ["fifo", "max-flow"])
 def test_a_priority_that_counts_gives_daganzos_merge(flux):
-    exited = nd.solve(RAMP, 1800, flux=flux, times=[900, 1800]).exited
+    exited = nd.solve(PALETTE, 1800, flux=flux, times=[900, 1800]).exited
     assert exited.diff("time").values[0, :2] / 900 == pytest.approx([1.44, 0.16], rel=1e-3)
 
 
@@ -46,9 +46,9 @@ def test_a_flux_of_ones_own_is_judged_by_its_code(monkeypatch):
     def seeing(demand, supply, alpha, weights, flows):
         flows[:] = 0 * weights[0]
 
-    nd.solve(RAMP, 10, flux="seeing")
+    nd.solve(PALETTE, 10, flux="seeing")
     with pytest.warns(UserWarning, match="no effect under 'blind'"):
-        nd.solve(RAMP, 10, flux="blind")
+        nd.solve(PALETTE, 10, flux="blind")
 
 
 def circle(demand, way_out=None, initial=0):
@@ -108,7 +108,7 @@ def test_the_gallery_does_not_lock(name):
 
 
 def test_the_explorer_shows_notices_and_takes_them_back():
-    explorer = nd.explore(RAMP, 10)
+    explorer = nd.explore(PALETTE, 10)
     assert "no effect under" in text(explorer)
     explorer.flux = "fifo"
     assert "no effect under" not in text(explorer)

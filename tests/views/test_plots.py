@@ -81,8 +81,12 @@ def test_names_on_the_space_time_diagram_have_a_halo(ds):
 
 def test_the_map_colours_each_stretch_by_its_density(ds):
     lines = plots.network_map(ds, 0).axes[0].lines
-    roads = [line.get_xydata() for line in lines if line.get_color() in (style.EMPTY, *style.RAMP)]
-    x, y = np.vstack([line.get_xydata() for line in lines if line.get_color() == style.RAMP[-1]]).T
+    roads = [
+        line.get_xydata() for line in lines if line.get_color() in (style.EMPTY, *style.PALETTE)
+    ]
+    x, y = np.vstack(
+        [line.get_xydata() for line in lines if line.get_color() == style.PALETTE[-1]]
+    ).T
     assert (np.nanmin(x), np.nanmax(x), np.nanmin(y)) == pytest.approx((0.5, 1.4, 0))
     assert sum(np.nansum(np.hypot(*np.diff(xy.T))) for xy in roads) == pytest.approx(3)
 
@@ -160,7 +164,7 @@ def test_a_network_without_geometry_lays_itself_out(size, keep):
 
 
 def test_the_ramp_darkens_all_the_way():
-    linear = (style.ramp(32) / 255) ** 2.2
+    linear = (style.colour_scale(32) / 255) ** 2.2
     assert (np.diff(linear @ [0.2126, 0.7152, 0.0722]) < 0).all()
 
 

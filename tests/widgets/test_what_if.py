@@ -1,4 +1,4 @@
-"""Edits, the baseline and the verdict, without a browser."""
+"""Edits, the baseline and the indicators, without a browser."""
 
 import asyncio
 import threading

@@ -1,1 +1,1 @@
-"""From a Survey to a Network, in the same way for every format."""
+"""From a RawNetwork to a Network, in the same way for every format."""

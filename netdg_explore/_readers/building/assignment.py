@@ -11,7 +11,7 @@ from scipy.sparse import csgraph
 
 from ..._model.checks import Floats
 from ..reading import Reading, counted
-from .survey import Survey, Trips
+from .raw_network import RawNetwork, TripTable
 from .turns import Turns
 from .zones import nodes_of_zones
 
@@ -28,7 +28,9 @@ class Assigned(NamedTuple):
     turning: Floats  # Those that take each turn.
 
 
-def assign(survey: Survey, trips: Trips, turns: Turns, times: Floats, reading: Reading) -> Assigned:
+def assign(
+    raw: RawNetwork, trips: TripTable, turns: Turns, times: Floats, reading: Reading
+) -> Assigned:
     vehicles = trips.flows
     columns: dict[str, Any] = {"origin": trips.origins, "destination": trips.destinations}
     if trips.periods:
@@ -37,7 +39,7 @@ def assign(survey: Survey, trips: Trips, turns: Turns, times: Floats, reading: R
         vehicles = trips.flows * hours.clip(min=0)
         if (late := (trips.flows * (end - start) - vehicles).sum()) > 0:
             reading.note(f"Left out {counted(late, 'trip')} that would start after the duration.")
-    zones = nodes_of_zones(survey, trips, reading)
+    zones = nodes_of_zones(raw, trips, reading)
     links = {
         zone: tuple(
             [k for node in nodes for k in at[node]] for at in (turns.leaving, turns.arriving)
@@ -45,7 +47,7 @@ def assign(survey: Survey, trips: Trips, turns: Turns, times: Floats, reading: R
         for zone, nodes in zones.items()
     }
     first_links, stopping, turning = follow_routes(*trips[:2], vehicles, links, turns, times)
-    _count_the_lost(survey, trips, vehicles, first_links >= 0, reading)
+    _count_the_lost(raw, trips, vehicles, first_links >= 0, reading)
     table = pd.DataFrame(columns | {"flow": trips.flows, "vehicles": vehicles, "link": first_links})
     return Assigned(table[first_links >= 0], zones, stopping, turning)
 
@@ -95,7 +97,7 @@ def follow_routes(
 
 
 def _count_the_lost(
-    survey: Survey, trips: Trips, vehicles: Floats, routed: NDArray[np.bool_], reading: Reading
+    raw: RawNetwork, trips: TripTable, vehicles: Floats, routed: NDArray[np.bool_], reading: Reading
 ) -> None:
     local = np.array(list(map(str.__eq__, trips.origins, trips.destinations)), bool)
     if inside := vehicles[local].sum():
@@ -110,6 +112,6 @@ def _count_the_lost(
         if share > _MOST_LOST:
             remedy = "See that each zone has a node, on roads that reach the others, or pass trips."
             causes = [*reading.doubts, *(note for note in reading.notes if "Left out" in note)]
-            reading.refuse(survey.source, " ".join([f"there are {text}", *causes, remedy]))
+            reading.refuse(raw.source, " ".join([f"there are {text}", *causes, remedy]))
         else:
             (reading.doubt if share > _FEW_LOST else reading.note)(f"Left out {text}")

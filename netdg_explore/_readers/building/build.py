@@ -1,4 +1,4 @@
-"""The one way from a survey of links and nodes to a Network."""
+"""The one way from a raw network of links and nodes to a Network."""
 
 from collections.abc import Callable
 from functools import cache
@@ -10,47 +10,45 @@ from ..._model import Demand, Network, Piecewise, Road, Triangular
 from ..._model.checks import Floats
 from ..parsing import files
 from ..reading import Reading, counted, listed
-from . import demand, last_look, placing, right_of_way, speeds
+from . import demand, placing, right_of_way, speeds, validation
 from .assignment import Assigned, assign
+from .capacities import Capacities
 from .connectors import Connectors, stub
 from .counts import changing_shares, from_counts, read_counts
-from .demand import Traffic
+from .demand import LinkFlows
 from .invented_trips import invented_trips
+from .raw_network import RawNetwork
 from .short_roads import least_time
-from .survey import Survey
 from .trips import kept
 from .turn_rules import BANS, add_turn_rules
 from .turns import Turns
-from .widths import Widths
 
 
-def build(survey: Survey, reading: Reading) -> Network:
-    links = survey.links
+def build(raw: RawNetwork, reading: Reading) -> Network:
+    links = raw.links
     if links.empty:
-        raise ValueError(
-            f"{survey.source} has no links that cars can use. Give a network with roads."
-        )
-    files.check_count(survey.source, len(links), files.MAX_LINKS, "links")
+        raise ValueError(f"{raw.source} has no links that cars can use. Give a network with roads.")
+    files.check_count(raw.source, len(links), files.MAX_LINKS, "links")
     if reading.options.banned_turns is not None:
-        add_turn_rules(survey, reading.options.banned_turns, BANS, reading)
+        add_turn_rules(raw, reading.options.banned_turns, BANS, reading)
     if period := reading.options.period:
         links["flow"] /= period
-        survey.trips = survey.trips and survey.trips._replace(flows=survey.trips.flows / period)
-    placed = placing.place(survey, reading)
+        raw.trips = raw.trips and raw.trips._replace(flows=raw.trips.flows / period)
+    placed = placing.place(raw, reading)
     if not placed.confirmed and reading.options.check_lengths and (placed.lengths > 0).any():
-        last_look.check_size(survey, placed.lengths, reading)
-    known_speed, time = speeds.free_speeds(survey, placed.lengths, reading)
-    speed = speeds.with_assumed(known_speed, survey, reading)
-    lengths = _whole_lengths(survey, placed.lengths, speed * time, reading)
-    widths = Widths(survey, speed, reading)
-    _name_the_assumed({"speed": np.isnan(known_speed).sum(), **widths.assumed}, reading)
+        validation.check_size(raw, placed.lengths, reading)
+    known_speed, time = speeds.free_speeds(raw, placed.lengths, reading)
+    speed = speeds.with_assumed(known_speed, raw, reading)
+    lengths = _whole_lengths(raw, placed.lengths, speed * time, reading)
+    capacities = Capacities(raw, speed, reading)
+    _name_the_assumed({"speed": np.isnan(known_speed).sum(), **capacities.assumed}, reading)
 
-    turns, traffic, assigned = _traffic(survey, lengths / speed, widths, placed.lines, reading)
-    connectors = Connectors(turns, traffic, speed, widths.capacity, right_of_way.ranks(survey))
-    _name_the_rules(survey, connectors, reading)
+    turns, traffic, assigned = _traffic(raw, lengths / speed, capacities, placed.lines, reading)
+    connectors = Connectors(turns, traffic, speed, capacities.capacity, right_of_way.ranks(raw))
+    _name_the_rules(raw, connectors, reading)
     least = least_time(lengths, speed, traffic.load, connectors, reading)
     arrivals, fed = _arrivals(traffic, reading), set(turns.target.tolist())
-    diagrams = list(map(cache(Triangular), speed, widths.capacity, widths.rho_max()))
+    diagrams = list(map(cache(Triangular), speed, capacities.capacity, capacities.rho_max()))
     roads = [
         Road(
             name,
@@ -66,7 +64,7 @@ def build(survey: Survey, reading: Reading) -> Network:
         connectors.made, connectors.speed, connectors.stretch, strict=True
     ):
         # It is as wide as all that it serves, to hold nobody up, and has the least room to queue.
-        capacity, length = widths.capacity[connector.served].sum(), v_max * stretch * least
+        capacity, length = capacities.capacity[connector.served].sum(), v_max * stretch * least
         roads.append(
             Road(
                 connector.name,
@@ -79,12 +77,12 @@ def build(survey: Survey, reading: Reading) -> Network:
 
     for_routing = kept(assigned, turns, connectors, reading) if assigned else {}
     if "demand" in reading.assumed:
-        times, capacity = lengths / speed, widths.capacity
+        times, capacity = lengths / speed, capacities.capacity
         for_routing = invented_trips(turns, traffic, connectors, times, capacity, reading)
-    last_look.check_outliers(survey, lengths, reading)
-    last_look.check_parts(survey, reading)
-    last_look.check_load(survey, traffic.load, widths.capacity, reading)
-    last_look.name_the_unused(reading)
+    validation.check_outliers(raw, lengths, reading)
+    validation.check_parts(raw, reading)
+    validation.check_load(raw, traffic.load, capacities.capacity, reading)
+    validation.name_the_unused(reading)
     network = Network(
         roads,
         connectors.junctions,
@@ -98,16 +96,16 @@ def build(survey: Survey, reading: Reading) -> Network:
     return network
 
 
-def _whole_lengths(survey: Survey, lengths: Floats, by_time: Floats, reading: Reading) -> Floats:
+def _whole_lengths(raw: RawNetwork, lengths: Floats, by_time: Floats, reading: Reading) -> Floats:
     """A link with a time but no length keeps its time, unless it is a zone's connector."""
-    timed = (by_time > 0) & (np.isnan(lengths) | (lengths == 0) & ~survey.at_zones())
+    timed = (by_time > 0) & (np.isnan(lengths) | (lengths == 0) & ~raw.at_zones())
     if timed.any():
         reading.note(f"Gave {counted(timed.sum(), 'link')} the length that fits their time.")
     lengths = np.where(timed, by_time, lengths)
-    for name in survey.links["name"][np.isnan(lengths)]:
+    for name in raw.links["name"][np.isnan(lengths)]:
         unused = [column for columns in reading.unused_columns.values() for column in columns]
         raise ValueError(
-            f"{survey.source}: link {name!r} has no length, and its nodes have no coordinates. "
+            f"{raw.source}: link {name!r} has no length, and its nodes have no coordinates. "
             "Give one or the other."
             + f" Not used: {unused}. Pass, say, columns={{'that': 'length'}}."
             * bool(unused)
@@ -123,9 +121,9 @@ def _name_the_assumed(counts: dict[str, int], reading: Reading) -> None:
         reading.note(f"Assumed, for this many links: {named}.")
 
 
-def _name_the_rules(survey: Survey, connectors: Connectors, reading: Reading) -> None:
-    if survey.signalled:
-        reading.note(f"Left out the signals at {counted(len(survey.signalled), 'node')}.")
+def _name_the_rules(raw: RawNetwork, connectors: Connectors, reading: Reading) -> None:
+    if raw.signalled:
+        reading.note(f"Left out the signals at {counted(len(raw.signalled), 'node')}.")
     if ruled := sum(junction.priority is not None for junction in connectors.junctions):
         reading.note(
             f"Roundabouts and major roads have the right of way at {counted(ruled, 'junction')}, "
@@ -134,13 +132,13 @@ def _name_the_rules(survey: Survey, connectors: Connectors, reading: Reading) ->
 
 
 def _traffic(
-    survey: Survey, times: Floats, widths: Widths, lines: list[Any], reading: Reading
-) -> tuple[Turns, Traffic, Assigned | None]:
-    options, flows, trips = reading.options, survey.links.flow.notna(), survey.trips
+    raw: RawNetwork, times: Floats, capacities: Capacities, lines: list[Any], reading: Reading
+) -> tuple[Turns, LinkFlows, Assigned | None]:
+    options, flows, trips = reading.options, raw.links.flow.notna(), raw.trips
     has_flows = options.trips is None and flows.all()
     if options.trips is None and flows.any() and not has_flows:
         reading.doubt(f"The flows set no shares, since {counted((~flows).sum(), 'link')} lack one.")
-    turns = Turns(survey, dead_ends_turn=has_flows or trips is not None)
+    turns = Turns(raw, dead_ends_turn=has_flows or trips is not None)
     if turns.stranded:
         reading.doubt(
             f"Every turn from {listed(turns.stranded)} is banned, so traffic leaves there."
@@ -151,22 +149,22 @@ def _traffic(
         None if options.turn_counts is None else read_counts(options.turn_counts, turns, reading)
     )
     turning = counts.totals(turns) if counts else np.zeros(len(turns.source))
-    likely = turns.shares(turning, turns.likely_shares(widths.capacity, lines))
+    likely = turns.shares(turning, turns.likely_shares(capacities.capacity, lines))
     assigned = None
     if has_flows:
         try:
-            assigned = assign(survey, trips, turns, times, reading) if trips else None
+            assigned = assign(raw, trips, turns, times, reading) if trips else None
         except ValueError as error:  # The flows make a whole network without them.
             reading.doubt(f"The trips are not kept for routing. {error}")
-        traffic = demand.from_flows(survey, turns, likely, assigned, reading)
+        traffic = demand.from_flows(raw, turns, likely, assigned, reading)
     elif trips is not None:
-        assigned = assign(survey, trips, turns, times, reading)
+        assigned = assign(raw, trips, turns, times, reading)
         traffic = demand.from_trips(assigned, turns, likely, reading)
-        widths.hold(traffic.load)
+        capacities.hold(traffic.load)
     elif counts and not counts.only_shares:
         traffic = from_counts(counts, turns, likely, reading)
     else:
-        traffic = demand.invented(turns, widths.capacity, likely, reading)
+        traffic = demand.invented(turns, capacities.capacity, likely, reading)
     traffic = traffic._replace(shares=turns.shares(turning, traffic.shares))
     if counts:
         changing = changing_shares(counts, turns, traffic.shares)
@@ -174,7 +172,7 @@ def _traffic(
     return turns, traffic, assigned
 
 
-def _arrivals(traffic: Traffic, reading: Reading) -> Callable[[list[int]], Demand | None]:
+def _arrivals(traffic: LinkFlows, reading: Reading) -> Callable[[list[int]], Demand | None]:
     """A function that gives the demand of the trips that start on some links."""
     scale, duration = reading.options.demand_scale, reading.options.duration
     if scale != 1:

@@ -7,7 +7,7 @@ import numpy as np
 from ..._model import Junction, Schedule
 from ..._model.checks import Floats
 from . import right_of_way
-from .demand import Traffic
+from .demand import LinkFlows
 from .turns import Turns
 
 # A road into which others merge needs a shorter step for its length. These lengths offset that.
@@ -24,7 +24,7 @@ class Connectors:
     """A junction for each node with turns, and connectors for the trips that start or end there."""
 
     def __init__(
-        self, turns: Turns, traffic: Traffic, speed: Floats, capacity: Floats, ranks: Floats
+        self, turns: Turns, traffic: LinkFlows, speed: Floats, capacity: Floats, ranks: Floats
     ) -> None:
         self.junctions: list[Junction] = []
         self.made: list[Connector] = []

@@ -13,7 +13,7 @@ from ..parsing.headers import Schema
 from ..parsing.periods import TIMES, periods_of
 from ..parsing.sources import read_table
 from ..reading import Reading, TableSource, counted, listed
-from .demand import Traffic, ways_out
+from .demand import LinkFlows, ways_out
 from .turn_rules import ROADS
 from .turns import Turns
 
@@ -66,7 +66,7 @@ def read_counts(source: TableSource, turns: Turns, reading: Reading) -> Counts:
     return counts
 
 
-def from_counts(counts: Counts, turns: Turns, shares: Floats, reading: Reading) -> Traffic:
+def from_counts(counts: Counts, turns: Turns, shares: Floats, reading: Reading) -> LinkFlows:
     """Each counted road carries its count, and its traffic goes on by the shares.
 
     What does not come from other counts starts on that road, and what is too much ends there.
@@ -104,7 +104,7 @@ def from_counts(counts: Counts, turns: Turns, shares: Floats, reading: Reading) 
             "only the shares from the counts, name their column 'share'."
         )
     if not counts.timed:
-        return Traffic(vehicles, ending, shares, load)
+        return LinkFlows(vehicles, ending, shares, load)
     periods, column = np.nonzero(starting)
     departures = pd.DataFrame(
         {
@@ -114,7 +114,7 @@ def from_counts(counts: Counts, turns: Turns, shares: Floats, reading: Reading) 
             "flow": starting[periods, column],
         }
     )
-    return Traffic(vehicles / hours.sum(), ending, shares, load, departures)
+    return LinkFlows(vehicles / hours.sum(), ending, shares, load, departures)
 
 
 def _sums(places: Any, values: Floats, size: int) -> Floats:

@@ -13,14 +13,14 @@ from scipy.sparse import csgraph, linalg
 from ..._model.checks import Floats
 from ..reading import INVENTED, Reading, counted
 from .assignment import Assigned
-from .survey import Survey
+from .raw_network import RawNetwork
 from .turns import Turns
 
 BUSIEST = 0.7  # Invented demand fills the busiest road to this share of its capacity.
 _STOPPING = 0.1  # The share that ends its trip on a link from which there is no way out.
 
 
-class Traffic(NamedTuple):
+class LinkFlows(NamedTuple):
     """Flows are in vehicles an hour. Where demand changes, they are scaled to its peak."""
 
     starting: Floats  # For each link, the flow that begins its trip on it.
@@ -33,20 +33,20 @@ class Traffic(NamedTuple):
 
 
 def from_flows(
-    survey: Survey, turns: Turns, likely: Floats, assigned: Assigned | None, reading: Reading
-) -> Traffic:
+    raw: RawNetwork, turns: Turns, likely: Floats, assigned: Assigned | None, reading: Reading
+) -> LinkFlows:
     """Shares in proportion to the link flows, which a steady state then reproduces."""
-    flow, arrivals = survey.links.flow.to_numpy(float), Counter[str]()
-    if trips := survey.trips:
+    flow, arrivals = raw.links.flow.to_numpy(float), Counter[str]()
+    if trips := raw.trips:
         for origin, destination, volume in zip(*trips[:3], strict=True):
-            own_node = [] if survey.zones else [destination]
+            own_node = [] if raw.zones else [destination]
             nodes = assigned.zones.get(destination, []) if assigned else own_node
             if len(nodes) == 1 and origin != destination:  # Of several, any may be the one.
                 arrivals[nodes[0]] += volume
     ending = np.ones(turns.links)
     for node, links in turns.arriving.items():
         total = flow[links].sum()
-        if node not in survey.no_through and turns.leaving[node]:
+        if node not in raw.no_through and turns.leaving[node]:
             stopping = max(arrivals[node], total - flow[turns.leaving[node]].sum())
             ending[links] = min(1, stopping / total) if stopping > 1e-6 * total > 0 else 0
     shares = turns.shares(flow[turns.target], likely)
@@ -54,10 +54,10 @@ def from_flows(
     starting = flow - np.bincount(turns.target, fed, turns.links)
     starting[starting < 1e-6 * flow] = 0
     reading.note(f"Shares follow the link flows, with {starting.sum():,.0f} trips an hour.")
-    return Traffic(starting, ending, shares, flow)
+    return LinkFlows(starting, ending, shares, flow)
 
 
-def from_trips(assigned: Assigned, turns: Turns, likely: Floats, reading: Reading) -> Traffic:
+def from_trips(assigned: Assigned, turns: Turns, likely: Floats, reading: Reading) -> LinkFlows:
     """Shares that add up the turns of all the trips."""
     trips, load = assigned.trips, assigned.stopping + turns.out_of(assigned.turning)
     starting = np.bincount(trips.link, trips.vehicles, turns.links).astype(float)
@@ -80,7 +80,7 @@ def from_trips(assigned: Assigned, turns: Turns, likely: Floats, reading: Readin
         assigned.stopping / np.where(load > 0, load, 1),
         turns.shares(assigned.turning, likely),
     )
-    return Traffic(starting * peak, ending, shares, load * peak, departures)
+    return LinkFlows(starting * peak, ending, shares, load * peak, departures)
 
 
 def steps(start: Any, end: Any, flow: Any, duration: float | None) -> tuple[Floats, Floats]:
@@ -97,7 +97,7 @@ def steps(start: Any, end: Any, flow: Any, duration: float | None) -> tuple[Floa
     return (breaks[1:], values[1:]) if breaks[0] == 0 else (breaks, values)
 
 
-def invented(turns: Turns, capacity: Floats, shares: Floats, reading: Reading) -> Traffic:
+def invented(turns: Turns, capacity: Floats, shares: Floats, reading: Reading) -> LinkFlows:
     """Light traffic that enters and leaves at the loose ends, and elsewhere only if it must."""
     allowed, ending = turns.matrix(np.ones(len(shares))), ways_out(turns, shares)
     entries = np.bincount(turns.target, minlength=turns.links) == 0
@@ -115,7 +115,7 @@ def invented(turns: Turns, capacity: Floats, shares: Floats, reading: Reading) -
         f"{INVENTED} Invented {starting @ scale:,.0f} trips an hour, which fill the "
         f"busiest road to {BUSIEST:.0%}, and shares that favour big roads and straight on."
     )
-    return Traffic(starting * scale, ending, shares, steady * scale)
+    return LinkFlows(starting * scale, ending, shares, steady * scale)
 
 
 def ways_out(turns: Turns, shares: Floats) -> Floats:

@@ -13,7 +13,7 @@ from ..._model.checks import Floats
 from ..reading import Reading, counted
 from .assignment import follow_routes
 from .connectors import Connectors
-from .demand import BUSIEST, Traffic
+from .demand import BUSIEST, LinkFlows
 from .turns import Turns
 
 _MOST_ZONES = 24
@@ -31,7 +31,7 @@ class _Gate(NamedTuple):
 
 def invented_trips(
     turns: Turns,
-    traffic: Traffic,
+    traffic: LinkFlows,
     connectors: Connectors,
     times: Floats,
     capacity: Floats,
@@ -72,7 +72,7 @@ def invented_trips(
     return {"trips": trips, "zones": roads}
 
 
-def _gates(turns: Turns, traffic: Traffic, connectors: Connectors) -> list[_Gate]:
+def _gates(turns: Turns, traffic: LinkFlows, connectors: Connectors) -> list[_Gate]:
     gates = []
     for is_entry, turned, nodes, flows in (
         (True, turns.target, turns.tails, traffic.starting),

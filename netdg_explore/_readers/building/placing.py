@@ -10,7 +10,7 @@ from ..._model.checks import Floats
 from ..._model.georeference import WGS84, Georeference, Points
 from ..parsing import units
 from ..reading import Reading, counted
-from .survey import Survey
+from .raw_network import RawNetwork
 
 _NOT_ON_EARTH = ("local", "none")  # What crs may say of plain coordinates.
 _EARTH = pyproj.Geod(ellps="WGS84")
@@ -27,10 +27,10 @@ class Placed(NamedTuple):
     confirmed: bool = False  # Whether the earth vouches for the lengths.
 
 
-def place(survey: Survey, reading: Reading) -> Placed:
-    lines = [_oriented(survey, *link) for link in survey.links[["tail", "head", "geometry"]].values]
-    kilometres = units.size(survey.length_unit, "length")
-    lengths = survey.links.length.to_numpy(float) * kilometres
+def place(raw: RawNetwork, reading: Reading) -> Placed:
+    lines = [_oriented(raw, *link) for link in raw.links[["tail", "head", "geometry"]].values]
+    kilometres = units.size(raw.length_unit, "length")
+    lengths = raw.links.length.to_numpy(float) * kilometres
     if not (lengths > 0).any():
         lengths[:] = np.nan  # Files write 0 for "not known", too.
     placed = [k for k, line in enumerate(lines) if line is not None]
@@ -49,7 +49,7 @@ def place(survey: Survey, reading: Reading) -> Placed:
 
     drawn = along_links(abs(np.diff(points)))
     ratio = _median_ratio(lengths, drawn)
-    crs = _crs(survey, reading, points, ratio / kilometres, np.isnan(lengths[placed]).any())
+    crs = _crs(raw, reading, points, ratio / kilometres, np.isnan(lengths[placed]).any())
     if crs is None:
         scale = kilometres if np.isnan(ratio) else ratio
         middle, drawn = points.mean(), drawn * scale
@@ -71,20 +71,16 @@ def place(survey: Survey, reading: Reading) -> Placed:
         else:  # Its origin is likelier to be wrong than its unit.
             drawn = drawn * crs.axis_info[0].unit_conversion_factor / 1000
         reference = _flat_map(points, crs)
-        confirmed = _check_unit(survey, reading, _median_ratio(lengths, drawn))
+        confirmed = _check_unit(raw, reading, _median_ratio(lengths, drawn))
         # 0 is no length for a link whose ends lie far apart, unless it is a connector.
-        real = (
-            ~survey.at_zones()
-            & survey.links.time.isna()
-            & ~survey.links.kind.str.contains("connector")
-        )
+        real = ~raw.at_zones() & raw.links.time.isna() & ~raw.links.kind.str.contains("connector")
         lengths[(lengths == 0) & (drawn > _FAR_APART) & real] = np.nan
     if measured := (np.isnan(lengths) & ~np.isnan(drawn)).sum():
         reading.assumed.add("length")
         text = f"Measured the length of {counted(measured, 'link')} on the map"
-        if crs is None and np.isnan(ratio) and isinstance(survey.length_unit, units.Unstated):
+        if crs is None and np.isnan(ratio) and isinstance(raw.length_unit, units.Unstated):
             reading.doubt(
-                f"{text}, taking coordinates to be in {survey.length_unit}. "
+                f"{text}, taking coordinates to be in {raw.length_unit}. "
                 "If they are not, pass crs or length_unit."
             )
         else:
@@ -95,8 +91,8 @@ def place(survey: Survey, reading: Reading) -> Placed:
     return Placed(np.where(np.isnan(lengths), drawn, lengths), lines, reference, confirmed)
 
 
-def _oriented(survey: Survey, tail: str, head: str, line: Any) -> Any:
-    start, end = survey.places.get(tail), survey.places.get(head)
+def _oriented(raw: RawNetwork, tail: str, head: str, line: Any) -> Any:
+    start, end = raw.places.get(tail), raw.places.get(head)
     if start is None or end is None:
         return line
     if line is None:
@@ -136,13 +132,13 @@ def _flat_map(points: Points, crs: pyproj.CRS) -> Georeference:
 
 
 def _crs(
-    survey: Survey, reading: Reading, points: Points, ratio: float, needed: bool
+    raw: RawNetwork, reading: Reading, points: Points, ratio: float, needed: bool
 ) -> pyproj.CRS | None:
     """The stated CRS if the points bear it out, or else degrees if they look so.
 
     `ratio` is that of stated to drawn lengths, as bare numbers. It is near 1 for a plain sketch.
     """
-    given = reading.options.crs or survey.crs
+    given = reading.options.crs or raw.crs
     if given and str(given).lower() in _NOT_ON_EARTH:
         return None
     like_degrees = _look_like_degrees(points) and not _FITS[0] <= ratio <= _TOLERATED[1]
@@ -151,7 +147,7 @@ def _crs(
             return _borne_out(georeference.parse_crs(given), points, like_degrees)
         except ValueError as error:
             if reading.options.crs or (needed and not like_degrees):
-                raise ValueError(f"{survey.source}: {error}") from None
+                raise ValueError(f"{raw.source}: {error}") from None
             reading.doubt(str(error))
     if like_degrees:
         reading.note("Took the coordinates for longitude and latitude. If not, pass crs.")
@@ -164,7 +160,7 @@ def _crs(
             f"the coordinates look swapped, as in {_example(points)}. {_SWAP}, or pass crs='local'."
         )
         if needed:
-            reading.refuse(survey.source, text)
+            reading.refuse(raw.source, text)
         else:
             reading.doubt(text[0].upper() + text[1:])
     reading.note("No CRS is known, so to_geojson will need one.")
@@ -195,12 +191,12 @@ def _look_like_degrees(points: Points) -> bool:
     )
 
 
-def _check_unit(survey: Survey, reading: Reading, ratio: float) -> bool:
+def _check_unit(raw: RawNetwork, reading: Reading, ratio: float) -> bool:
     """Whether the stated lengths, which are `ratio` times those on the earth, are about right."""
     if np.isnan(ratio) or _FITS[0] <= ratio <= _FITS[1] or not reading.options.check_lengths:
         return True
-    text = f"in {survey.length_unit!r}, the lengths are {ratio:,.4g} times those on the map."
-    size = units.size(survey.length_unit, "length")
+    text = f"in {raw.length_unit!r}, the lengths are {ratio:,.4g} times those on the map."
+    size = units.size(raw.length_unit, "length")
     fit = [u for u, km in units.KILOMETRES.items() if _FITS[0] <= ratio * km / size <= _FITS[1]]
     if not fit:
         reading.doubt(f"Read {text} No other unit fits.")
@@ -208,7 +204,7 @@ def _check_unit(survey: Survey, reading: Reading, ratio: float) -> bool:
         reading.doubt(f"Read {text} If they are in {fit[0]!r}, pass length_unit={fit[0]!r}.")
     else:
         reading.refuse(
-            survey.source,
+            raw.source,
             f"read {text} They are likely in {fit[0]!r}: pass length_unit={fit[0]!r}. "
             "If the map is not to scale, pass check_lengths=False.",
         )

@@ -4,18 +4,18 @@ import numpy as np
 
 from ..._model.checks import Floats
 from .defaults import rank_of
-from .survey import Survey
+from .raw_network import RawNetwork
 
 GIVING_WAY = 0.01  # Against an equal road with the right of way.
 _ROUNDABOUT = 100  # A rank above that of every kind of road.
 
 
-def ranks(survey: Survey) -> Floats:
+def ranks(raw: RawNetwork) -> Floats:
     """For each link, a number that is higher for a major road, or NaN if that is unknown."""
-    links = survey.links
+    links = raw.links
     found = links.kind.map(rank_of).to_numpy(float, copy=True)
-    found[survey.at_zones() | links.kind.str.contains("connector")] = 0  # Those are no streets.
-    found[links["head"].isin(survey.signalled)] = np.nan  # A signal gives every road its turn.
+    found[raw.at_zones() | links.kind.str.contains("connector")] = 0  # Those are no streets.
+    found[links["head"].isin(raw.signalled)] = np.nan  # A signal gives every road its turn.
     return np.where(links.on_roundabout | (links.kind == "roundabout"), _ROUNDABOUT, found)
 
 

@@ -7,7 +7,7 @@ from ..._model.checks import Floats
 from ..parsing import units
 from ..reading import Reading, counted, listed
 from .defaults import default, stated
-from .survey import Survey
+from .raw_network import RawNetwork
 
 SLOWEST, FASTEST = 3, 200  # km/h
 NO_TIME = 1e-3 / 3600  # Files write 1e-8 where 0 would upset their program.
@@ -15,16 +15,16 @@ _SLOW_TOWN, _FAST_COUNTRY = 20, 140  # A median beyond these is more often a wro
 _NO_COINCIDENCE = 10  # So many links do not take the same time by chance.
 
 
-def free_speeds(survey: Survey, lengths: Floats, reading: Reading) -> tuple[Floats, Floats]:
+def free_speeds(raw: RawNetwork, lengths: Floats, reading: Reading) -> tuple[Floats, Floats]:
     """The speeds, NaN where they are to be assumed, and the times that are not dummies."""
-    links = survey.links
+    links = raw.links
     given, time = stated(links, "speed"), np.array(links.time.where(links.time > NO_TIME), float)
     timed = np.where(lengths > 0, lengths, np.nan) / time
     dummy = _dummy_times(time, timed, given, reading)
     time[dummy], timed[dummy] = np.nan, np.nan
     from_times = ~np.isnan(timed)
     speed = np.where(from_times, timed, given)
-    if np.isnan(speed).all() or not _believable(survey, speed, from_times.any(), reading):
+    if np.isnan(speed).all() or not _believable(raw, speed, from_times.any(), reading):
         return speed, time
     if (fast := speed > FASTEST).any():
         reading.doubt(
@@ -40,12 +40,12 @@ def free_speeds(survey: Survey, lengths: Floats, reading: Reading) -> tuple[Floa
     return speed, time
 
 
-def with_assumed(speed: Floats, survey: Survey, reading: Reading) -> Floats:
-    usual = default("speed", survey.links.kind, reading)
+def with_assumed(speed: Floats, raw: RawNetwork, reading: Reading) -> Floats:
+    usual = default("speed", raw.links.kind, reading)
     if reading.options.speed is None and not np.isnan(speed).all():
         # A link whose time was too short to believe runs with the quicker of the others.
         quick = np.nanquantile(speed, 0.9, method="higher")
-        usual = np.where(survey.links.time.notna(), quick, usual)
+        usual = np.where(raw.links.time.notna(), quick, usual)
     # Rounding lets links of one design share a diagram, which the solver runs faster.
     return np.array([float(f"{value:.8g}") for value in np.where(np.isnan(speed), usual, speed)])
 
@@ -80,14 +80,14 @@ def _spread(values: Floats) -> float:
     return float(high / low)
 
 
-def _believable(survey: Survey, speed: Floats, from_times: bool, reading: Reading) -> bool:
+def _believable(raw: RawNetwork, speed: Floats, from_times: bool, reading: Reading) -> bool:
     typical = float(np.nanmedian(speed))
     options = "length_unit and time_unit" if from_times else "speed_unit"
     text = f"he typical speed is {typical:,.3g} km/h. Correct {options}."
     if typical > FASTEST or (from_times and typical < SLOWEST):
-        reading.refuse(survey.source, f"t{text}")
+        reading.refuse(raw.source, f"t{text}")
         return False
-    guessed = isinstance(survey.speed_unit, units.Unstated) and not from_times
+    guessed = isinstance(raw.speed_unit, units.Unstated) and not from_times
     if not (_SLOW_TOWN if guessed else _SLOW_TOWN / 2) <= typical <= _FAST_COUNTRY:
         reading.doubt(f"T{text[:-1]} if that is wrong.")
     return typical >= SLOWEST

@@ -7,7 +7,7 @@ from ..parsing.headers import Schema
 from ..parsing.sources import read_table
 from ..parsing.table import Table
 from ..reading import Reading, TableSource, counted, listed
-from .survey import Survey
+from .raw_network import RawNetwork
 
 ROADS = {"from_road": "ib_link_id from_link from", "to_road": "ob_link_id to_link to"}
 _COLUMNS = ROADS | {
@@ -27,23 +27,23 @@ _PERMISSION = re.compile(r"(allow|permit)\w*|open|yes")
 _KIND_OF_TURN = re.compile(r"left|right|thru|through|straight|u.?turn|merge|diverge|only.*|")
 
 
-def add_turn_rules(survey: Survey, source: TableSource, schema: Schema, reading: Reading) -> None:
+def add_turn_rules(raw: RawNetwork, source: TableSource, schema: Schema, reading: Reading) -> None:
     """A row's own word for what it is overrules the table's."""
-    table, links = read_table(source, schema, reading), survey.links
+    table, links = read_table(source, schema, reading), raw.links
     index = {name: k for k, name in enumerate(links["name"])}
     tails, heads = links["tail"].tolist(), links["head"].tolist()
     rows = zip(table.ids("from_road"), table.ids("to_road"), _meanings(table, schema), strict=True)
     for k, (a, b, meaning) in enumerate(rows):
         if a not in index or b not in index or heads[index[a]] != tails[index[b]]:
-            table.fail(k, f"no link {a!r} leads to a link {b!r}. {_exits(survey, a)}")
+            table.fail(k, f"no link {a!r} leads to a link {b!r}. {_exits(raw, a)}")
         turn = index[a], index[b]
         if meaning == "banned":
-            survey.banned.add(turn)
+            raw.banned.add(turn)
         elif meaning == "only":
-            survey.sole_exits.setdefault(index[a], set()).add(index[b])
+            raw.sole_exits.setdefault(index[a], set()).add(index[b])
         elif schema is MOVEMENTS:
-            survey.turns.setdefault(heads[index[a]], set()).add(turn)
-    if survey.turns and links.flow.notna().all() and reading.options.trips is None:
+            raw.turns.setdefault(heads[index[a]], set()).add(turn)
+    if raw.turns and links.flow.notna().all() and reading.options.trips is None:
         raise ValueError("Link flows cannot be split along movements. Give one or the other.")
 
 
@@ -79,8 +79,8 @@ def _meanings(table: Table, schema: Schema) -> Iterator[str]:
         table.reading.note(f"Banned {counted(bans, 'turn')} that {table.name} marks so.")
 
 
-def _exits(survey: Survey, name: str) -> str:
-    links = survey.links
+def _exits(raw: RawNetwork, name: str) -> str:
+    links = raw.links
     onward = links["name"][links["tail"].isin(links["head"][links["name"] == name])]
     hint = f"It leads to {listed(onward, 8)}. " if len(onward) else ""
     return f"{hint}Correct or remove the row."

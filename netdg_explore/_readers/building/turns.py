@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._model.checks import Floats
-from .survey import Survey
+from .raw_network import RawNetwork
 
 _STRAIGHT_ON = 2  # How much likelier going straight on is than a right-angled turn.
 
@@ -18,14 +18,14 @@ class Turns:
     One that is `banned` is listed all the same, so that its target stays a part of the junction.
     """
 
-    def __init__(self, survey: Survey, dead_ends_turn: bool) -> None:
-        self.tails, self.heads = survey.links["tail"].tolist(), survey.links["head"].tolist()
-        self.names, self.links = survey.links["name"].tolist(), len(survey.links)
+    def __init__(self, raw: RawNetwork, dead_ends_turn: bool) -> None:
+        self.tails, self.heads = raw.links["tail"].tolist(), raw.links["head"].tolist()
+        self.names, self.links = raw.links["name"].tolist(), len(raw.links)
         self.leaving, self.arriving = defaultdict(list), defaultdict(list)
         for link, (tail, head) in enumerate(zip(self.tails, self.heads, strict=True)):
             self.leaving[tail].append(link)
             self.arriving[head].append(link)
-        closed = set(survey.no_through)
+        closed = set(raw.no_through)
         if not dead_ends_turn:
             for node, links in self.arriving.items():
                 neighbours = {self.tails[k] for k in links} | {
@@ -38,12 +38,10 @@ class Turns:
             for source, node in enumerate(self.heads)
             if node not in closed
             for target in self.leaving[node]
-            if node not in survey.turns or (source, target) in survey.turns[node]
+            if node not in raw.turns or (source, target) in raw.turns[node]
         ]
         open_pairs = {
-            (a, b)
-            for a, b in pairs
-            if (a, b) not in survey.banned and b in survey.sole_exits.get(a, [b])
+            (a, b) for a, b in pairs if (a, b) not in raw.banned and b in raw.sole_exits.get(a, [b])
         }
         able = {a for a, _ in open_pairs}
         self.stranded = sorted({self.names[a] for a, _ in pairs if a not in able})

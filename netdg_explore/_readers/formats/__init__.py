@@ -1,1 +1,1 @@
-"""What each format means. Each reader fills a Survey, and hands it to `build`."""
+"""What each format means. Each reader fills a RawNetwork, and hands it to `build`."""

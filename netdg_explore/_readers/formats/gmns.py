@@ -10,7 +10,7 @@ import numpy as np
 from ..._model import Network
 from ..._model.checks import Floats
 from ..building.build import build
-from ..building.survey import Survey, distinct, has_opposite, link_frame, with_reversed
+from ..building.raw_network import RawNetwork, distinct, has_opposite, link_frame, with_reversed
 from ..parsing import files, units
 from ..parsing.geometry import lines_of
 from ..parsing.headers import Schema
@@ -111,18 +111,18 @@ def read_gmns(
         kind=_kinds(links),
         geometry=_geometry(links, table(_SHAPES)),
     )
-    survey = Survey(links.source, with_reversed(frame, _both_ways(links)), length_unit, speed_unit)
-    survey.trips_are_by_zone, survey.no_through = True, centroids
-    survey.crs = (config.ids("crs", needed=False) or [""])[0] or None
-    add_nodes(survey, nodes, "node_id")
-    _add_movements(survey, movements, every_link, cars)
-    add_centroids(survey, likely, "whose id is their zone's", reading)
+    raw = RawNetwork(links.source, with_reversed(frame, _both_ways(links)), length_unit, speed_unit)
+    raw.trips_are_by_zone, raw.no_through = True, centroids
+    raw.crs = (config.ids("crs", needed=False) or [""])[0] or None
+    add_nodes(raw, nodes, "node_id")
+    _add_movements(raw, movements, every_link, cars)
+    add_centroids(raw, likely, "whose id is their zone's", reading)
     controls = zip(nodes.ids("node_id"), nodes.words("ctrl_type"), strict=True)
     # osm2gmns used to write 1 for a signal.
-    survey.signalled = {node for node, word in controls if re.search(r"signal|(^| )1\b", word)}
-    survey.trips = read_trips(files.find(folder, r"demand\.csv"), reading)
+    raw.signalled = {node for node, word in controls if re.search(r"signal|(^| )1\b", word)}
+    raw.trips = read_trips(files.find(folder, r"demand\.csv"), reading)
     reading.unused_files = files.unopened(folder, reading)
-    return build(survey, reading)
+    return build(raw, reading)
 
 
 def _units(links: Table, config: Table, length: str | None, speed: str | None) -> tuple[str, str]:
@@ -256,9 +256,9 @@ def _geometry(links: Table, shapes: Table) -> list[Any]:
     ]
 
 
-def _add_movements(survey: Survey, movements: Table, every_link: Table, cars: set[str]) -> None:
+def _add_movements(raw: RawNetwork, movements: Table, every_link: Table, cars: set[str]) -> None:
     """At a node with movements, cars may make only those of them that are open to cars."""
-    names, tails, heads = (survey.links[column].tolist() for column in ("name", "tail", "head"))
+    names, tails, heads = (raw.links[column].tolist() for column in ("name", "tail", "head"))
     index, wrong = {name: k for k, name in enumerate(names)}, []
     nodes_of = defaultdict(set)
     for name, *ends in zip(
@@ -279,16 +279,16 @@ def _add_movements(survey: Survey, movements: Table, every_link: Table, cars: se
         if not common or (sources and targets and not pairs):
             wrong.append(movements.rows[k])
         elif not pairs and sources:  # It leads from a road to a path.
-            survey.turns.setdefault(node or min(common), set())
+            raw.turns.setdefault(node or min(common), set())
         for a, b in pairs:
-            survey.turns.setdefault(heads[a], set()).update([(a, b)] * int(is_open))
+            raw.turns.setdefault(heads[a], set()).update([(a, b)] * int(is_open))
     if wrong:
         movements.reading.doubt(
             f"Left out {counted(len(wrong), 'movement')} whose links do not meet, "
             f"the first in row {wrong[0]} of {movements.name}."
         )
-    able = {a for pairs in survey.turns.values() for a, _ in pairs}
-    if stranded := sum(node in survey.turns and k not in able for k, node in enumerate(heads)):
+    able = {a for pairs in raw.turns.values() for a, _ in pairs}
+    if stranded := sum(node in raw.turns and k not in able for k, node in enumerate(heads)):
         movements.reading.note(
             f"Traffic leaves at the end of {counted(stranded, 'link')} with no movement for cars."
         )

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csgraph
 
 from ..._model import georeference
-from ..building.survey import Survey
+from ..building.raw_network import RawNetwork
 from ..building.zones import CUSTOM
 from ..parsing import units
 from ..parsing.geometry import points_of
@@ -22,30 +22,30 @@ COORDINATES = {
 }
 
 
-def add_nodes(survey: Survey, nodes: Table, name: str) -> None:
+def add_nodes(raw: RawNetwork, nodes: Table, name: str) -> None:
     """Their names, places and zones."""
     names = nodes.ids(name)
-    has_lines = any(line is not None for line in survey.links.geometry)
+    has_lines = any(line is not None for line in raw.links.geometry)
     points, crs = places_of(
-        nodes, x_has_meaning=bool(has_lines or survey.crs or nodes.reading.options.crs)
+        nodes, x_has_meaning=bool(has_lines or raw.crs or nodes.reading.options.crs)
     )
     unit = nodes.units.get("x", "")
-    if units.size_or_none(unit, "length") and survey.links.length.isna().all():
-        survey.length_unit = unit
+    if units.size_or_none(unit, "length") and raw.links.length.isna().all():
+        raw.length_unit = unit
     first: dict[str, int] = {}
     for k, node in enumerate(names):
         earlier = first.setdefault(node, k)
         if earlier != k and any(values[k] != values[earlier] for values in nodes.cells.values()):
             nodes.fail(k, f"node {node!r} repeats row {nodes.rows[earlier]}. Rename one.")
-    if survey.crs is None:
-        survey.crs = crs
-    elif crs is not None and crs != survey.crs and not nodes.reading.options.crs:
-        points = georeference.transformed(points, *map(georeference.parse_crs, (crs, survey.crs)))
-    survey.nodes = set(names)
-    survey.places = {node: p for node, p in zip(names, points.tolist(), strict=True) if p == p}
+    if raw.crs is None:
+        raw.crs = crs
+    elif crs is not None and crs != raw.crs and not nodes.reading.options.crs:
+        points = georeference.transformed(points, *map(georeference.parse_crs, (crs, raw.crs)))
+    raw.nodes = set(names)
+    raw.places = {node: p for node, p in zip(names, points.tolist(), strict=True) if p == p}
     for node, zone in zip(names, nodes.ids("zone_id", needed=False), strict=True):
         if zone:
-            survey.zones.setdefault(zone, []).append(node)
+            raw.zones.setdefault(zone, []).append(node)
 
 
 def places_of(nodes: Table, x_has_meaning: bool) -> tuple[georeference.Points, object]:
@@ -70,17 +70,17 @@ def named_like_their_zones(nodes: Table, name: str) -> set[str]:
     return found if len(found) >= CUSTOM * len(set(zones) - {""}) else set()
 
 
-def add_centroids(survey: Survey, likely: set[str], why: str, reading: Reading) -> None:
+def add_centroids(raw: RawNetwork, likely: set[str], why: str, reading: Reading) -> None:
     """Some files put their zones on real junctions. Closing those would cut the streets apart."""
-    if not likely or survey.links.empty:
+    if not likely or raw.links.empty:
         return
-    nodes, _, graph = survey.graph()
+    nodes, _, graph = raw.graph()
     others = np.flatnonzero([node not in likely for node in nodes])
     whole = csgraph.connected_components(graph, connection="strong")[1][others]
     parts = csgraph.connected_components(graph.tocsr()[others][:, others], connection="strong")[1]
     which = f"{counted(len(nodes) - len(others), 'node')} {why}"
     if len(others) and _pairs_together(parts) >= CUSTOM * _pairs_together(whole):
-        survey.no_through |= likely
+        raw.no_through |= likely
         reading.note(f"Took {which} for centroids, which carry no through traffic.")
     else:
         (reading.doubt if len(others) else reading.note)(

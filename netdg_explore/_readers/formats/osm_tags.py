@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._model.checks import Floats
 from ..building.defaults import KINDS, chief_kind
-from ..building.survey import has_opposite
+from ..building.raw_network import has_opposite
 from ..parsing import units
 from ..parsing.table import Table, identifier
 from ..reading import counted, listed

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 from ..._model import Network
 from ..building.build import build
-from ..building.survey import Survey, link_frame, with_reversed
+from ..building.raw_network import RawNetwork, link_frame, with_reversed
 from ..parsing import files, units
 from ..parsing.geometry import lines_of
 from ..parsing.headers import Schema
@@ -28,7 +28,7 @@ _EDGES = Schema(
 _NODES = Schema("nodes", dict.fromkeys(["node name", "highway", "zone_id"], "") | COORDINATES)
 
 
-class _Graph(NamedTuple):
+class _GraphTables(NamedTuple):
     source: str
     crs: Any
     directed: bool
@@ -48,7 +48,9 @@ def read_osmnx(graph_or_graphml: Any, **options: Any) -> Network:
     elif hasattr(given, "is_directed"):
         files.check_count("The graph", given.number_of_edges(), files.MAX_PLACES, "edges")
         nodes_and_edges = list(given.nodes(data=True)), list(given.edges(data=True))
-        graph = _Graph("The graph", given.graph.get("crs"), given.is_directed(), *nodes_and_edges)
+        graph = _GraphTables(
+            "The graph", given.graph.get("crs"), given.is_directed(), *nodes_and_edges
+        )
     else:
         raise ValueError("read_osmnx needs a NetworkX graph, or the path of a GraphML file.")
 
@@ -78,16 +80,16 @@ def read_osmnx(graph_or_graphml: Any, **options: Any) -> Network:
                 "Give the directed graph."
             )
         frame = with_reversed(frame, [True] * len(frame))
-    survey = Survey(graph.source, frame, edges.unit("length", units.Unstated("m"), "length_unit"))
-    survey.crs, survey.trips = graph.crs or None, read_trips(None, reading)
-    add_nodes(survey, nodes, "node name")
+    raw = RawNetwork(graph.source, frame, edges.unit("length", units.Unstated("m"), "length_unit"))
+    raw.crs, raw.trips = graph.crs or None, read_trips(None, reading)
+    add_nodes(raw, nodes, "node name")
     controls = zip(nodes.ids("node name"), nodes.words("highway"), strict=True)
-    survey.signalled = {node for node, word in controls if word == "traffic_signals"}
-    return build(survey, reading)
+    raw.signalled = {node for node, word in controls if word == "traffic_signals"}
+    return build(raw, reading)
 
 
 def _table(
-    graph: _Graph, schema: Schema, keys: tuple[str, ...], items: list[Any], reading: Reading
+    graph: _GraphTables, schema: Schema, keys: tuple[str, ...], items: list[Any], reading: Reading
 ) -> Table:
     tags = list(dict.fromkeys(tag for item in items for tag in item[-1]))
 
@@ -100,7 +102,7 @@ def _table(
     return Table.of(f"{graph.source}, {schema.name}", header, rows(), schema, reading)
 
 
-def _read_graphml(path: Path, reading: Reading) -> _Graph:
+def _read_graphml(path: Path, reading: Reading) -> _GraphTables:
     content = files.read(path, reading)
     files.check_count(path, content.count("<edge "), files.MAX_PLACES, "edges")
     root = root_of(content, path)
@@ -119,7 +121,7 @@ def _read_graphml(path: Path, reading: Reading) -> _Graph:
         return defaults[kind] | own
 
     nodes, edges = graph.iterfind("{*}node"), graph.iterfind("{*}edge")
-    return _Graph(
+    return _GraphTables(
         str(path),
         data(graph, "graph").get("crs", "").strip(),
         graph.get("edgedefault", "").strip().lower() != "undirected",

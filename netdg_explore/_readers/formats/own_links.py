@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..building.survey import has_opposite, link_frame, reversed_links
+from ..building.raw_network import has_opposite, link_frame, reversed_links
 from ..parsing import files, units
 from ..parsing.geometry import lines_of
 from ..parsing.headers import Schema

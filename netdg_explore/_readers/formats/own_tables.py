@@ -8,7 +8,7 @@ import numpy as np
 from ..._model import Network
 from ..building.build import build
 from ..building.counts import COUNTS
-from ..building.survey import Survey
+from ..building.raw_network import RawNetwork
 from ..building.turn_rules import BANS, MOVEMENTS, add_turn_rules
 from ..parsing import files, headers, sources, units
 from ..parsing.headers import Schema
@@ -72,15 +72,15 @@ def read_tables(
         speed_unit = units.usual_speed(length_unit)
     frame = directed_links(table, length_unit, speed_unit)
     speed_unit = _speed_unit(table.side("ab"), speed_unit)
-    survey = Survey(table.source, frame, length_unit, speed_unit, crs=table.crs)
+    raw = RawNetwork(table.source, frame, length_unit, speed_unit, crs=table.crs)
     if places is not None:
-        _add_nodes(survey, places)
-    if any("centroid" in kind for kind in frame.kind) and not survey.no_through:
+        _add_nodes(raw, places)
+    if any("centroid" in kind for kind in frame.kind) and not raw.no_through:
         reading.doubt("Traffic may pass through centroids. Pass nodes with a column is_centroid.")
     if movements is not None:
-        add_turn_rules(survey, movements, MOVEMENTS, reading)
-    survey.trips = read_trips(None, reading)
-    return build(survey, reading)
+        add_turn_rules(raw, movements, MOVEMENTS, reading)
+    raw.trips = read_trips(None, reading)
+    return build(raw, reading)
 
 
 def _other_parts(source: Any, nodes: Any, movements: Any, reading: Reading) -> tuple[Any, Any]:
@@ -117,14 +117,14 @@ def _speed_unit(table: Table, given: str) -> str:
     return unit
 
 
-def _add_nodes(survey: Survey, nodes: Table) -> None:
-    node_tables.add_nodes(survey, nodes, "node")
+def _add_nodes(raw: RawNetwork, nodes: Table) -> None:
+    node_tables.add_nodes(raw, nodes, "node")
     names, reading = nodes.ids("node"), nodes.reading
     through, centroid = map(nodes.flags, ("through", "is_centroid"))
-    survey.no_through = {node for node, flag in zip(names, through, strict=True) if flag is False}
+    raw.no_through = {node for node, flag in zip(names, through, strict=True) if flag is False}
     marked = {node for node, flag in zip(names, centroid, strict=True) if flag}
-    node_tables.add_centroids(survey, marked, "marked is_centroid", reading)
+    node_tables.add_centroids(raw, marked, "marked is_centroid", reading)
     is_gmns = [headers.key(nodes.title(c)) for c in ("node", "zone_id")] == ["nodeid", "zoneid"]
     if is_gmns and not (marked or "through" in nodes):
         likely = node_tables.named_like_their_zones(nodes, "node")
-        node_tables.add_centroids(survey, likely, "whose id is their zone's", reading)
+        node_tables.add_centroids(raw, likely, "whose id is their zone's", reading)

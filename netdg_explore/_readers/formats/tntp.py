@@ -14,7 +14,7 @@ from ..._model import Network, checks
 from ..._model.checks import Floats
 from ..._model.georeference import WGS84
 from ..building.build import build
-from ..building.survey import Survey, link_frame
+from ..building.raw_network import RawNetwork, link_frame
 from ..parsing import files, headers, units
 from ..parsing.headers import Schema
 from ..parsing.table import Table, identifier
@@ -98,21 +98,21 @@ def read_tntp(
     frame["lane_capacity" if per_lane else "capacity"] = links.amounts("capacity")
     first_through = _whole(metadata, "FIRST THRU NODE", 1, net)
     zones = {node for node in tails + heads if node.isdecimal() and int(node) < first_through}
-    survey = Survey(str(net), frame, length_unit, no_through=zones)
+    raw = RawNetwork(str(net), frame, length_unit, no_through=zones)
     if path := _find(folder, "nodes?"):
-        add_nodes(survey, tntp_files.read_table(path, _NODES, reading)[1], "node")
+        add_nodes(raw, tntp_files.read_table(path, _NODES, reading)[1], "node")
     elif path := _find(folder, "nodes?", "geojson"):
-        survey.places, survey.crs = _geojson_places(path, reading)
-    survey.nodes |= {node for end in _ENDS for node in every_link.ids(end)}
+        raw.places, raw.crs = _geojson_places(path, reading)
+    raw.nodes |= {node for end in _ENDS for node in every_link.ids(end)}
     if reading.options.trips is not None:
-        survey.trips = read_trips(None, reading)
+        raw.trips = read_trips(None, reading)
     elif path := _find(folder, "trips"):
-        survey.trips = tntp_files.read_trips(path, reading)
+        raw.trips = tntp_files.read_trips(path, reading)
     if path := _find(folder, "flows?"):
         flows = tntp_files.read_table(path, _FLOWS, reading)[1]
         frame["flow"] = _flows(flows, every_link, passable)[passable]
     reading.unused_files = files.unopened(folder, reading)
-    return build(survey, reading)
+    return build(raw, reading)
 
 
 def _find(

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..building.survey import Trips
+from ..building.raw_network import TripTable
 from ..parsing import files, headers
 from ..parsing.headers import Schema
 from ..parsing.table import Table
@@ -78,7 +78,7 @@ def header_of(line: str, schema: Schema, reading: Reading) -> tuple[list[str], i
     return names, count
 
 
-def read_trips(source: Any, reading: Reading) -> Trips:
+def read_trips(source: Any, reading: Reading) -> TripTable:
     path = Path(source).expanduser()
     content = files.read(path, reading)
     separator = ":" if re.search(r"\d\s*:\s*\d", content) or "," not in content else ","
@@ -110,7 +110,7 @@ def read_trips(source: Any, reading: Reading) -> Trips:
         reading.doubt(
             f"{path.name} holds {flows.sum():,.0f} trips, but its TOTAL OD FLOW is {stated}."
         )
-    return Trips(table.ids("origin"), table.ids("destination"), flows, table.where, "nodes")
+    return TripTable(table.ids("origin"), table.ids("destination"), flows, table.where, "nodes")
 
 
 def _lines(content: str) -> tuple[Metadata, list[tuple[int, str]]]:

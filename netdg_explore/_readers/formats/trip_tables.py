@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from ..building.survey import Trips
+from ..building.raw_network import TripTable
 from ..parsing import headers, units
 from ..parsing.headers import Schema
 from ..parsing.periods import TIMES, periods_of
@@ -35,7 +35,7 @@ _NAME_OF_A_TRIP = re.compile(
 )
 
 
-def read_trips(own: Any, reading: Reading) -> Trips | None:
+def read_trips(own: Any, reading: Reading) -> TripTable | None:
     """The trips that the user gave, or else the network's `own` file of them, if it has one."""
     source: TableSource | None = own if reading.options.trips is None else reading.options.trips
     if source is None:
@@ -62,7 +62,7 @@ def read_trips(own: Any, reading: Reading) -> Trips | None:
         reading.note(f"Took {table.title(column)!r} as the vehicles an hour in each period.")
     title = headers.key(table.title("origin"))
     between: Any = "nodes" if "node" in title else "zones" if re.search("zone|taz", title) else ""
-    return Trips(*ends, flows, table.where, between or "either", periods)
+    return TripTable(*ends, flows, table.where, between or "either", periods)
 
 
 def _count_each_row(table: Table) -> None:

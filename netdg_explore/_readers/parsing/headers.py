@@ -42,7 +42,7 @@ class Schema:
     shape: str = ""  # That of its layer in a GIS. Lines need no other columns.
 
 
-class Match(NamedTuple):
+class HeaderMatch(NamedTuple):
     rank: tuple[int, int]  # Of several headers for one column, the lowest wins.
     column: str
     unit: str = ""
@@ -60,7 +60,7 @@ def speaks_dialect(header: Sequence[str], schema: Schema) -> bool:
 
 def matches(
     header: Sequence[str], schema: Schema, mapping: Mapping[str, str] | None
-) -> dict[int, Match]:
+) -> dict[int, HeaderMatch]:
     """What each known place in a header means. `mapping` is the user's, either way round."""
     present = {key(name) for name in header}
     stems = present | {key(stem) for name in header for stem, _ in _splits(name)}
@@ -88,13 +88,13 @@ def matches(
             own = (
                 unit for _, unit in _splits(name) if given and _is_unit(unit, plain(match.column))
             )
-            found[place] = Match(rank, match.column, match.unit or next(own, ""), given)
+            found[place] = HeaderMatch(rank, match.column, match.unit or next(own, ""), given)
     return found
 
 
 def _with_side(
     old: str, new: str, names: Mapping[str, tuple[int, str]], schema: Schema
-) -> Match | None:
+) -> HeaderMatch | None:
     """A column for one direction of travel stays so under a new name."""
     for name in (new, old):
         if side := _SIDE.search(name):
@@ -118,20 +118,20 @@ def known(line: Sequence[str], schema: Schema, mapping: Mapping[str, str] | None
     return len({match.column for match in matches(line, schema, mapping).values()})
 
 
-def _meanings(name: str, names: Mapping[str, tuple[int, str]]) -> Iterator[Match]:
+def _meanings(name: str, names: Mapping[str, tuple[int, str]]) -> Iterator[HeaderMatch]:
     """A header may be a known name, one with a unit after it, or one that a shapefile has cut."""
     name = normalize("NFKC", name).strip()[:100]
     if key(name) in names:
         order, column = names[key(name)]
-        yield Match((0, order), column)
+        yield HeaderMatch((0, order), column)
     for stem, unit in _splits(name):
         order, column = names.get(key(stem), (0, ""))
         if _is_unit(unit, column):
-            yield Match((1, order), column, unit)
+            yield HeaderMatch((1, order), column, unit)
     if len(name) == _SHAPEFILE_LETTERS and len(key(name)) > _SHAPEFILE_LETTERS // 2:
         longer = {column for known, (_, column) in names.items() if known.startswith(key(name))}
         if len(longer) == 1:
-            yield Match((2, 0), longer.pop())
+            yield HeaderMatch((2, 0), longer.pop())
 
 
 def _splits(name: str) -> Iterator[tuple[str, str]]:

@@ -89,7 +89,7 @@ class Table:
     def _choose_columns(self, header: Sequence[str], schema: Schema) -> dict[str, list[int]]:
         """The place of each column, or its places if the header repeats it."""
         found = headers.matches(header, schema, self.reading.options.columns)
-        best: dict[str, headers.Match] = {}
+        best: dict[str, headers.HeaderMatch] = {}
         places: dict[str, list[int]] = {}
         for place, match in sorted(found.items(), key=lambda item: item[1].rank):
             if best.setdefault(match.column, match) == match:

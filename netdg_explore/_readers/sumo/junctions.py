@@ -13,7 +13,7 @@ from ..._model.signal import signal_of
 from ..building.right_of_way import GIVING_WAY
 from .net import Edge, Lane, Turn
 from .roads import Roads, gap_capacity
-from .ways import Loads
+from .routes import Loads
 
 _NO_HINDRANCE = 0.005  # An opposing flow that is too small to matter.
 

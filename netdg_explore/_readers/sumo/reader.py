@@ -19,8 +19,8 @@ from .junctions import Node
 from .net import Edge, Lane, Net
 from .plans import note_greens, plans_in
 from .roads import Roads
-from .vehicles import CAR, Demand, Departures
-from .ways import Loads, Route
+from .routes import Loads, Route
+from .vehicles import CAR, Departures, Vehicles
 
 Paths = str | PathLike[str] | Sequence[str | PathLike[str]] | None
 
@@ -28,7 +28,7 @@ _OPTIONS = ("demand_scale", "crs", "encoding", "quiet")
 _HOUR = 3600
 
 
-class _Scenario(NamedTuple):
+class _InputFiles(NamedTuple):
     net: Element
     others: list[Element]  # The additional files, and then the routes.
     begin: float | None
@@ -57,7 +57,7 @@ def read_sumo(
     reading = Reading.of(options)
     scenario = _scenario(Path(config_or_net).expanduser(), routes, additional, reading)
     net = Net(scenario.net)
-    demand = Demand(net, scenario.others, scenario.begin or 0, scenario.end, reading)
+    demand = Vehicles(net, scenario.others, scenario.begin or 0, scenario.end, reading)
     first = min((each.start for each in demand.departures), default=0)
     begin = first // _HOUR * _HOUR if scenario.begin is None else scenario.begin
     scale = scenario.scale * reading.options.demand_scale
@@ -76,7 +76,7 @@ def read_sumo(
     return network
 
 
-def _scenario(path: Path, routes: Paths, additional: Paths, reading: Reading) -> _Scenario:
+def _scenario(path: Path, routes: Paths, additional: Paths, reading: Reading) -> _InputFiles:
     root = Element.root(path, reading)
     is_configuration = "configuration" in root.tag.lower()
     settings = {
@@ -102,7 +102,7 @@ def _scenario(path: Path, routes: Paths, additional: Paths, reading: Reading) ->
     others = [*files_of("additional-files"), *_paths(additional)]
     others += files_of("route-files") if routes is None else _paths(routes)
     end, scale = number("end"), number("scale")
-    return _Scenario(
+    return _InputFiles(
         net,
         [Element.root(other, reading) for other in others],
         number("begin"),
@@ -202,7 +202,7 @@ def _place_on_earth(root: Element, middle: complex, reading: Reading) -> Georefe
 
 
 def _tell(
-    net: Net, demand: Demand, departures: list[Departures], begin: float, reading: Reading
+    net: Net, demand: Vehicles, departures: list[Departures], begin: float, reading: Reading
 ) -> None:
     if departures:
         vehicles, last = sum(d.vehicles for d in departures), max(d.end for d in departures) / _HOUR

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._model import Demand, Piecewise, Road, Triangular
 from .net import Edge, Lane, Turn
-from .ways import Loads
+from .routes import Loads
 
 BRIEFEST = 1  # The time to cross a road. A briefer one would set the time step.
 _DAWDLING = 0.65  # SUMO's drivers keep this far below the limit, on average.

@@ -12,7 +12,7 @@ from ..parsing import files
 from ..reading import INVENTED, Reading, counted
 from .elements import Element
 from .net import Edge, Net
-from .ways import Finder, Route, open_turns
+from .routes import Route, RouteFinder, open_turns
 
 CAR = "passenger"
 _NO_ROAD_TRAFFIC = re.compile(
@@ -39,14 +39,14 @@ class _Type(NamedTuple):
 _USUAL = _Type(CAR, _CAR_LENGTH + _GAP)
 
 
-class Demand:
+class Vehicles:
     """`departures` are in SUMO's time, from `begin` on. A single one is spread over its minute."""
 
     def __init__(
         self, net: Net, roots: list[Element], begin: float, end: float, reading: Reading
     ) -> None:
         self._net, self._begin, self._end = net, begin, end
-        self._finder = cache(lambda kind: Finder(net, kind))
+        self._finder = cache(lambda kind: RouteFinder(net, kind))
         self._checked: set[Route] = set()
         self.departures: list[Departures] = []
         self.left_out = Counter[str]()

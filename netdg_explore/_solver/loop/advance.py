@@ -6,9 +6,9 @@ its own around `start` and `take_step`.
 
 from ..._jit.compiler import entry_point, helper, kernel
 from ..._jit.machine import FLUSH_SUBNORMALS, by_reference, swap_float_mode
-from ..records import Frames, Run
+from ..records import OutputFrames, Run
+from ..scheme.admissibility import is_in_order
 from ..scheme.limiters import limit_cells
-from ..scheme.soundness import is_in_order
 from ..scheme.step import adams_bashforth_step, runge_kutta_step
 from ..scheme.steppers import blend, copy
 from .clock import follow_schedules, next_step, slack
@@ -16,7 +16,7 @@ from .frames import record_frame
 
 
 @entry_point
-def advance(run: Run, frames: Frames, steps: int) -> bool:
+def advance(run: Run, frames: OutputFrames, steps: int) -> bool:
     """Take so many steps at most, and tell whether the run goes on."""
     run, frames = by_reference(run), by_reference(frames)
     float_mode, goes_on = swap_float_mode(-1, FLUSH_SUBNORMALS), True
@@ -37,7 +37,7 @@ def start(run: Run) -> None:
 
 
 @kernel
-def take_step(run: Run, frames: Frames) -> bool:
+def take_step(run: Run, frames: OutputFrames) -> bool:
     """Record the frames that are due, and take one step. Tell whether the run goes on."""
     clock, times = run.clock[0], frames.times
     while times[clock.frame] <= clock.t + slack(clock):
@@ -67,7 +67,7 @@ def take_step(run: Run, frames: Frames) -> bool:
 
 
 @kernel
-def _record_frames_inside(run: Run, frames: Frames, departure: float) -> None:
+def _record_frames_inside(run: Run, frames: OutputFrames, departure: float) -> None:
     """Reach each frame by a short step that is then undone, so that frames change no result.
 
     Interpolation is less accurate, but no total falls in it. It stands in where one would.

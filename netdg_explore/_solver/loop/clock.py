@@ -5,19 +5,19 @@ import math
 import numpy as np
 
 from ..._jit.compiler import helper, kernel
-from ..records import BOTTLENECK_CAP, DOWNSTREAM_CAP, SHARE, UPSTREAM_CAP, Clock, Run
+from ..records import BOTTLENECK_CAP, DOWNSTREAM_CAP, SHARE, UPSTREAM_CAP, Run, RunClock
 from ..scheme.cells import smaller
 from ..scheme.totals import before_shares_change
 
 
 @helper
-def slack(clock: Clock) -> float:
+def slack(clock: RunClock) -> float:
     """Times that are closer than this count as equal."""
     return 1e-9 * clock.dt + 1e-14 * clock.t
 
 
 @helper
-def next_step(clock: Clock, end: float) -> tuple[float, float, bool]:
+def next_step(clock: RunClock, end: float) -> tuple[float, float, bool]:
     """When the next step ends, its length, and whether it is a whole one.
 
     Steps count from the last change. One ends exactly at the next change, and at the `end`.

@@ -13,8 +13,8 @@ from ..records import (
     QUEUE,
     RUNNING,
     VEHICLES,
-    Frames,
-    Road,
+    OutputFrames,
+    RoadRecord,
     Run,
 )
 from ..scheme.cells import flow_in, larger, smaller, value
@@ -24,7 +24,7 @@ from ..scheme.totals import distance, moments, wanted_so_far
 
 
 @kernel
-def record_frame(run: Run, frames: Frames) -> None:
+def record_frame(run: Run, frames: OutputFrames) -> None:
     """Record the state as the clock's next frame."""
     find_fluxes(run)
     frame, u = run.clock[0].frame, run.u
@@ -42,7 +42,7 @@ def record_frame(run: Run, frames: Frames) -> None:
 
 
 @kernel
-def _record_totals(run: Run, frames: Frames, frame: int, r: int) -> None:
+def _record_totals(run: Run, frames: OutputFrames, frame: int, r: int) -> None:
     road, totals = run.roads[r], frames.totals
     for row in range(RUNNING):
         totals[row, frame, r] = run.totals[row, r]
@@ -54,7 +54,7 @@ def _record_totals(run: Run, frames: Frames, frame: int, r: int) -> None:
 
 
 @kernel
-def _record_errors(run: Run, frames: Frames, frame: int) -> None:
+def _record_errors(run: Run, frames: OutputFrames, frame: int) -> None:
     """The distribution error E_j = H_j − Σ_i α_ji H_i (§5.2), and its integral."""
     for k in range(len(run.junctions)):
         junction = run.junctions[k]
@@ -69,7 +69,7 @@ def _record_errors(run: Run, frames: Frames, frame: int) -> None:
 
 
 @kernel
-def _record_bins(run: Run, frames: Frames, frame: int, r: int) -> None:
+def _record_bins(run: Run, frames: OutputFrames, frame: int, r: int) -> None:
     """The exact mean of the density over each of a road's bins, with its flow and its speed."""
     road, u, faces, fields = run.roads[r], run.u, run.faces, frames.fields
     block = run.blocks[road.block]
@@ -114,7 +114,7 @@ def _mean_around(u: Matrix, i: int, xi: float, reach: float, degree: int) -> flo
 
 
 @helper
-def _flow_range(road: Road, faces: Vector, i: int) -> tuple[float, float]:
+def _flow_range(road: RoadRecord, faces: Vector, i: int) -> tuple[float, float]:
     """The least and the most flow that cell i can hold, given the flows through the faces.
 
     A cell with a shock in it has a density between the two sides, and f of that is a flow that

@@ -1,4 +1,4 @@
-"""The flows through the ends of roads that meet no junction."""
+"""Boundary conditions: the flows through the ends of roads that meet no junction."""
 
 from ..._jit.compiler import kernel
 from ..records import EXTRAPOLATED, QUEUE, QUEUED, Run

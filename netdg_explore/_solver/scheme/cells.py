@@ -94,7 +94,7 @@ def godunov_fluxes(run: Run) -> None:
 
     The demand D(u) = f(min(u, u_*)) is the paper's f_in. The supply S(u) = f(max(u, u_*)) is f_out.
 
-    Beyond a road's end lies a gap cell, whose NaN `smaller` and `larger` skip. It thus acts as the
+    Beyond a road's end lies a ghost cell, whose NaN `smaller` and `larger` skip. So it acts as the
     critical density u_*, which sends and takes the capacity. So a road's first face gets the
     road's supply, and its last face its demand, for the junctions and boundaries to go on from.
     """

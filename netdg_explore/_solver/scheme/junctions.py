@@ -4,7 +4,7 @@ import math
 
 from ..._jit.compiler import helper, kernel
 from ..._jit.machine import call, view
-from ..records import Junction, Run
+from ..records import JunctionRecord, Run
 from .cells import larger, smaller, value
 from .fluxes import lax_friedrichs
 
@@ -35,7 +35,7 @@ def cross_junctions(run: Run) -> None:
 
 
 @helper
-def _pass_everyone(run: Run, junction: Junction) -> bool:
+def _pass_everyone(run: Run, junction: JunctionRecord) -> bool:
     """H_ji = α_ji D_i, if every exit has room for that. In a town most have, and this is quick."""
     n, m, faces = junction.n, junction.m, run.faces
     in_faces = view(run.in_faces, junction.first_in, (n,))
@@ -64,7 +64,7 @@ def _pass_everyone(run: Run, junction: Junction) -> bool:
 
 
 @kernel
-def _apply_flux(run: Run, junction: Junction) -> None:
+def _apply_flux(run: Run, junction: JunctionRecord) -> None:
     """Hand the demands and supplies to one of the `fluxes`, or to a user's own."""
     n, m = junction.n, junction.m
     demand = view(run.demand, junction.first_in, (n,))
@@ -81,7 +81,7 @@ def _apply_flux(run: Run, junction: Junction) -> None:
 
 
 @kernel
-def _apply_lax_friedrichs(run: Run, junction: Junction) -> None:
+def _apply_lax_friedrichs(run: Run, junction: JunctionRecord) -> None:
     """H_ji = α_ji H(u_i⁻, u_j⁺), as in §4.2. This flux needs the densities themselves."""
     degree = len(run.u) - 1
     for i in range(junction.n):
@@ -96,7 +96,7 @@ def _apply_lax_friedrichs(run: Run, junction: Junction) -> None:
 
 
 @kernel
-def add_up_turns(run: Run, junction: Junction) -> None:
+def add_up_turns(run: Run, junction: JunctionRecord) -> None:
     """H_i = Σ_j H_ji and H_j = Σ_i H_ji."""
     n, m = junction.n, junction.m
     in_faces = view(run.in_faces, junction.first_in, (n,))

@@ -2,7 +2,7 @@
 
 The paper uses the modified minmod limiter of Cockburn and Shu, and the bounds limiter of Zhang
 and Shu. Two more rules keep polynomials from holding up waves that ought to spread:
-`steepest_fall` at the head of a queue, and `across_a_dent` where the diagram is not concave.
+`steepest_fall` at the head of a queue, and `in_nonconcave_range` where the diagram is not concave.
 """
 
 import math
@@ -28,8 +28,8 @@ class Limits(NamedTuple):
     ceiling: float = math.inf
     tvb: float = math.inf
     guarded_critical: float = math.nan
-    first_dent: float = math.nan
-    last_dent: float = math.nan
+    nonconcave_from: float = math.nan
+    nonconcave_to: float = math.nan
 
 
 def limits(limiter: str | None, tvb: float, diagram: Diagram, overfilled: bool) -> Limits:
@@ -38,15 +38,15 @@ def limits(limiter: str | None, tvb: float, diagram: Diagram, overfilled: bool) 
         return Limits()
     # The parabola is flat at its peak, so it loses next to no flow unless a merge forces it to.
     guarded = overfilled or not isinstance(diagram, Greenshields)
-    dents = _dents(diagram)
-    if limiter == "bounds":  # Alone, it would miss the entropy solution if there is a dent.
-        tvb = 0 if dents else math.inf
+    kinks = _convex_kinks(diagram)
+    if limiter == "bounds":  # Alone, it would miss the entropy solution unless f is concave.
+        tvb = 0 if kinks else math.inf
     critical = diagram.critical_density if guarded else math.nan
-    first, last = (dents[0], dents[-1]) if dents else (math.nan, math.nan)
+    first, last = (kinks[0], kinks[-1]) if kinks else (math.nan, math.nan)
     return Limits(0, diagram.rho_max, tvb, critical, first, last)
 
 
-def _dents(diagram: Diagram) -> list[float]:
+def _convex_kinks(diagram: Diagram) -> list[float]:
     """The densities at which the diagram bends upwards. A concave one has none."""
     if not isinstance(diagram, Tabulated):
         return []
@@ -56,8 +56,10 @@ def _dents(diagram: Diagram) -> list[float]:
 
 
 @helper
-def across_a_dent(before: float, mean: float, after: float, first: float, last: float) -> bool:
-    """Whether three neighbouring means reach into the range from the first dent to the last.
+def in_nonconcave_range(
+    before: float, mean: float, after: float, first: float, last: float
+) -> bool:
+    """Whether three neighbouring means reach between the first and the last convex kink of f.
 
     There, steep slopes lead to a weak solution that is not the entropy solution. So minmod gets
     only half of each difference, and exempts no slope.
@@ -107,14 +109,14 @@ def out_of_range(mean: float, rho_max: float) -> bool:
 def limit_cells(run: Run) -> None:
     """Apply `minmod` to each cell, and then scale it about its mean into [0, rho_max] (§6).
 
-    An end cell is limited against its one neighbour, since `minmod` skips the NaN of a gap cell.
+    An end cell is limited against its one neighbour, since `minmod` skips the NaN of a ghost cell.
     The paper resets a mean that is out of range. That would lose vehicles, so here it is a fault.
     """
     u, fault = run.u, run.fault[0]
     for b in range(len(run.blocks)):
         block = run.blocks[b]
         call(block.limit, (block, u, run.inverse_h))
-        if block.strays:
+        if block.out_of_bounds:
             for i in range(block.start, block.stop):
                 if fault.cell < 0 and out_of_range(u[0, i], block.rho_max):
                     fault.cell, fault.density = i, u[0, i]
@@ -126,19 +128,19 @@ def limit_cells(run: Run) -> None:
 
 @cache
 def limiter_loop(degree: int, tabulated: bool) -> Address[Block, Matrix, Vector]:
-    """Only a table can have dents to look out for."""
+    """Only a table can have convex kinks to look out for."""
 
     def limit(block: Block, u: Matrix, inverse_h: Vector) -> None:
         floor, ceiling, rho_max, tvb = block.floor, block.ceiling, block.rho_max, block.tvb
-        critical, dents = block.guarded_critical, (block.first_dent, block.last_dent)
-        strays = near_a_bound = 0
+        critical, kinks = block.guarded_critical, (block.nonconcave_from, block.nonconcave_to)
+        out_of_bounds = near_a_bound = 0
         for i in range(unsigned(block.start), unsigned(block.stop)):
             before, mean, after = u[0, i - ONE], u[0, i], u[0, i + ONE]
-            strays += out_of_range(mean, rho_max)
+            out_of_bounds += out_of_range(mean, rho_max)
             if degree == 0:
                 continue
             around = (mean - before, after - mean, tvb, inverse_h[i])
-            if tabulated and across_a_dent(before, mean, after, *dents):
+            if tabulated and in_nonconcave_range(before, mean, after, *kinks):
                 around = (0.5 * (mean - before), 0.5 * (after - mean), 0.0, inverse_h[i])
             room = larger(0.0, smaller(mean - floor, ceiling - mean))
             fall = steepest_fall(mean, critical)
@@ -155,7 +157,7 @@ def limiter_loop(degree: int, tabulated: bool) -> Address[Block, Matrix, Vector]
             if degree == 3:
                 u[3, i] = c3
             near_a_bound += (abs(c1) + abs(c2) + abs(c3) > room) & (mean == mean)
-        block.strays = strays
+        block.out_of_bounds = out_of_bounds
 
         if degree > 1 and near_a_bound:  # Finding the extremes is costly, and seldom needed.
             for i in range(unsigned(block.start), unsigned(block.stop)):

@@ -6,12 +6,12 @@ and a step is one or more stages, each of which ends with the limiter (§6).
 
 from ..._jit.compiler import kernel
 from ..records import Run
+from .admissibility import step_is_admissible
 from .bottlenecks import cap_faces, cap_turns
 from .boundaries import cross_boundaries
 from .cells import godunov_fluxes, update_cells
 from .junctions import cross_junctions
 from .limiters import limit_cells
-from .soundness import step_is_sound
 from .steppers import blend, copy, extrapolate
 from .totals import update_totals
 
@@ -58,7 +58,7 @@ def adams_bashforth_step(run: Run, dt: float, has_history: bool) -> bool:
     copy(run.state, run.start)
     euler_stage(run, dt)
     extrapolate(run)
-    if has_history and step_is_sound(run, dt):
+    if has_history and step_is_admissible(run, dt):
         limit_cells(run)
         return True
     copy(run.start, run.state)

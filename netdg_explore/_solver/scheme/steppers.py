@@ -8,7 +8,7 @@ from ..._jit.signatures import Vector
 from ..records import Run
 
 
-class Row(NamedTuple):
+class StageWeights(NamedTuple):
     """A stage, in the form of Shu and Osher: an Euler step, and then a mean with earlier states."""
 
     length: float = 1  # Of the Euler step, as a part of dt.
@@ -17,14 +17,14 @@ class Row(NamedTuple):
     keep: bool = False  # Whether to keep the result of the Euler step.
 
 
-EULER = [Row()]
-SSPRK2 = [Row(), Row(towards_start=1 / 2)]
-SSPRK3 = [Row(), Row(towards_start=3 / 4), Row(towards_start=1 / 3)]
+EULER = [StageWeights()]
+SSPRK2 = [StageWeights(), StageWeights(towards_start=1 / 2)]
+SSPRK3 = [StageWeights(), StageWeights(towards_start=3 / 4), StageWeights(towards_start=1 / 3)]
 SSPRK4 = [  # Ketcheson's (2008) ten-stage method.
-    *[Row(1 / 6)] * 4,
-    Row(1 / 6, towards_start=3 / 5, keep=True),
-    *[Row(1 / 6)] * 4,
-    Row(1 / 6, towards_start=1 / 25, towards_kept=3 / 8),
+    *[StageWeights(1 / 6)] * 4,
+    StageWeights(1 / 6, towards_start=3 / 5, keep=True),
+    *[StageWeights(1 / 6)] * 4,
+    StageWeights(1 / 6, towards_start=1 / 25, towards_kept=3 / 8),
 ]
 
 
@@ -37,7 +37,7 @@ class Stepper:
     An Adams–Bashforth method has `adams_weights`, and its `stages` stand in where it cannot step.
     """
 
-    stages: list[Row]
+    stages: list[StageWeights]
     ssp: float
     cfl: tuple[float, float, float, float]
     stable_degree: int

@@ -3,7 +3,17 @@
 from ..._jit.compiler import helper, kernel
 from ..._jit.machine import unsigned
 from ..._jit.signatures import Matrix
-from ..records import ENTERED, EXITED, QUEUE, QUEUE_TIME, QUEUED, VEHICLE_TIME, Junction, Road, Run
+from ..records import (
+    ENTERED,
+    EXITED,
+    QUEUE,
+    QUEUE_TIME,
+    QUEUED,
+    VEHICLE_TIME,
+    JunctionRecord,
+    RoadRecord,
+    Run,
+)
 from .cells import larger
 
 
@@ -31,7 +41,7 @@ def update_totals(run: Run, dt: float) -> None:
 
 
 @kernel
-def moments(road: Road, u: Matrix) -> tuple[float, float]:
+def moments(road: RoadRecord, u: Matrix) -> tuple[float, float]:
     """∫ u dx and ∫ x u dx over a road, from its cell means."""
     h = road.length / (road.stop - road.start)
     total = moment = 0.0
@@ -43,7 +53,7 @@ def moments(road: Road, u: Matrix) -> tuple[float, float]:
 
 
 @helper
-def distance(road: Road, u: Matrix, exited: float) -> float:
+def distance(road: RoadRecord, u: Matrix, exited: float) -> float:
     """The distance that all vehicles have travelled on a road.
 
     Since d/dt ∫ x u dx = ∫ f dx − length × outflow, it needs no sum in the cell loops.
@@ -52,7 +62,7 @@ def distance(road: Road, u: Matrix, exited: float) -> float:
 
 
 @kernel
-def wanted_so_far(run: Run, junction: Junction, j: int) -> float:
+def wanted_so_far(run: Run, junction: JunctionRecord, j: int) -> float:
     """∫ Σ_i α_ji H_i dt: what a junction's road j would have got with no error (§5.2)."""
     wanted = run.wanted_before[junction.first_out + j]
     for i in range(junction.n):
@@ -63,7 +73,7 @@ def wanted_so_far(run: Run, junction: Junction, j: int) -> float:
 
 
 @kernel
-def before_shares_change(run: Run, junction: Junction) -> None:
+def before_shares_change(run: Run, junction: JunctionRecord) -> None:
     """Count all who have crossed against the present α. Whoever changes α calls this first."""
     for j in range(junction.m):
         run.wanted_before[junction.first_out + j] = wanted_so_far(run, junction, j)

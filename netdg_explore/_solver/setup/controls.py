@@ -25,7 +25,7 @@ def ends(topology: Topology, roads: Columns, timetable: Timetable) -> Columns:
         for index in np.flatnonzero(np.bincount(connected, minlength=len(roads)) == 0).tolist():
             road = network.roads[index]
             end = (road.downstream or Free()) if downstream else (road.upstream or Closed())
-            if topology.steered and not downstream:
+            if topology.routed and not downstream:
                 end = Demand(0)  # The caller sets the arrivals.
             boundaries.append((index, downstream, kinds.get(type(end), records.CAPPED)))
             steps = _boundary_caps(end, road.diagram, downstream)
@@ -50,7 +50,7 @@ def _boundary_caps(end: End, diagram: Diagram, downstream: bool) -> Steps:
 def bottlenecks(topology: Topology, roads: Columns, timetable: Timetable) -> Columns:
     """Each bottleneck goes to the face that is nearest to its point."""
     found = [(r, b) for r, road in enumerate(topology.network.roads) for b in road.bottlenecks]
-    table = blank_table(records.Bottleneck, len(found))
+    table = blank_table(records.BottleneckRecord, len(found))
     for k, (r, bottleneck) in enumerate(found):
         road, row = topology.network.roads[r], table[k]
         start, stop = roads["start"][r], roads["stop"][r]

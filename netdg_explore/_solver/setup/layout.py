@@ -11,7 +11,7 @@ from ..._model import Greenshields, Tabulated
 from ..._model.checks import Floats
 from ..._model.diagrams import top_speed
 from .. import records
-from ..records import Frames, Run
+from ..records import OutputFrames, Run
 from ..registry import Flux
 from ..scheme.cells import godunov_loop, update_loop
 from ..scheme.limiters import limiter_loop, limits
@@ -49,7 +49,7 @@ def new_run(
     inverse_h = np.zeros(cells)
     inverse_h[1:-1] = np.repeat((counts / topology.lengths)[order], counts[order] + 1)
 
-    sizes = [(scheme.degree + 1) * cells, records.RUNNING * len(roads), turns * topology.steered]
+    sizes = [(scheme.degree + 1) * cells, records.RUNNING * len(roads), turns * topology.routed]
     state = np.zeros(sum(sizes))
     u, totals, turned = np.split(state, np.cumsum(sizes[:2]))
     u = u.reshape(-1, cells)
@@ -61,7 +61,7 @@ def new_run(
     bottlenecks = controls.bottlenecks(topology, roads, timetable)
     controls.changing_shares(topology, timetable)
     schedules, switches = timetable.arrays()
-    clock = blank_table(records.Clock, 1)
+    clock = blank_table(records.RunClock, 1)
     clock["t"], clock["dt"] = t_start, scheme.dt
 
     junctions, incoming, outgoing = _junctions(topology), topology.incoming, topology.outgoing
@@ -84,7 +84,7 @@ def new_run(
         incoming=incoming,
         in_faces=roads["stop"][incoming].astype(np.uint32),
         demand=np.zeros(len(incoming)),
-        demand_caps=np.zeros(len(incoming) * topology.steered),
+        demand_caps=np.zeros(len(incoming) * topology.routed),
         priority=_priorities(topology),
         exited_before=np.zeros(len(incoming)),
         outgoing=outgoing,
@@ -105,9 +105,9 @@ def new_run(
     )
 
 
-def new_frames(run: Run, times: Floats, bins: int, coefficients: bool) -> Frames:
+def new_frames(run: Run, times: Floats, bins: int, coefficients: bool) -> OutputFrames:
     frames, roads = len(times), len(run.roads)
-    return Frames(
+    return OutputFrames(
         times=times,
         fields=np.empty((3, frames, roads, bins)),
         totals=np.zeros((records.TOTALS, frames, roads)),
@@ -135,7 +135,7 @@ def _cells(topology: Topology, scheme: Scheme) -> tuple[Columns, Columns, Floats
     groups, counts = 2 * topology.diagram_index + needs_guard, scheme.counts
     blocks, segments = _blocks(topology, scheme, groups)
     order = np.argsort(groups, kind="stable")
-    roads = blank_table(records.Road, len(counts))
+    roads = blank_table(records.RoadRecord, len(counts))
     roads["start"][order] = 1 + starts(counts[order] + 1)
     roads["stop"], roads["length"] = roads["start"] + counts, topology.lengths
     roads["block"] = np.searchsorted(blocks["start"], roads["start"], "right") - 1
@@ -167,7 +167,7 @@ def _blocks(topology: Topology, scheme: Scheme, groups: Integers) -> tuple[Colum
 
 
 def _fill(u: Floats, roads: Columns, initial: Initial) -> None:
-    """Set the initial density and the gap cells, and note what each road starts with."""
+    """Set the initial density and the ghost cells, and note what each road starts with."""
     u[:, 0] = u[:, roads["stop"]] = np.nan
     for r, coefficients in initial.items():
         road, means = roads[r], coefficients[0]

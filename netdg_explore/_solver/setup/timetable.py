@@ -9,7 +9,7 @@ from ..._jit.signatures import Columns, table_of
 from ..._model import Signal
 from ..._model.checks import Floats
 from ..._model.signal import greens
-from ..records import Schedule
+from ..records import TimetableEntry
 
 Steps = list[tuple[float, float]]  # Until when, and the value.
 
@@ -36,7 +36,9 @@ class Timetable:
         return steps[0][1]
 
     def arrays(self) -> tuple[Columns, Floats]:
-        return table_of(Schedule, self._schedules), np.array(self._switches, float).reshape(-1, 2)
+        return table_of(TimetableEntry, self._schedules), np.array(self._switches, float).reshape(
+            -1, 2
+        )
 
 
 def in_turn(breaks: tuple[float, ...], values: Iterable[float]) -> Steps:

@@ -28,12 +28,12 @@ KINDS = {Greenshields: GREENSHIELDS, Triangular: TRIANGULAR, Tabulated: TABULATE
 class Topology:
     """Turns are listed junction by junction, and within one in the order of A's rows.
 
-    A run is `steered` if its caller sets the shares and the arrivals between steps. Any turn that
+    A run is `routed` if its caller sets the shares and the arrivals between steps. Any turn that
     is not forbidden may then be used, and the run counts turns and obeys `demand_caps`.
     """
 
-    def __init__(self, network: Network, flux: str, steered: bool = False) -> None:
-        self.network, self.steered = network, steered
+    def __init__(self, network: Network, flux: str, routed: bool = False) -> None:
+        self.network, self.routed = network, routed
         roads, junctions, index = network.roads, network.junctions, road_numbers(network)
         self.lengths = np.array([road.length for road in roads])
         distinct: dict[Diagram, int] = {}
@@ -51,10 +51,10 @@ class Topology:
         self.share_schedules = {
             k: j.alpha
             for k, j in enumerate(junctions)
-            if isinstance(j.alpha, Schedule) and j.alpha.breaks and not steered
+            if isinstance(j.alpha, Schedule) and j.alpha.breaks and not routed
         }
         self.alpha = self.shares(lambda junction: shares_at(junction, 0))
-        self.junctions = table = blank_table(records.Junction, len(junctions))
+        self.junctions = table = blank_table(records.JunctionRecord, len(junctions))
         table["n"] = [len(junction.incoming) for junction in junctions]
         table["m"] = [len(junction.outgoing) for junction in junctions]
         n, m = table["n"], table["m"]
@@ -74,7 +74,7 @@ class Topology:
         # For each road: the multiple of its supply on offer, and whether it meets Lax–Friedrichs.
         rule = np.array([flux.overfill for flux in self.fluxes], str)[owner]
         most: Any = self.shares(greatest_shares) if self.share_schedules else self.alpha
-        most = self.allowed_turns() * 1.0 if steered else most
+        most = self.allowed_turns() * 1.0 if routed else most
         offered = np.where(rule == "roads", most > 0, most * (rule == "shares"))
         self.overfill = np.maximum(1, np.bincount(self.turn_to, offered, len(roads)))
         turns = np.array([flux.function is None for flux in self.fluxes], bool)[owner]

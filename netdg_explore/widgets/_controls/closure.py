@@ -10,7 +10,7 @@ from ..._model import Bottleneck, Road, checks, road_numbers
 from ..._model.piecewise import spans
 from ..._study.ending import end_of_demand
 from .._base import set_options, show
-from .._state.display import Showing
+from .._state.display import DisplayState
 from .._state.scenario import Scenario
 from .settings import Control
 
@@ -22,9 +22,9 @@ class ClosureControls(Control):
 
     setup: Scenario
 
-    def __init__(self, scenario: Scenario, showing: Showing) -> None:
-        self._showing = showing
-        super().__init__(scenario, selection=showing.selection)
+    def __init__(self, scenario: Scenario, display: DisplayState) -> None:
+        self._display = display
+        super().__init__(scenario, selection=display.selection)
         self._follow(self.selection, "_extent", self._refresh)
 
     def _build(self) -> list[w.Widget]:
@@ -130,7 +130,7 @@ class ClosureControls(Control):
             self._refresh()
 
     def _begin(self, percent: int) -> None:
-        self._showing.awaited_closure = self._span
+        self._display.awaited_closure = self._span
         self._limit(percent)
 
     def _limit(self, percent: int | None, also_lifted: list[Road] | None = None) -> None:

@@ -3,7 +3,7 @@
 import ipywidgets as w
 
 from ..._analysis.routes import route
-from ..._figures.verdict import worst_roads
+from ..._figures.indicators import worst_roads
 from ..._simulation.solve import ROUTINGS
 from .._base import Component, show, wrappable
 from .._state.scenario import Scenario

@@ -17,9 +17,9 @@ from ..._model.checks import Floats
 from ..._model.junction import shares_at
 from .._state import solving
 from .._state.basemap import checked_basemap
-from .._state.display import MODES, Showing
+from .._state.display import MODES, DisplayState
 from .._state.scenario import Scenario
-from .._state.sensitivity import Ranging
+from .._state.sensitivity import SensitivityStudy
 from .._state.shared import DEFAULTS, describe, network_of
 from .._state.solving import Results, Settings
 from . import reruns
@@ -81,9 +81,12 @@ class Explorer(w.VBox):
         source = subject if isinstance(subject, Network) else Frames(subject)
         tiles = checked_basemap(basemap, attribution, network_of(source))
         self.setup = Scenario(_opening(source, t_end, compare, solve_options))
-        self._showing, self._ranging = Showing(self.setup, tiles), Ranging(self.setup)
-        self._script = Script(self.setup, self._showing, name, path)
-        self.clock, self.selection = self._showing.clock, self._showing.selection
+        self._display, self._sensitivity = (
+            DisplayState(self.setup, tiles),
+            SensitivityStudy(self.setup),
+        )
+        self._script = Script(self.setup, self._display, name, path)
+        self.clock, self.selection = self._display.clock, self._display.selection
         self.time = self._opening_time = self._frames.opening_time if time is None else time
         self._build(layout={})
 
@@ -158,12 +161,12 @@ class Explorer(w.VBox):
     @property
     def view(self) -> str:
         """What the main area shows: "roads", "details", "map", "space-time" or "code"."""
-        return self._showing.view
+        return self._display.view
 
     @view.setter
     def view(self, view: str) -> None:
         checks.choice(view, list(MODES), "view")
-        self._showing.view = view
+        self._display.view = view
 
     @property
     def quantity(self) -> str:
@@ -171,14 +174,14 @@ class Explorer(w.VBox):
 
         The map also takes "delay", its "change" from the baseline, and the "flow-change".
         """
-        return self._showing.quantity
+        return self._display.quantity
 
     @quantity.setter
     def quantity(self, quantity: str) -> None:
         checks.choice(quantity, style.MAP_QUANTITIES, "quantity")
         if quantity in style.CHANGES and not self.setup.baseline:
             raise ValueError("The change is from a baseline. Call pin() first.")
-        self._showing.quantity = quantity
+        self._display.quantity = quantity
 
     @property
     def code(self) -> str:
@@ -206,7 +209,7 @@ class Explorer(w.VBox):
         if getattr(self, "comm", None) is not None:
             reruns.forget(self._rest)
             self.setup.cancel()
-            self._ranging.drop()
+            self._sensitivity.drop()
             self.clock.playing = False
             super().close()
             self.layout.close()
@@ -236,7 +239,7 @@ class Explorer(w.VBox):
     def _build(self, layout: dict[str, Any]) -> None:
         """Make the widgets: at first, and again after a rest."""
         self._screen = Screen(
-            self.setup, self._showing, self._ranging, self._script, self._start_again
+            self.setup, self._display, self._sensitivity, self._script, self._start_again
         )
         # A browser never takes a closed widget's id back, and only the constructor gives a new one.
         super().__init__([self._screen], layout=layout)

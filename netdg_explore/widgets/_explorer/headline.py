@@ -12,12 +12,12 @@ from ..._analysis import doubts
 from ..._analysis.summary import total_time
 from ..._figures import style
 from ..._figures.frames import Frames
-from ..._figures.verdict import Figure, verdict
+from ..._figures.indicators import Indicator, indicators
 from ..._study import ending, wording
 from .._base import Component, show
 from .._controls.export import Download
 from .._state.scenario import Scenario
-from .._state.sensitivity import Ranging
+from .._state.sensitivity import SensitivityStudy
 
 _FEW = 1e-3  # Of the most vehicles that were ever under way.
 _DOUBTS = ("other exits", "traffic shut out", "idle edits", "unused roads")
@@ -25,13 +25,13 @@ _INVITATION = "Drag on the sheet to draw a road. Drag from its end, or onto it, 
 
 
 class Headline(Component):
-    def __init__(self, scenario: Scenario, ranging: Ranging) -> None:
+    def __init__(self, scenario: Scenario, sensitivity: SensitivityStudy) -> None:
         super().__init__()
-        self._scenario, self._ranging = scenario, ranging
-        self._figures = w.HTML().add_class("netdg-verdict")
+        self._scenario, self._sensitivity = scenario, sensitivity
+        self._figures = w.HTML().add_class("netdg-indicators")
         self._pin = self._button("", "Measure later results against this one", self._toggle)
         hint = "Solve both again with small changes that should not matter, as what_if does"
-        self._range = self._button("find the range", hint, ranging.begin)
+        self._range = self._button("find the range", hint, sensitivity.begin)
         self._report = Download(
             "save the report", "The study as one page", "what-if.html", self._page, self._attempt
         )
@@ -43,8 +43,8 @@ class Headline(Component):
         self._hold(first.add_class("netdg-headline"), self._answer, self._doubting, self._error)
         self._follow(scenario, "revision", self._sync)
         self._follow(scenario, "baseline", self._sync)
-        self._follow(ranging, "study", self._tell_range)
-        self._follow(ranging, "busy", self._tell_range)
+        self._follow(sensitivity, "study", self._tell_range)
+        self._follow(sensitivity, "busy", self._tell_range)
         self._sync()
 
     def _toggle(self) -> None:
@@ -54,7 +54,7 @@ class Headline(Component):
         self._scenario._change(t_end=2 * (self._scenario.t_end or 0))
 
     def _page(self) -> bytes:
-        return self._ranging.study.to_html().encode()
+        return self._sensitivity.study.to_html().encode()
 
     def _sync(self) -> None:
         results, baseline = self._scenario.results, self._scenario.baseline
@@ -63,7 +63,7 @@ class Headline(Component):
         show(self, wanted := bool(baseline or frames.network.units))
         if not wanted:
             return
-        figures = map(_figure_html, verdict(frames, baseline and baseline.frames))
+        figures = map(_figure_html, indicators(frames, baseline and baseline.frames))
         self._figures.value = _INVITATION if blank else "".join(figures)
         self._pin.description = "unpin baseline" if baseline else "pin as baseline"
         runs = [each.frames for each in (baseline, results) if each]
@@ -77,15 +77,15 @@ class Headline(Component):
         self._tell_range()
 
     def _tell_range(self) -> None:
-        study, busy = self._ranging.study, self._ranging.busy
+        study, busy = self._sensitivity.study, self._sensitivity.busy
         self._range.description, self._range.disabled = busy or "find the range", bool(busy)
-        show(self._range, self._ranging.is_possible and not study)
+        show(self._range, self._sensitivity.is_possible and not study)
         show(self._report, bool(study))
         self._answer.value = html.escape(wording.cost(study._found)) if study else ""
         show(self._answer, bool(study))
 
 
-def _figure_html(figure: Figure) -> str:
+def _figure_html(figure: Indicator) -> str:
     name, value, change, trend, meaning = map(html.escape, figure)
     return f'<span title="{meaning}">{name} <b>{value}</b> <i class="{trend}">{change}</i></span>'
 

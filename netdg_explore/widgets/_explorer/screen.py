@@ -18,12 +18,12 @@ from .._controls.selection import SelectionControls
 from .._controls.settings import AlphaSliders, FluxControls, SchemeControls, TrafficControls
 from .._controls.signal import SignalControls
 from .._controls.what_if import RouteControls, RoutingControls, WorstRoads
-from .._state.display import MODES, Showing
+from .._state.display import MODES, DisplayState
 from .._state.scenario import Scenario
-from .._state.sensitivity import Ranging
+from .._state.sensitivity import SensitivityStudy
 from .._state.shared import describe
 from .headline import Headline
-from .main_area import Stage
+from .main_area import MainArea
 from .script import Script
 
 
@@ -31,13 +31,13 @@ class Screen(Component):
     def __init__(
         self,
         scenario: Scenario,
-        showing: Showing,
-        ranging: Ranging,
+        display: DisplayState,
+        sensitivity: SensitivityStudy,
         script: Script,
         reset: Callable[[], None],
     ) -> None:
         super().__init__()
-        self._scenario, self._showing = scenario, showing
+        self._scenario, self._display = scenario, display
         self._mode = w.ToggleButtons(
             options=[(mode.replace("-", "–"), mode) for mode in MODES], tooltips=[*MODES.values()]
         )
@@ -48,18 +48,18 @@ class Screen(Component):
         self._notice = w.HTML().add_class("netdg-notice")
         self._busy = w.HTML().add_class("netdg-busy")
         # The player comes first, so that a map finds it, with the times of each new result.
-        self._player = PlayControls(scenario.results.frames, clock=showing.clock)
+        self._player = PlayControls(scenario.results.frames, clock=display.clock)
         self._follow(scenario, "revision", lambda: self._player._present(scenario.results.frames))
-        self._stage = Stage(scenario, showing, script.code)._join()
+        self._main = MainArea(scenario, display, script.code)._join()
         again = self._button("reset", "Go back to the opening settings", reset)
-        export = ExportControls(scenario, self._stage._picture, script.files)._join()
+        export = ExportControls(scenario, self._main._picture, script.files)._join()
         tools = [self._player._join(shares_errors=False), self._mode, self._undo, again, export]
         side = w.VBox(self._side()).add_class("netdg-side")
         self._hold(
             w.HBox(tools).add_class("netdg-toolbar"),
-            Headline(scenario, ranging)._join(shares_errors=False),
+            Headline(scenario, sensitivity)._join(shares_errors=False),
             self._error,
-            w.HBox([side, self._stage]).add_class("netdg-body"),
+            w.HBox([side, self._main]).add_class("netdg-body"),
             w.HBox([self._status, self._busy]),
             self._notice,
         )
@@ -69,7 +69,7 @@ class Screen(Component):
 
     def _side(self) -> list[w.Widget]:
         """A town leads with the what-if, a sheet with the road, and the rest with the junction."""
-        scenario, selection = self._scenario, self._showing.selection
+        scenario, selection = self._scenario, self._display.selection
         frames = scenario.results.frames
         select = SelectionControls(frames, selection=selection)._join(shares_errors=False)
         reading = [
@@ -80,7 +80,7 @@ class Screen(Component):
             return [self._quantity, select, *reading]
         kinds = (FluxControls, RoutingControls, AlphaSliders, RoadControls)
         kinds_folded = (TrafficControls, SignalControls, SchemeControls)
-        closure = ClosureControls(scenario, self._showing)._join()
+        closure = ClosureControls(scenario, self._display)._join()
         flux, routing, alpha, road, traffic, signal, scheme = (
             kind(scenario, selection=selection)._join() for kind in (*kinds, *kinds_folded)
         )
@@ -99,20 +99,20 @@ class Screen(Component):
         return [routing, *junctions, *_folded({"view": [select, self._quantity]} | folds)]
 
     def _connect(self) -> None:
-        scenario, showing = self._scenario, self._showing
-        self._on_input(self._mode, lambda view: setattr(showing, "view", view))
-        self._on_input(self._quantity, lambda quantity: setattr(showing, "quantity", quantity))
+        scenario, display = self._scenario, self._display
+        self._on_input(self._mode, lambda view: setattr(display, "view", view))
+        self._on_input(self._quantity, lambda quantity: setattr(display, "quantity", quantity))
         self._on_input(
             self._second, lambda flux: scenario._change(compare=None if flux == "none" else flux)
         )
-        for source, name in ((showing, "view"), (showing, "quantity"), (scenario, "_edits")):
+        for source, name in ((display, "view"), (display, "quantity"), (scenario, "_edits")):
             self._follow(source, name, self._sync)
         for name in ("baseline", "error"):
             self._follow(scenario, name, self._sync)
         self._follow(scenario, "busy", lambda: setattr(self._busy, "value", scenario.busy))
         self._follow(scenario, "revision", self._present)
-        self._follow(showing, "view", self._present)
-        self._follow(showing.clock, "time", self._report)
+        self._follow(display, "view", self._present)
+        self._follow(display.clock, "time", self._report)
 
     def _refuse(self, error: BaseException) -> None:
         self._scenario.error = describe(error)
@@ -126,10 +126,10 @@ class Screen(Component):
             if scenario.baseline or name not in style.CHANGES
         ]
         with self._quietly():
-            self._mode.value = self._showing.view
+            self._mode.value = self._display.view
             set_options(self._quantity, quantities)
             set_options(self._second, ("none", *flux_names()))
-            self._quantity.value = self._showing.quantity
+            self._quantity.value = self._display.quantity
             self._second.value = scenario.compare or "none"
         self._undo.disabled = not scenario.past
         self._show_error(scenario.error)
@@ -140,7 +140,7 @@ class Screen(Component):
         show(self._notice, bool(results.notices))
         set_class(self, "netdg-blank", _drawing.is_blank(results.frames.network))
         # The paper's half a vehicle would only puzzle a newcomer.
-        in_detail = self._showing.view == "details"
+        in_detail = self._display.view == "details"
         counted = [results.frames, results.other] * bool(in_detail or results.frames.network.units)
         self._counted = [
             (run, abs(residuals(run.dataset, run.network)).max() if in_detail else None)
@@ -152,7 +152,7 @@ class Screen(Component):
     def _report(self) -> None:
         parts = []
         for run, residual in self._counted:
-            frame = run.nearest(self._showing.clock.time)
+            frame = run.nearest(self._display.clock.time)
             vehicles, queue = (run[name].sum(axis=1) for name in ("vehicles", "queue"))
             on_roads, waiting = (
                 style.count_text(n[frame], vehicles.max()) for n in (vehicles, queue)
@@ -166,7 +166,7 @@ class Screen(Component):
         self._status.value = " &emsp;·&emsp; ".join(parts)
 
     def _picture(self) -> Rows:
-        return self._stage._picture()
+        return self._main._picture()
 
 
 def _folded(folds: dict[str, list[w.Widget]]) -> list[w.Widget]:

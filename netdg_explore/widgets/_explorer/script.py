@@ -11,7 +11,7 @@ from ..._figures import style
 from ..._figures.focus import main_route
 from ..._model import Network
 from ..._model.road import starts_from_function
-from .._state.display import Showing
+from .._state.display import DisplayState
 from .._state.scenario import Scenario
 from .._state.shared import DEFAULTS
 from .._state.solving import Results
@@ -30,7 +30,7 @@ class Script(NamedTuple):
     """It leaves the results in `ds`, `other` (the compared flux) and `baseline`."""
 
     scenario: Scenario
-    showing: Showing
+    display: DisplayState
     name: str | None  # In the gallery.
     path: str | None  # Of a saved result.
 
@@ -87,12 +87,12 @@ class Script(NamedTuple):
 
     def _figures(self) -> Iterator[tuple[str, str]]:
         """A name and a call for each figure on show."""
-        scenario, showing = self.scenario, self.showing
+        scenario, display = self.scenario, self.display
         frames, comparing = scenario.results.frames, scenario.results.other is not None
-        focus, route = showing.selection.focus, showing.selection.route
-        time = float(frames.times[frames.nearest(showing.clock.time)])
-        for name in (name for row in showing.rows(comparing) for name in row):
-            kind, quantity = name.removeprefix("other-"), showing.quantity_of(name)
+        focus, route = display.selection.focus, display.selection.route
+        time = float(frames.times[frames.nearest(display.clock.time)])
+        for name in (name for row in display.rows(comparing) for name in row):
+            kind, quantity = name.removeprefix("other-"), display.quantity_of(name)
             results, options = "ds" if kind == name else "other", dict[str, Any]()
             if kind == "roads":
                 function, options = "roads", {"time": time, "junction": focus.junction}

@@ -20,7 +20,7 @@ MODES = {
 }
 
 
-class Showing(traitlets.HasTraits):
+class DisplayState(traitlets.HasTraits):
     view = traitlets.Unicode()
     quantity = traitlets.Unicode("density")
 

@@ -33,7 +33,7 @@ class _Solved(NamedTuple):
     past: tuple[Settings, ...]
 
 
-class _Outcome(NamedTuple):
+class _Attempt(NamedTuple):
     solved: _Solved | None  # For the newest edit that was not refused.
     refusal: Exception | None
 
@@ -62,7 +62,7 @@ class Scenario(Setup):
         self._gesture: tuple[list[Any], float] = [], 0.0  # What the last edit touched, and when.
         self._worker, self._newest = futures.ThreadPoolExecutor(1), object()
         self._lock = threading.RLock()
-        self._job: futures.Future[_Outcome] | None = None
+        self._job: futures.Future[_Attempt] | None = None
         self._unsolved: tuple[_Edit, ...] = ()
 
     @property
@@ -107,7 +107,7 @@ class Scenario(Setup):
                 self._drop_unsolved()
                 self._edits += 1
 
-    def _wait_from(self, job: futures.Future[_Outcome] | None) -> None:
+    def _wait_from(self, job: futures.Future[_Attempt] | None) -> None:
         """A newer job, begun on another thread, holds this one's edit too, and takes its place."""
         refusal = None
         while job is not None:
@@ -205,7 +205,7 @@ class Scenario(Setup):
 
     def _solve_newest_good(
         self, edits: tuple[_Edit, ...], baseline: Results | None, ticket: object
-    ) -> _Outcome:
+    ) -> _Attempt:
         """A refused edit must not cost the user the earlier ones whose solves it stopped."""
         began, refusal = perf_counter(), None
 
@@ -223,8 +223,8 @@ class Scenario(Setup):
             except Exception as error:  # A user's own flux may raise anything.
                 refusal = refusal or error
             else:
-                return _Outcome(_Solved(*pair, past), refusal)
-        return _Outcome(None, refusal)
+                return _Attempt(_Solved(*pair, past), refusal)
+        return _Attempt(None, refusal)
 
 
 def when_done(job: futures.Future[Any], action: Callable[[], None]) -> bool:

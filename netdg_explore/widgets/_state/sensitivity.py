@@ -12,7 +12,7 @@ from .scenario import Scenario, Superseded, when_done
 from .shared import describe
 
 
-class Ranging(traitlets.HasTraits):
+class SensitivityStudy(traitlets.HasTraits):
     """Any new result or baseline drops the study, and stops the work on it."""
 
     study = traitlets.Any(None)

@@ -12,7 +12,7 @@ from ..._model import Network
 from ..._simulation import notices
 from ..._simulation.solve import solve
 from ..._study import ending
-from ..._study.trials import Pair
+from ..._study.trials import NetworkPair
 from ..._study.what_if import town_options
 
 
@@ -70,7 +70,7 @@ def with_baseline(
     )
     before, after = (
         {name: value for name, value in job.options.items() if name != "t_end"}
-        for job in Pair((pinned.network, settings.network), settings.options).jobs(0)
+        for job in NetworkPair((pinned.network, settings.network), settings.options).jobs(0)
     )
     results = _solved(settings, after, progress)
     for known in (baseline, results):

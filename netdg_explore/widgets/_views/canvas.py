@@ -11,7 +11,7 @@ import ipywidgets as w
 import numpy as np
 
 from ..._figures import style
-from ..._figures.scene import Curves, Dots, Entry, Layer, Panel, Ramp, Raster, Texts
+from ..._figures.scene import ColourBar, Curves, Dots, Entry, Layer, Panel, Raster, Texts
 
 _MARGINS = {"top": 24, "bottom": 38, "left": 58, "right": 12}
 _MARKS = {Curves: bq.Lines, Dots: bq.Scatter, Texts: bq.Label}
@@ -96,17 +96,17 @@ class Figures(w.HBox):
             key.value = key_html(panel.key)
 
 
-def key_html(key: Sequence[Entry], ramp: Ramp | None = None) -> str:
-    """A key and a colour ramp, to go beside a figure where they cover nothing."""
+def key_html(key: Sequence[Entry], colour_bar: ColourBar | None = None) -> str:
+    """A key and a colour bar, to go beside a figure where they cover nothing."""
     parts = [_entry_html(entry) for entry in key]
-    if ramp:
-        first, middle, last = map(html.escape, ramp.labels)
+    if colour_bar:
+        first, middle, last = map(html.escape, colour_bar.labels)
         low, high = (
-            f'<i class="ramp" style="background:linear-gradient(90deg,{",".join(half)})"></i>'
-            for half in (ramp.stops[:3], ramp.stops[2:])
+            f'<i class="bar" style="background:linear-gradient(90deg,{",".join(half)})"></i>'
+            for half in (colour_bar.stops[:3], colour_bar.stops[2:])
         )
         scale = f"<span>{first}{low}{middle}{high}{last}</span>"
-        parts.insert(0, f"<span>{html.escape(ramp.title)}</span>{scale}")
+        parts.insert(0, f"<span>{html.escape(colour_bar.title)}</span>{scale}")
     return "".join(parts)
 
 

@@ -11,12 +11,12 @@ import traitlets
 from ... import _drawing
 from ..._analysis.routes import route
 from ..._figures import style
-from ..._figures.atlas import Pieces
+from ..._figures.centrelines import Pieces
 from ..._figures.focus import focus_on
 from ..._figures.frames import Frames
+from ..._figures.indicators import road_facts
 from ..._figures.network_map import SIGNS, Map
 from ..._figures.still_map import StillMap
-from ..._figures.verdict import road_facts
 from ..._model import checks, junction_numbers, road_numbers
 from .._base import Rows, browser_module
 from .._controls.playback import player_of
@@ -71,7 +71,7 @@ class NetworkMap(View):
 
     def _set_basemap(self, basemap: Basemap | None) -> None:
         if basemap and self._ground:
-            middle, size = self._ground.middle, self._map.atlas.size
+            middle, size = self._ground.middle, self._map.centrelines.size
             self._canvas.tiles = placement(basemap, self._frames.network, middle, size)
 
     def _allow_drawing(self, draw_road: Callable[[_drawing.Spot, _drawing.Spot], None]) -> None:
@@ -105,7 +105,7 @@ class NetworkMap(View):
             title = self._frames.flux if self._content.other else ""
             self._canvas.look = _look(self._map) | {"title": title}
             self._select()
-        self._key.value = key_html(self._map.key, self._map.colouring.ramp)
+        self._key.value = key_html(self._map.key, self._map.colouring.colour_bar)
 
     def _select(self) -> None:
         if self._can_draw:
@@ -148,12 +148,12 @@ class NetworkMap(View):
 
     def _spot(self, x: float, y: float, node: int, road: int) -> _drawing.Spot:
         assert self._ground is not None
-        network, atlas = self._frames.network, self._map.atlas
+        network, centrelines = self._frames.network, self._map.centrelines
         if node >= 0:
-            point = complex(atlas.ends[node])
+            point = complex(centrelines.ends[node])
             junction = network.junctions[node].name if node < len(network.junctions) else None
             return _drawing.Spot((point.real, point.imag), junction)
-        point, digits = self._ground.middle + complex(x, y), 3 - round(np.log10(atlas.size))
+        point, digits = self._ground.middle + complex(x, y), 3 - round(np.log10(centrelines.size))
         place = round(point.real, digits), round(point.imag, digits)
         return _drawing.Spot(place, road=network.roads[road].name if road >= 0 else None)
 
@@ -186,7 +186,11 @@ class _Ground(NamedTuple):
 
 def _ground(shown: Map, before: _Ground | None) -> _Ground:
     """It only ever grows, so that the map holds still while roads are drawn."""
-    x, y, least = shown.atlas.points.real, shown.atlas.points.imag, 1e-3 * shown.atlas.size
+    x, y, least = (
+        shown.centrelines.points.real,
+        shown.centrelines.points.imag,
+        1e-3 * shown.centrelines.size,
+    )
     middle, wide, high = before or (complex(x.min() + x.max(), y.min() + y.max()) / 2, least, least)
     wide, high = (
         max(wide, 2 * abs(x - middle.real).max()),
@@ -196,22 +200,22 @@ def _ground(shown: Map, before: _Ground | None) -> _Ground:
 
 
 def _shape(shown: Map, ground: _Ground) -> dict[str, Any]:
-    atlas, pieces = shown.atlas, shown.pieces
+    centrelines, pieces = shown.centrelines, shown.pieces
     road, along = pieces.road[pieces.piece], pieces.parameter % 2
-    points, nodes = atlas.place(road, along) - ground.middle, atlas.ends - ground.middle
+    points, nodes = centrelines.place(road, along) - ground.middle, centrelines.ends - ground.middle
     return {
         "blank": _drawing.is_blank(shown.frames.network),
         "wide": ground.wide,
         "high": ground.high,
-        "length": float(atlas.extent.sum()),
-        "junctions": len(atlas.nodes),
+        "length": float(centrelines.extent.sum()),
+        "junctions": len(centrelines.nodes),
         "streets": shown.streets,
         **_packed(np.float32, x=points.real, y=points.imag, nodeX=nodes.real, nodeY=nodes.imag),
-        **_packed(np.float32, heading=np.angle(atlas.heading(road, along)), along=along),
-        **_packed(np.float32, extent=atlas.extent),
+        **_packed(np.float32, heading=np.angle(centrelines.heading(road, along)), along=along),
+        **_packed(np.float32, extent=centrelines.extent),
         **_packed(np.uint32, first=pieces.first, road=pieces.road),
         **_packed(np.uint32, firstPiece=np.r_[pieces.first_of_road, len(pieces.road)]),
-        **_packed(np.uint8, twoWay=atlas.two_way),
+        **_packed(np.uint8, twoWay=centrelines.two_way),
     }
 
 

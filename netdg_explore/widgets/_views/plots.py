@@ -128,7 +128,7 @@ class _Plot(View):
         panels = self._panels(self._frame)
         first = Canvas(panels[0], self._HEIGHT)
         self._canvases = [first, *(Canvas(panel, self._HEIGHT, first) for panel in panels[1:])]
-        self._key.value = key_html(panels[-1].key, panels[-1].ramp)
+        self._key.value = key_html(panels[-1].key, panels[-1].colour_bar)
         return [w.HBox(self._canvases).add_class("netdg-figures")]
 
     def _draw(self) -> None:
@@ -136,7 +136,7 @@ class _Plot(View):
             panels = self._panels(self._frame)
             for canvas, panel in zip(self._canvases, panels, strict=True):
                 canvas.draw(panel)
-            self._key.value = key_html(panels[-1].key, panels[-1].ramp)
+            self._key.value = key_html(panels[-1].key, panels[-1].colour_bar)
 
     def _picture(self) -> Rows:
         return [self._panels(self._frame)]

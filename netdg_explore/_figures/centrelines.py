@@ -12,7 +12,7 @@ _PIECES_ACROSS = 250  # In the width of the whole map.
 _MOST_PIECES = 16_000
 
 
-class Atlas:
+class Centrelines:
     """A network's geometry as one list of points, which outlives changes of traffic and shares."""
 
     def __init__(self, network: Network) -> None:
@@ -55,17 +55,17 @@ class Atlas:
 class Pieces:
     """Each road cut into runs of the result's bins. Piece k has the points from `first[k]` on."""
 
-    def __init__(self, atlas: Atlas, bins: int) -> None:
-        self.atlas, self.bins = atlas, bins
-        size = max(atlas.size / _PIECES_ACROSS, atlas.extent.sum() / _MOST_PIECES)
-        counts = np.clip(np.rint(atlas.extent / size), 1, bins).astype(int)
+    def __init__(self, centrelines: Centrelines, bins: int) -> None:
+        self.centrelines, self.bins = centrelines, bins
+        size = max(centrelines.size / _PIECES_ACROSS, centrelines.extent.sum() / _MOST_PIECES)
+        counts = np.clip(np.rint(centrelines.extent / size), 1, bins).astype(int)
         self.road = np.repeat(np.arange(len(counts)), counts)
         self.first_of_road = counts.cumsum() - counts
         k, count = np.arange(counts.sum()) - self.first_of_road[self.road], counts[self.road]
         self._first_bin, self._stop_bin = k * bins // count, (k + 1) * bins // count
 
         starts, stops = (2 * self.road + b / bins for b in (self._first_bin, self._stop_bin))
-        bends = atlas.parameter[abs(atlas.parameter % 2 - 0.5) < 0.5 - 1e-9]
+        bends = centrelines.parameter[abs(centrelines.parameter % 2 - 0.5) < 0.5 - 1e-9]
         pieces = np.arange(len(starts))
         piece = np.concatenate([pieces, np.searchsorted(starts, bends, "right") - 1, pieces])
         order = np.argsort(piece, kind="stable")

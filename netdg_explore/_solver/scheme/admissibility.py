@@ -16,17 +16,17 @@ _ROUND_OFF = 1e-13  # A tenth of what would stop the run.
 
 
 @kernel
-def step_is_sound(run: Run, dt: float) -> bool:
+def step_is_admissible(run: Run, dt: float) -> bool:
     """Whether the state is within its bounds, and can follow from the start of the step."""
-    u, strays = run.u, 0
+    u, out_of_bounds = run.u, 0
     for b in range(len(run.blocks)):
         block = run.blocks[b]
         middle, reach = 0.5 * block.rho_max, (0.5 + _ROUND_OFF) * block.rho_max
         for i in range(unsigned(block.start), unsigned(block.stop)):
-            strays += abs(u[0, i] - middle) > reach
+            out_of_bounds += abs(u[0, i] - middle) > reach
     for r in range(len(run.roads)):
-        strays += run.totals[QUEUE, r] < -_ROUND_OFF * run.roads[r].storage
-    return strays == 0 and is_in_order(run, run.start, -dt)
+        out_of_bounds += run.totals[QUEUE, r] < -_ROUND_OFF * run.roads[r].storage
+    return out_of_bounds == 0 and is_in_order(run, run.start, -dt)
 
 
 @kernel

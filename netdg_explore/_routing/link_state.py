@@ -1,8 +1,8 @@
-"""What drivers can see of a run: the queues, and the wait to enter each road."""
+"""The state of each link as drivers see it: its queue, and the wait to enter each road."""
 
 from .._jit.compiler import entry_point, kernel
 from .._jit.machine import by_reference
-from .._jit.signatures import Record, Table, Vector
+from .._jit.signatures import Record, RecordArray, Vector
 from .._solver.loop.advance import start
 from .._solver.records import QUEUE, Run
 from .._solver.scheme.cells import flow_in, larger, smaller
@@ -12,7 +12,7 @@ CLOSED = 1e-3  # Of the capacity. A road that passes no more than this counts as
 CRAWL = 0.1  # Of the capacity. Drivers reckon with this flow at least, even in a standing jam.
 
 
-class Sight(Record):
+class LinkState(Record):
     """A road as it is now."""
 
     capacity: float
@@ -26,8 +26,10 @@ class Sight(Record):
 
 
 @entry_point
-def look(run: Run, sights: Table[Sight], turn_waits: Vector, entrance_only: bool) -> None:
-    """Fill in the sights, and the wait to enter that belongs to each turn.
+def observe_links(
+    run: Run, links: RecordArray[LinkState], turn_waits: Vector, entrance_only: bool
+) -> None:
+    """Fill in the links, and the wait to enter that belongs to each turn.
 
     If a road's exit is wanted W times as much as it can take, the road's queue Q needs
     W Q / C to leave, in place of Q / C at capacity. The difference counts against that turn.
@@ -36,17 +38,17 @@ def look(run: Run, sights: Table[Sight], turn_waits: Vector, entrance_only: bool
     run = by_reference(run)
     start(run)
     find_fluxes(run)
-    _look_at_roads(run, sights)
+    _observe_roads(run, links)
     for k in range(len(run.junctions)):
         junction = run.junctions[k]
         for j in range(junction.m):
-            onward = sights[run.outgoing[junction.first_out + j]]
+            onward = links[run.outgoing[junction.first_out + j]]
             first, wanted = junction.first_turn + j * junction.n, 0.0
             for i in range(junction.n):
-                wanted += run.alpha[first + i] * sights[run.incoming[junction.first_in + i]].demand
+                wanted += run.alpha[first + i] * links[run.incoming[junction.first_in + i]].demand
             least = CLOSED * onward.capacity
             for i in range(junction.n):
-                road, alpha = sights[run.incoming[junction.first_in + i]], run.alpha[first + i]
+                road, alpha = links[run.incoming[junction.first_in + i]], run.alpha[first + i]
                 overload = wanted / larger(least, smaller(onward.supply, onward.entrance))
                 if entrance_only:
                     overload = alpha * road.demand / larger(least, onward.entrance)
@@ -57,25 +59,25 @@ def look(run: Run, sights: Table[Sight], turn_waits: Vector, entrance_only: bool
 
 
 @kernel
-def _look_at_roads(run: Run, sights: Table[Sight]) -> None:
+def _observe_roads(run: Run, links: RecordArray[LinkState]) -> None:
     u = run.u
     for r in range(len(run.roads)):
-        road, sight = run.roads[r], sights[r]
+        road, link = run.roads[r], links[r]
         block, excess = run.blocks[road.block], 0.0
         for i in range(road.start, road.stop):
             # A cell that holds the tail of a queue carries less than its mean density suggests.
             through = larger(run.faces[i], run.faces[i + 1])
             excess += u[0, i] - smaller(through, flow_in(run, block, u[0, i])) / block.free_speed
-        sight.queue = larger(0.0, excess / run.inverse_h[road.start] + run.totals[QUEUE, r])
+        link.queue = larger(0.0, excess / run.inverse_h[road.start] + run.totals[QUEUE, r])
         sendable = flow_in(run, block, smaller(block.critical, u[0, road.stop - 1]))
-        sight.demand, sight.mean_wait = sight.green * sendable, 0.0
-        sight.limit = sight.entrance = sight.capacity
-        sight.supply = flow_in(run, block, larger(block.critical, u[0, road.start]))
+        link.demand, link.mean_wait = link.green * sendable, 0.0
+        link.limit = link.entrance = link.capacity
+        link.supply = flow_in(run, block, larger(block.critical, u[0, road.start]))
     for b in range(len(run.bottlenecks)):
         bottleneck = run.bottlenecks[b]
-        road, sight = run.roads[bottleneck.road], sights[bottleneck.road]
-        sight.limit = smaller(sight.limit, bottleneck.capacity)
+        road, link = run.roads[bottleneck.road], links[bottleneck.road]
+        link.limit = smaller(link.limit, bottleneck.capacity)
         if bottleneck.face == road.start:
-            sight.entrance = smaller(sight.entrance, bottleneck.capacity)
+            link.entrance = smaller(link.entrance, bottleneck.capacity)
         if bottleneck.face == road.stop:
-            sight.demand = smaller(sight.demand, bottleneck.capacity)
+            link.demand = smaller(link.demand, bottleneck.capacity)

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from ..._model.checks import Floats
 from ..reading import Reading, counted
 from .defaults import default, stated
+from .raw_network import RawNetwork
 from .speeds import NO_TIME
-from .survey import Survey
 
 _NARROWEST, _WIDEST = 10, 40_000  # Vehicles an hour. A capacity beyond these is a placeholder.
 _NINES = 9_999
@@ -18,13 +18,13 @@ _JAM_DENSITIES = (20, 1_000)  # Vehicles a kilometre.
 _ROOM = 0.9  # A known flow fills an assumed capacity to this share at most.
 
 
-class Widths:
+class Capacities:
     """`capacity` is of the whole road. `assumed` counts the links that lacked each figure."""
 
-    def __init__(self, survey: Survey, speed: Floats, reading: Reading) -> None:
-        links, options = survey.links, reading.options
+    def __init__(self, raw: RawNetwork, speed: Floats, reading: Reading) -> None:
+        links, options = raw.links, reading.options
         self._speed, self._reading = speed, reading
-        self._jam = _jam_densities(survey, reading)
+        self._jam = _jam_densities(raw, reading)
         self._jam_is_stated = (links.jam_density > 0).to_numpy()
         usual_lane = default("lane_capacity", links.kind, reading)
         capacity, per_lane = stated(links, "capacity"), stated(links, "lane_capacity")
@@ -56,7 +56,7 @@ class Widths:
             )
         self._lanes = np.where(crowded, self.capacity / usual_lane, lanes)
         # A link that takes no time, or has no limit, is no real road and must not hide a queue.
-        instant = (links.time <= NO_TIME).to_numpy() & (self._unknown | survey.at_zones())
+        instant = (links.time <= NO_TIME).to_numpy() & (self._unknown | raw.at_zones())
         self._stores = ~(instant | self._unlimited)
         real = self.capacity[~self._unknown]
         self._widest = real.max() if real.size else _WIDEST
@@ -95,15 +95,15 @@ class Widths:
         return np.maximum(usual, least)
 
 
-def _jam_densities(survey: Survey, reading: Reading) -> Floats:
-    given = stated(survey.links, "jam_density")
+def _jam_densities(raw: RawNetwork, reading: Reading) -> Floats:
+    given = stated(raw.links, "jam_density")
     for value in given[(given < _JAM_DENSITIES[0]) | (given > _JAM_DENSITIES[1])][:1]:
         reading.refuse(
-            survey.source,
+            raw.source,
             f"a jam density is {value:g} vehicles a km in one lane. "
             "Put its unit in the header, as in 'jam_density (veh/m)'.",
         )
-    return np.where(np.isnan(given), default("jam_density", survey.links.kind, reading), given)
+    return np.where(np.isnan(given), default("jam_density", raw.links.kind, reading), given)
 
 
 def _placeholders(

@@ -8,7 +8,7 @@ from .._model import junction_after
 from . import style
 from .frames import Frames
 
-_UNCHANGED = 5e-4  # A smaller change, against the whole, is not worth a verdict.
+_UNCHANGED = 5e-4  # A smaller change, against the whole, is not worth telling.
 _WORST_LISTED = 6
 _UNFINISHED = 1e-3  # Of all the time spent.
 _MEANINGS = {
@@ -19,7 +19,7 @@ _MEANINGS = {
 }
 
 
-class Figure(NamedTuple):
+class Indicator(NamedTuple):
     name: str
     value: str
     change: str  # Empty without a baseline.
@@ -27,7 +27,7 @@ class Figure(NamedTuple):
     meaning: str
 
 
-def verdict(frames: Frames, baseline: Frames | None) -> list[Figure]:
+def indicators(frames: Frames, baseline: Frames | None) -> list[Indicator]:
     now, before = _totals(frames), _totals(baseline or frames)
     wholes = now | {"delay": frames["vehicle_time"][-1].sum()}
     figures = []
@@ -36,7 +36,9 @@ def verdict(frames: Frames, baseline: Frames | None) -> list[Figure]:
         if abs(change) > _UNCHANGED * wholes[name]:
             trend = "better" if (change > 0) == (name == "arrived") else "worse"
             told = _text(frames, name, change, "+")
-        figures.append(Figure(name, _text(frames, name, now[name]), told, trend, _MEANINGS[name]))
+        figures.append(
+            Indicator(name, _text(frames, name, now[name]), told, trend, _MEANINGS[name])
+        )
     return figures
 
 

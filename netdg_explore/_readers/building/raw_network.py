@@ -14,7 +14,7 @@ from ..._model.checks import Floats
 _NUMBERS = "length speed time lanes capacity lane_capacity jam_density flow"
 
 
-class Trips(NamedTuple):
+class TripTable(NamedTuple):
     origins: list[str]
     destinations: list[str]
     flows: Floats  # Vehicles an hour.
@@ -24,7 +24,7 @@ class Trips(NamedTuple):
 
 
 @dataclass
-class Survey:
+class RawNetwork:
     """`links` has the columns of `link_frame`. Missing numbers are NaN."""
 
     source: str
@@ -40,7 +40,7 @@ class Survey:
     sole_exits: dict[int, set[int]] = field(default_factory=dict)  # The only ones of a link.
     signalled: set[str] = field(default_factory=set)
     zones: dict[str, list[str]] = field(default_factory=dict)
-    trips: Trips | None = None
+    trips: TripTable | None = None
     trips_are_by_zone: bool = False  # If their names would fit both zones and nodes.
 
     def at_zones(self) -> Any:
@@ -63,7 +63,7 @@ def link_frame(
 ) -> pd.DataFrame:
     """One row for each directed link. One with no name is called "from-to".
 
-    length is in the survey's unit, speed in km/h, time in hours, flow and capacity in vehicles
+    length is in the raw's unit, speed in km/h, time in hours, flow and capacity in vehicles
     an hour, and lane_capacity and jam_density are for one lane. geometry holds complex points.
     """
     given = zip(names or [""] * len(tails), tails, heads, strict=True)

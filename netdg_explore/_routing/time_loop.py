@@ -1,23 +1,29 @@
-"""The time loop of a routed run: the solver's step, with the ledgers kept between any two."""
+"""The time loop of a routed run: the solver's step, with the packets moved between any two."""
 
 from .._jit.compiler import entry_point, kernel
 from .._jit.machine import FLUSH_SUBNORMALS, by_reference, swap_float_mode
 from .._jit.signatures import Matrix
 from .._solver.loop.advance import start, take_step
 from .._solver.loop.clock import slack
-from .._solver.records import EXITED, Frames, Run
-from .ledger import hand_over, list_departures, move_to_pool, set_alpha, total_of
+from .._solver.records import EXITED, OutputFrames, Run
+from .packets import list_departures, move_to_pool, set_alpha, total_of, transfer_packets
 from .records import Traffic
 from .rows import FIRST_CHOICE, POOL, RATES, column, row_of
 
 
 @entry_point
 def drive(
-    run: Run, frames: Frames, traffic: Traffic, shares: Matrix, new: bool, until: float, steps: int
+    run: Run,
+    frames: OutputFrames,
+    traffic: Traffic,
+    shares: Matrix,
+    new: bool,
+    until: float,
+    steps: int,
 ) -> bool:
     """Take so many steps at most, and none from the time `until`. Tell whether the run goes on.
 
-    `shares` says how many of each destination's drivers take each option, and `new` whether
+    `shares` says how many of each destination's drivers take each movement, and `new` whether
     that has changed since the last call.
     """
     run, frames, traffic = by_reference(run), by_reference(frames), by_reference(traffic)
@@ -35,60 +41,62 @@ def drive(
 
 @kernel
 def _between_steps(run: Run, traffic: Traffic, shares: Matrix, new: bool) -> None:
-    """Each junction is due at its own pace, and all are when shares or trips change."""
-    clock, events, passed = run.clock[0], traffic.events, traffic.progress[0]
+    """Each junction is due at its own interval, and all are when shares or trips change."""
+    clock, events, passed = run.clock[0], traffic.events, traffic.counters[0]
     all_due = new
     while passed.events < len(events) and events[passed.events].time <= clock.t + slack(clock):
         traffic.pairs[events[passed.events].pair].flow = events[passed.events].flow
         passed.events, all_due = passed.events + 1, True
     for k in range(len(run.junctions)):
-        if all_due or clock.steps & (traffic.paces[k].period - 1) == 0:
-            hand_over(run, traffic, shares, k)
+        if all_due or clock.steps & (traffic.update_intervals[k].period - 1) == 0:
+            transfer_packets(run, traffic, shares, k)
     if new:
-        _take_up(traffic, shares)
+        _copy_shares(traffic, shares)
     if all_due:
         _start_trips(run, traffic, shares)
     for k in range(len(run.junctions)):
-        if all_due or clock.steps & (traffic.paces[k].period - 1) == 0:
+        if all_due or clock.steps & (traffic.update_intervals[k].period - 1) == 0:
             set_alpha(run, traffic, k)
 
 
 @kernel
-def _take_up(traffic: Traffic, shares: Matrix) -> None:
+def _copy_shares(traffic: Traffic, shares: Matrix) -> None:
     """Copy the shares into the columns of each road."""
-    for road in range(len(traffic.ledgers)):
-        ledger = traffic.ledgers[road]
-        for k in range(ledger.options):
-            choice = row_of(traffic, ledger, FIRST_CHOICE + k)
+    for road in range(len(traffic.queues)):
+        queue = traffic.queues[road]
+        for k in range(queue.movements):
+            choice = row_of(traffic, queue, FIRST_CHOICE + k)
             for c in range(len(choice)):
-                destination = traffic.destination_of[traffic.notes[ledger.start + c]]
-                choice[c] = shares[ledger.first_option + k, destination]
+                destination = traffic.destination_of[traffic.indices[queue.start + c]]
+                choice[c] = shares[queue.first_movement + k, destination]
 
 
 @kernel
 def _start_trips(run: Run, traffic: Traffic, shares: Matrix) -> None:
     """Share each origin's trips among its entries, where they arrive like any Demand."""
     for entry in range(len(traffic.entries)):
-        ledger = traffic.ledgers[traffic.entries[entry]]
-        rates = row_of(traffic, ledger, RATES)
+        queue = traffic.queues[traffic.entries[entry]]
+        rates = row_of(traffic, queue, RATES)
         for c in range(len(rates)):
             rates[c] = 0.0
     for p in range(len(traffic.pairs)):
         pair = traffic.pairs[p]
-        for o in range(traffic.first_option[pair.source], traffic.first_option[pair.source + 1]):
-            road, flow = traffic.options[o].road, pair.flow
-            flow *= shares[o, traffic.destination_of[pair.label]]
+        for m in range(
+            traffic.first_movement[pair.source], traffic.first_movement[pair.source + 1]
+        ):
+            road, flow = traffic.movements[m].road, pair.flow
+            flow *= shares[m, traffic.destination_of[pair.commodity]]
             if flow > 0:
-                c = column(traffic, shares, road, pair.label)
-                row_of(traffic, traffic.ledgers[road], RATES)[c] += flow
+                c = column(traffic, shares, road, pair.commodity)
+                row_of(traffic, traffic.queues[road], RATES)[c] += flow
     for entry in range(len(traffic.entries)):
         road = traffic.entries[entry]
-        run.roads[road].upstream_cap = total_of(row_of(traffic, traffic.ledgers[road], RATES))
+        run.roads[road].upstream_cap = total_of(row_of(traffic, traffic.queues[road], RATES))
 
 
 @kernel
 def _count_exits(
-    run: Run, frames: Frames, traffic: Traffic, first_frame: int, departure: float
+    run: Run, frames: OutputFrames, traffic: Traffic, first_frame: int, departure: float
 ) -> None:
     """Integrate the arrivals over a step, and up to each frame in it, by the trapezoidal rule."""
     for e in range(len(traffic.exits)):
@@ -107,10 +115,10 @@ def _count_arrivals(traffic: Traffic, now: float, dt: float) -> None:
     """Where exits keep packets, their pools collect the vehicles that have arrived."""
     for e in range(len(traffic.arrived_integrals)):
         end = traffic.exits[e]
-        ledger = traffic.ledgers[end.road]
-        if ledger.is_entry:
-            list_departures(traffic, ledger, now)
-        end.counted += move_to_pool(traffic, ledger, end.exited - end.counted)
-        arrived = row_of(traffic, ledger, POOL)
+        queue = traffic.queues[end.road]
+        if queue.is_entry:
+            list_departures(traffic, queue, now)
+        end.counted += move_to_pool(traffic, queue, end.exited - end.counted)
+        arrived = row_of(traffic, queue, POOL)
         for c in range(len(arrived)):
             traffic.arrived_integrals[e, c] += dt * arrived[c]

@@ -9,7 +9,7 @@ from ..._model.checks import Floats
 from ..parsing import units
 from ..parsing.workbooks import is_workbook
 from ..reading import Reading, counted, listed
-from .survey import Survey
+from .raw_network import RawNetwork
 
 # How the name of a column may look that holds what was assumed, and what to call it instead.
 _LOOKALIKES = [
@@ -26,49 +26,49 @@ _MOST_NAMED = 40
 _SEVERAL_HOURS = 3  # A road that is so overfilled suggests more than an hour's demand.
 
 
-def check_size(survey: Survey, lengths: Floats, reading: Reading) -> None:
+def check_size(raw: RawNetwork, lengths: Floats, reading: Reading) -> None:
     """A wrong unit shows in the typical link, which is 20 m to 20 km long in a real network."""
     typical, longest = np.median(lengths[lengths > 0]), lengths.max()
-    guessed = isinstance(survey.length_unit, units.Unstated)
-    size = units.size(survey.length_unit, "length")
+    guessed = isinstance(raw.length_unit, units.Unstated)
+    size = units.size(raw.length_unit, "length")
     likely = [u for u, km in units.KILOMETRES.items() if 0.02 <= typical * km / size <= 20]
     text = (
-        f"in {survey.length_unit!r}, the typical link is {typical:,.3g} km long. "
+        f"in {raw.length_unit!r}, the typical link is {typical:,.3g} km long. "
         f"Pass the right length_unit{f', which may be {listed(likely)}' * bool(likely)}."
     )
     too_short = typical < 0.005 or longest < 0.015
     if too_short or typical > 2000 or (guessed and typical > 50 and longest > 300):
-        reading.refuse(survey.source, f"read {text}")
+        reading.refuse(raw.source, f"read {text}")
     elif typical < 0.015 or typical > (20 if guessed else 50):
         reading.doubt(f"Read {text}")
 
 
-def check_outliers(survey: Survey, lengths: Floats, reading: Reading) -> None:
+def check_outliers(raw: RawNetwork, lengths: Floats, reading: Reading) -> None:
     if (long := lengths > max(200, 100 * np.median(lengths))).any():
         reading.doubt(
             f"Lengths go up to {lengths.max():,.0f} km, far beyond the others, on "
-            f"{counted(long.sum(), 'link')}: {listed(survey.links['name'][long])}."
+            f"{counted(long.sum(), 'link')}: {listed(raw.links['name'][long])}."
         )
 
 
-def check_parts(survey: Survey, reading: Reading) -> None:
-    _, tails, graph = survey.graph()
+def check_parts(raw: RawNetwork, reading: Reading) -> None:
+    _, tails, graph = raw.graph()
     count, part = csgraph.connected_components(graph, directed=False)
     if count > 1:
         apart = part[tails] != np.bincount(part[tails]).argmax()
         (reading.doubt if apart.mean() > 0.02 else reading.note)(
             f"The network is in {count:,} separate parts, with {counted(apart.sum(), 'link')} "
-            f"outside the largest: {listed(survey.links['name'][apart])}."
+            f"outside the largest: {listed(raw.links['name'][apart])}."
         )
 
 
-def check_load(survey: Survey, load: Floats, capacity: Floats, reading: Reading) -> None:
+def check_load(raw: RawNetwork, load: Floats, capacity: Floats, reading: Reading) -> None:
     scale = reading.options.demand_scale
     filled = load * scale / capacity
     if over := (filled > 1.001).sum():
         reading.doubt(
             f"Flows exceed capacity on {counted(over, 'link')}, so queues will grow. The worst is "
-            f"{survey.links['name'][filled.argmax()]!r}, at {filled.max():,.2f} times. All would "
+            f"{raw.links['name'][filled.argmax()]!r}, at {filled.max():,.2f} times. All would "
             f"fit at a demand_scale of about {scale / filled.max():.2g}."
             + " If the demand is that of several hours, pass their number as period."
             * bool(filled.max() > _SEVERAL_HOURS and not reading.options.period)

@@ -35,7 +35,7 @@ def open_turns(edge: Edge, kind: str) -> Iterator[Turn]:
                 yield turn
 
 
-class Finder:
+class RouteFinder:
     """Quickest routes on empty roads, for one class of vehicle."""
 
     def __init__(self, net: Net, kind: str) -> None:
