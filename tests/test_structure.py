@@ -23,7 +23,7 @@ LAYERS = [
         "_solver.scheme",
         "_solver.records",
     ),
-    *("_jit", "_model", "_cores", "_version"),
+    *("_jit", "_model", "_cores", "_rounding", "_version"),
 ]
 
 

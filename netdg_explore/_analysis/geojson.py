@@ -109,7 +109,7 @@ def _shape(line: georeference.Points) -> dict[str, Any]:
     """A line that crosses the antimeridian is cut there, as RFC 7946 asks."""
     east, north = np.unwrap((line.real + 180) % 360 - 180, period=360), line.imag
     if abs(east).max() <= 180:
-        return {"type": "LineString", "coordinates": _rounded(np.column_stack([east, north]))}
+        return {"type": "LineString", "coordinates": _positions(np.column_stack([east, north]))}
     parts: list[list[tuple[float, float]]] = [[(east[0], north[0])]]
     shift = 0.0
     for (x0, y0), (x1, y1) in pairwise(zip(east, north, strict=True)):
@@ -120,9 +120,9 @@ def _shape(line: georeference.Points) -> dict[str, Any]:
             parts.append([(-edge, y)])
             shift += 2 * edge
         parts[-1].append((x1 - shift, y1))
-    lines = [_rounded(part) for part in parts if len(set(part)) > 1]
+    lines = [_positions(part) for part in parts if len(set(part)) > 1]
     return {"type": "MultiLineString", "coordinates": lines}
 
 
-def _rounded(points: Any) -> list[list[float]]:
+def _positions(points: Any) -> list[list[float]]:
     return np.round(points, _DECIMALS).tolist()

@@ -23,6 +23,7 @@ from .._model import (
     road_numbers,
 )
 from .._model.road import place_of
+from .._rounding import significant
 from .sheet import BLANK, STREET, is_blank, is_sheet
 from .traffic import without_drawn_trips
 
@@ -43,10 +44,10 @@ def with_drawn_road(network: Network, start: Spot, end: Spot) -> Network:
         raise ValueError("A road needs two different ends. Drag it further.")
     line = (start.point, end.point)
     if is_blank(network):
-        first = Road("1", _rounded(math.dist(*line)), diagram=STREET, geometry=line)
+        first = Road("1", significant(math.dist(*line), 3), diagram=STREET, geometry=line)
         return replace(network, roads=(first,))
     network = _with_fixed_layout(network)
-    length = _rounded(math.dist(*line) * _scale(network))
+    length = significant(math.dist(*line) * _scale(network), 3)
     network, start = _cut_at(network, start)
     network, end = _cut_at(network, end)
     road = Road(_road_name(network), length, diagram=_diagram(network, start, end), geometry=line)
@@ -80,13 +81,15 @@ def with_pace(network: Network, names: Iterable[str], speed: float, capacity: fl
 
 def _scaled(diagram: Diagram, speed: float, capacity: float) -> Diagram:
     """More capacity is more lanes. Only a triangle keeps its jam density at another speed."""
-    v_max, rho_max = _rounded(speed * diagram.v_max, 12), capacity * diagram.rho_max
+    v_max, rho_max = significant(speed * diagram.v_max, 12), capacity * diagram.rho_max
     if isinstance(diagram, Triangular):
-        return Triangular(v_max, _rounded(capacity * diagram.capacity, 12), _rounded(rho_max, 12))
+        return Triangular(
+            v_max, significant(capacity * diagram.capacity, 12), significant(rho_max, 12)
+        )
     if isinstance(diagram, Tabulated):
         densities = np.multiply(diagram.densities, capacity / speed)
         return Tabulated(densities, np.multiply(diagram.flows, capacity))
-    return Greenshields(v_max, _rounded(rho_max / speed, 12))
+    return Greenshields(v_max, significant(rho_max / speed, 12))
 
 
 def _with_fixed_layout(network: Network) -> Network:
@@ -181,7 +184,7 @@ def _halves(road: Road, name: str, point: Point) -> tuple[Road, Road]:
 
     line = shapely.LineString(_line(road))
     part = min(0.9, max(0.1, line.project(shapely.Point(point), normalized=True)))
-    length = _rounded(part * road.length)
+    length = significant(part * road.length, 3)
     before, after = (
         tuple(shapely.ops.substring(line, *span, normalized=True).coords)
         for span in ((0, part), (part, 1))
@@ -189,7 +192,7 @@ def _halves(road: Road, name: str, point: Point) -> tuple[Road, Road]:
     limits = [(limit, place_of(limit, road) - length) for limit in road.bottlenecks]
     early = tuple(limit for limit, beyond in limits if beyond < 0)
     late = tuple(replace(limit, at=beyond) for limit, beyond in limits if beyond >= 0)
-    rest = _rounded(road.length - length, 12)
+    rest = significant(road.length - length, 12)
     return (
         replace(
             road, name=name, length=length, geometry=before, downstream=None, bottlenecks=early
@@ -210,7 +213,3 @@ def _road_name(network: Network) -> str:
 
 def _junction_name(network: Network) -> str:
     return next(name for k in count(1) if (name := f"J{k}") not in junction_numbers(network))
-
-
-def _rounded(value: float, digits: int = 3) -> float:
-    return float(f"{value:.{digits}g}")

@@ -16,6 +16,7 @@ from .._model import (
     road_numbers,
 )
 from .._model.piecewise import scaled
+from .._rounding import significant
 from .sheet import SHEET_NOTE, is_blank, is_sheet
 
 _USUAL_LOAD = 2 / 3  # Of the capacity: one road flows freely, and two that merge do not.
@@ -27,7 +28,7 @@ def is_drawn(road: str, opening: Network) -> bool:
 
 def usual_flow(road: Road, t_end: float) -> Piecewise:
     """It stops half way through the run, so that everyone can arrive."""
-    return Piecewise([t_end / 2], [float(f"{_USUAL_LOAD * road.diagram.capacity:.3g}"), 0])
+    return Piecewise([t_end / 2], [significant(_USUAL_LOAD * road.diagram.capacity, 3), 0])
 
 
 def with_traffic(network: Network, opening: Network, t_end: float) -> Network:

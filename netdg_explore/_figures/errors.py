@@ -1,11 +1,10 @@
 """The distribution error at a junction: E_j, its integral, and the split that results."""
 
-import math
-
 import numpy as np
 
 from .._model import Schedule
 from .._model.checks import Floats
+from .._rounding import round_step
 from . import style
 from .focus import Focus, colours
 from .frames import Frames
@@ -116,6 +115,5 @@ def _around_zero(traces: tuple[Floats, ...], scale: float) -> Range:
     largest = max(abs(trace).max() for trace in traces)
     if largest < _NEGLIGIBLE * scale:  # Zero should look like zero.
         largest = scale / 20
-    unit = 10.0 ** math.floor(math.log10(largest))
-    reach = 1.06 * unit * next(step for step in (1, 2, 4, 6, 10, 20) if step * unit >= largest)
+    reach = 1.06 * round_step(largest, (1, 2, 4, 6, 10))
     return -reach, reach

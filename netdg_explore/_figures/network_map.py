@@ -7,6 +7,7 @@ import numpy as np
 
 from .._model import junction_after, junction_before
 from .._model.signal import wait_for_green
+from .._rounding import round_step
 from . import style
 from .bottlenecks import KINDS, limits
 from .centrelines import Centrelines, Pieces
@@ -130,7 +131,7 @@ class Map:
         )
         # If half a dot's vehicles passed between two frames, the dots would seem to run backwards.
         forwards = 2.2 * np.diff(frames["entered"], axis=0).max()
-        return style.round_step(max(apart, forwards))
+        return round_step(max(apart, forwards))
 
     def dots(self) -> tuple[Any, Any]:
         """Every dot's frame, and its parameter on the centrelines. Their order never changes."""

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._rounding import round_step
 from . import style
 from .network_map import SIGNS, Map
 from .scene import Curves, Dots, Layer, Panel, Texts
@@ -151,7 +152,7 @@ class StillMap:
         metric, units = self._map.metric, self._map.frames.network.units
         if not (metric and units):
             return {}
-        length = style.round_step(45 * self._pixel * metric)
+        length = round_step(45 * self._pixel * metric)
         start = self._low + (4 + 4j) * self._pixel
         above = start + 10j * self._pixel
         return {

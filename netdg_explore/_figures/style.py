@@ -1,6 +1,5 @@
 """Colours and words shared by all views. The colours read on both white and near-black."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from .._model import Road
 from .._model.units import SECONDS as SECONDS
+from .._rounding import exponent
 
 GREY = "#868b94"
 INK = "#3c4048"  # Only for pictures, which are always on white.
@@ -83,7 +83,7 @@ def count_text(value: float, largest: float) -> str:
 
 def figure_text(value: float, sign: str = "") -> str:
     """Three significant digits within four decimals, or all that lie before the point."""
-    decimals = min(4, max(0, 2 - math.floor(math.log10(abs(value) or 1))))
+    decimals = min(4, max(0, 2 - exponent(value)))
     return _trimmed(f"{value:{sign}z,.{decimals}f}").replace("-", "−")
 
 
@@ -98,9 +98,3 @@ def time_text(time: float, unit: str) -> str:
     minutes, seconds = divmod(round(time * SECONDS[unit]), 60)
     parts = zip((*divmod(minutes, 60), seconds), ("h", "min", "s"), strict=True)
     return " ".join(f"{count} {name}" for count, name in parts if count) or "0 min"
-
-
-def round_step(least: float) -> float:
-    """The first of 1, 2, 5, 10, 20 and so on that is no less than `least`."""
-    unit = 10.0 ** math.floor(math.log10(least))
-    return unit * next(k for k in (1, 2, 5, 10) if k * unit >= least * (1 - 1e-9))

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._jit.signatures import Integers
 from .._model.checks import Floats
+from .._rounding import significant
 from .._solver import registry
 from .._solver.records import OutputFrames, Run
 from .._solver.scheme.steppers import STEPPERS
@@ -131,8 +132,8 @@ class Router:
         with np.errstate(invalid="ignore"):
             times = free.paths.time_to_go[0, graph.roads :] % graph.u_turn_penalty
         # Rounding keeps the order of listing, which moves the last digit, from moving an update.
-        trip_time = float(f"{self.trips.mean_time(times) or graph.free_time.max():.2g}")
-        interval = options.interval or float(f"{trip_time / _UPDATES_IN_A_TRIP:.2g}")
+        trip_time = significant(self.trips.mean_time(times) or graph.free_time.max(), 2)
+        interval = options.interval or significant(trip_time / _UPDATES_IN_A_TRIP, 2)
         settings: dict[str, Any] = {"routing": options.mode}
 
         if options.mode == "free-flow":

@@ -11,6 +11,7 @@ from .._model import Demand, Density, Extrapolate, Network, Piecewise, Schedule
 from .._model.checks import Floats
 from .._model.piecewise import spans, steps_of
 from .._model.units import SECONDS
+from .._rounding import significant
 
 Solved = TypeVar("Solved")
 
@@ -47,7 +48,7 @@ def _first_guess(networks: tuple[Network, ...], routed: bool) -> float:
     last = max(_checked_end_of_demand(network, routed) for network in networks)
     times = [free_time(road) for network in networks for road in network.roads]
     across = max(2 * max(times), 2 * sum(times) / math.sqrt(len(times)))
-    return _rounded_up(last + max(last, across))
+    return significant(last + max(last, across), 2, "up")
 
 
 def _next_guess(network: Network, run: xr.Dataset) -> float | None:
@@ -60,10 +61,10 @@ def _next_guess(network: Network, run: xr.Dataset) -> float | None:
     circling = t_end > 4 * sum(map(free_time, network.roads))
     few = _STILL * present[-1]
     if present[earlier] - present[-1] > few or (moved > few and not circling):
-        return _rounded_up(2 * t_end)
+        return significant(2 * t_end, 2, "up")
     since = float(run.time[earlier])
     changes = [time for time in _changes(network) if since < time < _NEVER * t_end]
-    return _rounded_up(min(changes) + t_end) if changes else None
+    return significant(min(changes) + t_end, 2, "up") if changes else None
 
 
 def under_way(run: xr.Dataset) -> Floats:
@@ -112,9 +113,3 @@ def _changes(network: Network) -> Iterator[float]:
     for junction in network.junctions:
         if isinstance(junction.alpha, Schedule):
             yield from junction.alpha.breaks
-
-
-def _rounded_up(time: float) -> float:
-    """To two digits."""
-    step = 10.0 ** (math.floor(math.log10(time)) - 1)
-    return float(f"{math.ceil(time / step - 1e-9) * step:.3g}")

@@ -2,7 +2,6 @@
 
 import base64
 import io
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 from html import escape
@@ -16,6 +15,7 @@ from .._figures.map_colours import flow_change
 from .._figures.network_map import Map
 from .._figures.still_map import StillMap
 from .._model import road_numbers
+from .._rounding import exponent
 from . import wording
 from .changes import changes
 from .findings import Findings
@@ -100,7 +100,7 @@ def _roads(found: Findings) -> str:
 
 
 def _signed(value: float, largest: float) -> str:
-    decimals = max(0, 2 - math.floor(math.log10(largest or 1)))
+    decimals = max(0, 2 - exponent(largest))
     return f"{value:+z,.{decimals}f}".replace("-", "−")
 
 

@@ -10,6 +10,7 @@ from .._figures import style
 from .._model import Network
 from .._model.units import SECONDS
 from .._readers.reading import DOUBT, INVENTED
+from .._rounding import exponent, significant
 from .findings import Findings
 from .trials import VARIATIONS
 
@@ -56,7 +57,7 @@ def cost(found: Findings) -> str:
     low, high = sorted(sign * factor * bound for bound in (found.low, found.high))
     # A digit that the range leaves open says nothing, and nobody needs more than three.
     size = max(-low, high) or 1
-    power = max(math.floor(math.log10((high - low) / 2 or 1)), math.floor(math.log10(size)) - 2)
+    power = max(exponent((high - low) / 2), exponent(size) - 2)
     step = 10.0**power
 
     def text(steps: int) -> str:
@@ -73,12 +74,12 @@ def _for_each_trip(found: Findings) -> str:
     """The time of those who never arrive belongs to no trip."""
     if any(found.stuck) or not found.same_demand:
         return f" up to t = {_end(found)}" * any(found.stuck)
-    each, trips = abs(found.cost) / found.trips[1], _rounded(found.trips[1], 3)
+    each, trips = abs(found.cost) / found.trips[1], _number_text(found.trips[1], 3)
     if found.time_unit not in SECONDS:
-        return f", or {_rounded(each)} {found.time_unit or 'in time'} for each of {trips} trips"
+        return f", or {_number_text(each)} {found.time_unit or 'in time'} for each of {trips} trips"
     seconds = each * SECONDS[found.time_unit]
-    aside = f" ({_rounded(seconds)} s)" * (seconds < 30)
-    return f", or {_rounded(seconds / 60)} minutes{aside} for each of {trips} trips"
+    aside = f" ({_number_text(seconds)} s)" * (seconds < 30)
+    return f", or {_number_text(seconds / 60)} minutes{aside} for each of {trips} trips"
 
 
 def _where(found: Findings) -> list[str]:
@@ -99,7 +100,7 @@ def _streets(found: Findings, roads: pd.DataFrame, with_unit: bool) -> str:
             street = f"road {street}"
         which = "more" if change > 0 else "fewer"
         unit = " vehicles" * (with_unit and not parts)
-        parts.append(f"{street} ({_rounded(abs(change))} {which}{unit})")
+        parts.append(f"{street} ({_number_text(abs(change))} {which}{unit})")
     return " and ".join(parts)
 
 
@@ -113,11 +114,11 @@ def _caveats(found: Findings) -> list[str]:
             caveats.append(f"{when} the change, the network ends in gridlock.")
         if stuck:
             fate = "never arrive" if found.ran_to_the_end else "still queue at the end"
-            caveats.append(f"{when} the change, {_rounded(stuck)} vehicles {fate}.")
+            caveats.append(f"{when} the change, {_number_text(stuck)} vehicles {fate}.")
     if "queues" in found.doubts:
         caveats.append("A longer run would give another figure.")
     if not found.same_demand:
-        first, second = (_rounded(trips, 3) for trips in found.trips)
+        first, second = (_number_text(trips, 3) for trips in found.trips)
         caveats.append(
             f"The demand differs too: there are {first} trips before, and {second} after."
         )
@@ -175,8 +176,8 @@ def _end(found: Findings) -> str:
     return style.time_text(found.runs[0].t_end, found.time_unit)
 
 
-def _rounded(value: float, digits: int = 2) -> str:
-    value = float(f"{value * (1 + 1e-6):.{digits}g}")  # Round-off must not decide a tie.
+def _number_text(value: float, digits: int = 2) -> str:
+    value = significant(value * (1 + 1e-6), digits)  # Round-off must not decide a tie.
     return (
         f"{value:,.0f}" if value >= 10 ** (digits - 1) else f"{value:.10f}".rstrip("0").rstrip(".")
     )

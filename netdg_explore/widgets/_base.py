@@ -1,7 +1,6 @@
 """What all components have in common: tidy closing, an error line, and a saved picture."""
 
 import html
-import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ from typing import Any, Self
 import ipywidgets as w
 
 from .._figures.scene import Panel
+from .._rounding import exponent
 from ._state.shared import describe
 
 Rows = list[list[Panel]]
@@ -152,7 +152,7 @@ def set_range(slider: w.Widget, top: float, value: float) -> None:
 
     A browser snaps any other value, and sends that back as if the user had chosen it.
     """
-    digits = 2 - math.floor(math.log10(top))
+    digits = 2 - exponent(top)
     step = 10.0**-digits * next(k for k in (5, 2, 1) if k * 10.0**-digits <= top / 99)
     is_new = (top, step) != (slider.max, slider.step)
     with slider.hold_sync():

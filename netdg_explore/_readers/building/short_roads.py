@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ..._model.checks import Floats
+from ..._rounding import significant
 from ..reading import Reading, counted
 from .connectors import Connectors
 
@@ -38,7 +39,7 @@ def least_time(
         least = _BRIEFEST
     elif added(least) > _MOST_ADDED:
         exact = brentq(lambda trial: added(trial) - _MOST_ADDED, _BRIEFEST, least)
-        least = float(f"{exact * 3600:.2g}") / 3600
+        least = significant(exact * 3600, 2) / 3600
 
     changes = []
     if short := (time[: len(lengths)] < least).sum():

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._model.checks import Floats
+from ..._rounding import significant
 from ..parsing import units
 from ..reading import Reading, counted, listed
 from .defaults import default, stated
@@ -47,7 +48,7 @@ def with_assumed(speed: Floats, raw: RawNetwork, reading: Reading) -> Floats:
         quick = np.nanquantile(speed, 0.9, method="higher")
         usual = np.where(raw.links.time.notna(), quick, usual)
     # Rounding lets links of one design share a diagram, which the solver runs faster.
-    return np.array([float(f"{value:.8g}") for value in np.where(np.isnan(speed), usual, speed)])
+    return np.array([significant(value, 8) for value in np.where(np.isnan(speed), usual, speed)])
 
 
 def _dummy_times(time: Floats, timed: Floats, given: Floats, reading: Reading) -> NDArray[np.bool_]:

@@ -1,7 +1,5 @@
 """Choosing a run's time step, or refusing the one that was given."""
 
-import math
-
 import numpy as np
 
 from ..._jit.signatures import Integers, Mask
@@ -9,6 +7,7 @@ from ..._model import Density, Extrapolate, Greenshields, Network, checks
 from ..._model.checks import Floats
 from ..._model.piecewise import steps_of
 from ..._model.signal import greens
+from ..._rounding import significant
 from ..registry import BUILT_IN
 from ..scheme import time_step
 from .mesh import MAX_STEPS
@@ -52,10 +51,11 @@ def choose(
         remedy = f"Lower t_end or cells, or raise dx. Road {road!r} sets the step."
     elif checks.positive(dt, "dt") > allowed[tightest] * (1 + 1e-12):
         merges = allowed[tightest] < stable.min() and topology.overfill[tightest] > 1
+        largest = significant(allowed.min(), 4, "down")
         raise ValueError(
             f"dt={dt:g} is unstable on road {road!r}{', where roads merge' * bool(merges)}. "
-            f"The largest allowed is {_rounded_down(allowed.min()):.4g} for {stepper!r} at degree "
-            f"{degree}. Lower dt, or leave it out."
+            f"The largest allowed is {largest:.4g} for {stepper!r} at degree {degree}. "
+            "Lower dt, or leave it out."
         )
     else:
         remedy = "Lower t_end, or raise dt."
@@ -102,8 +102,3 @@ def _changes(network: Network, duration: float) -> float:
     """At most how many steps are added by landing on the changes of signals."""
     signals = {junction.signal for junction in network.junctions if junction.signal}
     return sum(2 * len(greens(s, road)) * duration / s.cycle for s in signals for road in s.green)
-
-
-def _rounded_down(value: float) -> float:
-    unit = 10.0 ** (math.floor(math.log10(value)) - 3)
-    return math.floor(value / unit * (1 + 1e-13)) * unit

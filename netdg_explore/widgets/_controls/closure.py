@@ -8,6 +8,7 @@ import ipywidgets as w
 from ..._figures import style
 from ..._model import Bottleneck, Road, checks, road_numbers
 from ..._model.piecewise import spans
+from ..._rounding import significant
 from ..._study.ending import end_of_demand
 from .._base import set_options, show
 from .._state.display import DisplayState
@@ -15,6 +16,7 @@ from .._state.scenario import Scenario
 from .settings import Control
 
 _TIME_STEPS = 60
+_CLEAN = 12  # Digits. It takes the round-off from a time that a script will show.
 
 
 class ClosureControls(Control):
@@ -31,7 +33,7 @@ class ClosureControls(Control):
         unit, routed = self.setup.results.frames.time_unit, self._option("routing") != "shares"
         self._scale, unit = (60, "min") if unit == "h" else (1, unit)
         busy = min(self._t_end, end_of_demand(self.setup.network, routed) or math.inf)
-        self._span = _rounded(busy / 3), _rounded(2 * busy / 3)
+        self._span = significant(busy / 3, _CLEAN), significant(2 * busy / 3, _CLEAN)
 
         self._extent = w.ToggleButtons(tooltip="How much of the street").add_class("netdg-extent")
         self._on_input(self._extent, self._set_extent)
@@ -87,7 +89,7 @@ class ClosureControls(Control):
             self._left.value = round(100 * limit / limited[0].diagram.capacity)
         self._period.value = tuple(map(self._step, self._span))
         for field, time in zip(self._typed, self._span, strict=True):
-            field.value = float(f"{self._scale * time:.4g}")
+            field.value = significant(self._scale * time, 4)
         stuck = self.setup.network.trips and self._option("routing") in ("shares", "free-flow")
         self._note.value = "Drivers go round it only with reactive routing or in equilibrium."
         show(self._note, bool(limited and stuck))
@@ -105,7 +107,9 @@ class ClosureControls(Control):
     def _slide(self, steps: tuple[int, int]) -> None:
         """The end that has not moved may have been typed, between two steps."""
         start, end = (
-            time if step == self._step(time) else _rounded(self._t_end * step / _TIME_STEPS)
+            time
+            if step == self._step(time)
+            else significant(self._t_end * step / _TIME_STEPS, _CLEAN)
             for time, step in zip(self._span, steps, strict=True)
         )
         self._set_span(start, end)
@@ -115,7 +119,7 @@ class ClosureControls(Control):
         if side == 1:
             self._set_span(start, time)
         else:  # The start is typed first, so it pushes the end along.
-            self._set_span(time, end if time < end else _rounded(time + end - start))
+            self._set_span(time, end if time < end else significant(time + end - start, _CLEAN))
 
     def _set_span(self, start: float, end: float) -> None:
         unit = self.setup.results.frames.time_unit
@@ -143,7 +147,3 @@ class ClosureControls(Control):
                 capacity = network.road(name).diagram.capacity * percent / 100
                 network = network.with_closure(name, *self._span, capacity=capacity)
         self.setup.try_out(network)
-
-
-def _rounded(time: float) -> float:
-    return float(f"{time:.12g}")

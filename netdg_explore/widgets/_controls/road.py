@@ -7,6 +7,7 @@ import ipywidgets as w
 from ... import _drawing
 from ..._figures.scene import labelled
 from ..._model import Demand, Road, checks
+from ..._rounding import significant
 from .._base import show
 from .._state.scenario import Scenario
 from .settings import Control, demand_like, peak_demand
@@ -42,7 +43,7 @@ class RoadControls(Control):
         road, network = self._road, self.setup.network
         values = (road.diagram.v_max, road.diagram.capacity, peak_demand(road))
         for field, value in zip(self._fields.values(), values, strict=True):
-            field.value = float(f"{value:.4g}")
+            field.value = significant(value, 4)
         # With routing only trips count, and only those of a drawn road follow its Demand.
         drawn = _drawing.is_drawn(road.name, self.setup.opening.network)
         routed, fed = self._option("routing") != "shares", isinstance(road.upstream, Demand)

@@ -10,6 +10,7 @@ from ..._analysis.routes import free_time
 from ..._figures import style
 from ..._model import Signal
 from ..._model.signal import green_time, greens, has_several_greens
+from ..._rounding import round_step
 from .._base import set_range, show
 from .settings import Control
 
@@ -71,7 +72,7 @@ class SignalControls(Control):
         assert self._junction is not None
         roads = self._junction.incoming
         cycle = free_time(self.setup.network.road(roads[0]))
-        cycle = _NEW_CYCLE_SECONDS / self._seconds if self._seconds else style.round_step(cycle)
+        cycle = _NEW_CYCLE_SECONDS / self._seconds if self._seconds else round_step(cycle)
         ends = np.linspace(0, cycle, max(2, len(roads)) + 1)
         return Signal(cycle, {road: ends[k : k + 2] for k, road in enumerate(roads)})
 

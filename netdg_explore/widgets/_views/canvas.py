@@ -10,8 +10,8 @@ import bqplot as bq
 import ipywidgets as w
 import numpy as np
 
-from ..._figures import style
 from ..._figures.scene import ColourBar, Curves, Dots, Entry, Layer, Panel, Raster, Texts
+from ..._rounding import round_step
 
 _MARGINS = {"top": 24, "bottom": 38, "left": 58, "right": 12}
 _MARKS = {Curves: bq.Lines, Dots: bq.Scatter, Texts: bq.Label}
@@ -121,7 +121,7 @@ def _entry_html(entry: Entry) -> str:
 
 
 def _ticks(low: float, high: float) -> np.ndarray:
-    step = style.round_step((high - low) / 5.6)
+    step = round_step((high - low) / 5.6)
     return np.arange(np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9) + 1) * step + 0.0
 
 
