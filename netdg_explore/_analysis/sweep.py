@@ -3,11 +3,10 @@
 import inspect
 import itertools
 import math
-import threading
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -17,6 +16,7 @@ import xarray as xr
 from .._cores import usable_cores
 from .._model import Network, checks
 from .._simulation import notices
+from .._simulation.pool import Pool, Report
 from .._simulation.progress import Progress
 from .._simulation.result import VARIABLES
 from .._simulation.solve import solve
@@ -27,11 +27,10 @@ from . import parameters
 from .stacking import as_dataset, stack
 
 MAX_RUNS = 100_000
-_POLL_SECONDS = 0.1
 _RUNS_BETWEEN_CHECKS = 100
 
 
-class _Outcome(NamedTuple):
+class _SweepOutcome(NamedTuple):
     result: xr.Dataset | str  # Or the message of a failure.
     notices: dict[str, str]
 
@@ -65,33 +64,24 @@ def sweep(
     bins = _common_bins(network, grid, solve_options)
     options = {"t_end": t_end, "threads": 1, **bins, **solve_options}
     _warn_of_idle_names(network, grid, solve_options)
-    cancelled = threading.Event()
+    job = _SweepJob(network, options, reduce, {} if client is None else registry.registered())
     if client is None:
-        job = _Job(network, options, reduce, {}, cancelled)
-        executor: Executor = ThreadPoolExecutor(
-            checks.count(usable_cores() if workers is None else workers, "workers")
-        )
+        executor = checks.count(usable_cores() if workers is None else workers, "workers")
     else:
-        job = _Job(network, options, reduce, registry.registered(), None)
         executor = client.get_executor(pure=False)
-    futures: list[Future[_Outcome]] = []
-    try:
-        for values in runs:
-            futures.append(executor.submit(job.run, values))
+    with Pool[_SweepOutcome](executor) as pool, Progress("sweeping", progress) as report:
+        for count, values in enumerate(runs, 1):
+            pool.submit(job.run, values)
             # Handing out a long sweep takes seconds, in which its results could fill the memory.
-            if len(futures) % _RUNS_BETWEEN_CHECKS == 0 and futures[0].done():
-                _check_size(futures[0], len(runs))
-        _wait_for(futures, progress)
-    finally:
-        cancelled.set()
-        for future in futures:
-            future.cancel()
-        executor.shutdown(wait=False)
-
-    return stack(_report(runs, [_outcome(future) for future in futures]), grid)
+            if count % _RUNS_BETWEEN_CHECKS == 0 and pool.futures[0].done():
+                _check_size(pool.futures[0], len(runs))
+        sized = False
+        for future in pool.as_finished(report):
+            sized = sized or _check_size(future, len(runs))
+    return stack(_report(runs, [_outcome(future) for future in pool.futures]), grid)
 
 
-def _report(runs: list[dict[str, Any]], outcomes: list[_Outcome]) -> list[xr.Dataset | str]:
+def _report(runs: list[dict[str, Any]], outcomes: list[_SweepOutcome]) -> list[xr.Dataset | str]:
     """Warn once of each kind of trouble, and give the results with each failure's run named."""
     results: list[xr.Dataset | str] = []
     by_topic = defaultdict(list)
@@ -118,30 +108,25 @@ def _report(runs: list[dict[str, Any]], outcomes: list[_Outcome]) -> list[xr.Dat
 
 
 @dataclass(frozen=True)
-class _Job:
+class _SweepJob:
     model: parameters.Model
     options: dict[str, Any]
     reduce: Callable[[xr.Dataset], Any] | None
     fluxes: dict[str, registry.FluxFunction]  # Users' own, which a cluster's workers lack.
-    cancelled: threading.Event | None
 
-    def run(self, values: dict[str, Any]) -> _Outcome:
+    def run(self, values: dict[str, Any], report: Report) -> _SweepOutcome:
         try:
             for name, function in self.fluxes.items():
                 if _code(registry.registered().get(name)) != _code(function):
                     registry.register_flux(name)(function)
             network, options = parameters.apply(self.model, values)
             with notices.collecting() as told:
-                result = solve(network, progress=self._stop_if_cancelled, **self.options | options)
-            return _Outcome(
+                result = solve(network, progress=report, **self.options | options)
+            return _SweepOutcome(
                 result if self.reduce is None else as_dataset(self.reduce(result)), told
             )
         except Exception as error:
-            return _Outcome(f"{type(error).__name__}: {error}", {})
-
-    def _stop_if_cancelled(self, _: float) -> None:
-        if self.cancelled is not None and self.cancelled.is_set():
-            raise InterruptedError("the sweep was stopped")
+            return _SweepOutcome(f"{type(error).__name__}: {error}", {})
 
 
 def _code(function: Any) -> Any:
@@ -205,17 +190,7 @@ def _common_bins(
     return {"positions": min(mesh.bin_count(counts, None, None) for counts in meshes)}
 
 
-def _wait_for(futures: list[Future[_Outcome]], progress: bool) -> None:
-    pending, sized = set(futures), False
-    with Progress("sweeping", progress) as report:
-        while pending:
-            done, pending = wait(pending, _POLL_SECONDS)
-            report(1 - len(pending) / len(futures))
-            if done and not sized:
-                sized = _check_size(done.pop(), len(futures))
-
-
-def _check_size(finished: Future[_Outcome], runs: int) -> bool:
+def _check_size(finished: Future[_SweepOutcome], runs: int) -> bool:
     """Refuse a sweep if all its runs, at this one's size, are too much. Tell if that is known."""
     result = _outcome(finished).result
     if isinstance(result, str):
@@ -228,7 +203,7 @@ def _check_size(finished: Future[_Outcome], runs: int) -> bool:
     return True
 
 
-def _outcome(future: Future[_Outcome]) -> _Outcome:
+def _outcome(future: Future[_SweepOutcome]) -> _SweepOutcome:
     """A worker that dies fails its own run only."""
     error = future.exception()
-    return _Outcome(f"{type(error).__name__}: {error}", {}) if error else future.result()
+    return _SweepOutcome(f"{type(error).__name__}: {error}", {}) if error else future.result()

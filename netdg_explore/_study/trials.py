@@ -1,20 +1,16 @@
 """Solving both networks alike: once as they are, and again under small, harmless changes."""
 
-import threading
-from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
 import xarray as xr
 
 from .._model import Network, road_numbers
 from .._simulation import notices
+from .._simulation.pool import Pool, Report
 from .._simulation.solve import solve
 from .._solver.setup import mesh
 from .._solver.setup.topology import Topology
-
-_POLL_SECONDS = 0.1
 
 
 class Variation(NamedTuple):
@@ -101,31 +97,16 @@ class NetworkPair:
         return {"cells": wanted}
 
 
-def solve_all(jobs: Sequence[Job], workers: int, report: Callable[[float], None]) -> list[Outcome]:
+def solve_all(jobs: Sequence[Job], workers: int, report: Report) -> list[Outcome]:
     """Side by side. An interrupt, or the failure of one, stops them all."""
-    done, stopped = np.zeros(len(jobs)), threading.Event()
+    with Pool[Outcome](workers) as pool:
+        for job in jobs:
+            pool.submit(_run, job)
+        for future in pool.as_finished(report):
+            future.result()
+    return [future.result() for future in pool.futures]
 
-    def run(k: int) -> Outcome:
-        def note(fraction: float) -> None:
-            if stopped.is_set():
-                raise InterruptedError("the study was stopped")
-            done[k] = fraction
 
-        with notices.collecting() as told:
-            result = solve(jobs[k].network, progress=note, threads=1, **jobs[k].options)
-        done[k] = 1
-        return Outcome(result, told)
-
-    with ThreadPoolExecutor(workers) as pool:
-        futures = [pool.submit(run, k) for k in range(len(jobs))]
-        try:
-            pending = set(futures)
-            while pending:
-                finished, pending = wait(pending, _POLL_SECONDS)
-                for future in finished:
-                    future.result()
-                report(float(done.mean()))
-        finally:
-            stopped.set()
-            pool.shutdown(cancel_futures=True)
-    return [future.result() for future in futures]
+def _run(job: Job, report: Report) -> Outcome:
+    with notices.collecting() as told:
+        return Outcome(solve(job.network, progress=report, threads=1, **job.options), told)
