@@ -1,8 +1,9 @@
 """The types that compiled functions take. Each means the same to mypy and to Numba."""
 
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
+from operator import itemgetter
 from typing import Annotated, Any, Protocol, TypeVar, get_args, get_origin
 
 import numba
@@ -52,9 +53,10 @@ def blank_table(kind: type, rows: int) -> Columns:
     return np.zeros(rows, dtype_of(kind))
 
 
-def table_of(kind: type, rows: list[Any]) -> Columns:
-    """Each row is a tuple of all fields, in order."""
-    return np.array(rows, dtype_of(kind))
+def table_of(kind: type, rows: Iterable[Mapping[str, Any]]) -> Columns:
+    """Each row gives every field, by name."""
+    fields = itemgetter(*dtype_of(kind).names or ())
+    return np.array(list(map(fields, rows)), dtype_of(kind))
 
 
 def signature_of(function: Callable[..., Any], by_reference: bool) -> Any:

@@ -30,8 +30,15 @@ class Drivers:
         count = graph.destinations
         bounds = np.linspace(0, count, min(threads, count) + 1)
         self._workspaces = [
-            Workspace(*part, *np.zeros((2, movements.max(), count)), *np.zeros((2, count)))
-            for part in pairwise(bounds.astype(int).tolist())
+            Workspace(
+                first=first,
+                stop=stop,
+                expected=np.zeros((movements.max(), count)),
+                weights=np.zeros((movements.max(), count)),
+                best=np.zeros(count),
+                switching=np.zeros(count),
+            )
+            for first, stop in pairwise(bounds.astype(int).tolist())
         ]
         self.paths = graph.paths(slices, interval, len(self._workspaces))
 
@@ -51,16 +58,16 @@ class Drivers:
         """See `RouteSwap`. It gives the sources at which anyone has switched."""
         moved = np.zeros_like(self._has_choice)
         swap = RouteSwap(
-            most,
-            decisive,
-            fewest,
-            spread,
-            foresight,
-            self.shares,
-            earlier,
-            self.waits,
-            due & self._has_choice,
-            moved,
+            most=most,
+            decisive=decisive,
+            fewest=fewest,
+            spread=spread,
+            foresight=foresight,
+            shares=self.shares,
+            earlier=earlier,
+            waits=self.waits,
+            due=due & self._has_choice,
+            moved=moved,
         )
         self._share_out(lambda _, work: swap_routes(self.paths, swap, work))
         return moved

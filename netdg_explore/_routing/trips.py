@@ -70,7 +70,10 @@ class Trips:
             parts = flows[pair]
             breaks, values = steps_of(parts[0]) if len(parts) == 1 else _added(parts)
             starts = (0.0, *(max(0.0, time) for time in breaks))
-            rows += [(k, time, value) for time, value in zip(starts, values, strict=True)]
+            rows += [
+                {"pair": k, "time": time, "flow": flow}
+                for time, flow in zip(starts, values, strict=True)
+            ]
         events = table_of(Event, rows)
         self.events = events[np.argsort(events["time"], kind="stable")]
         self.origin, self.destination = np.array(sorted(flows)).T

@@ -27,7 +27,8 @@ def ends(topology: Topology, roads: Columns, timetable: Timetable) -> Columns:
             end = (road.downstream or Free()) if downstream else (road.upstream or Closed())
             if topology.routed and not downstream:
                 end = Demand(0)  # The caller sets the arrivals.
-            boundaries.append((index, downstream, kinds.get(type(end), records.CAPPED)))
+            kind = kinds.get(type(end), records.CAPPED)
+            boundaries.append({"road": index, "downstream": downstream, "kind": kind})
             steps = _boundary_caps(end, road.diagram, downstream)
             roads[cap][index] = timetable.add(target, index, steps)
     for junction in network.junctions:

@@ -93,7 +93,7 @@ def new_run(
         wanted_before=np.zeros(len(outgoing)),
         alpha=topology.alpha.copy(),
         turn_flows=np.zeros(turns),
-        stages=table_of(records.Stage, stepper.stages),
+        stages=table_of(records.Stage, [stage._asdict() for stage in stepper.stages]),
         adams_weights=np.array(stepper.adams_weights, float),
         start=np.zeros(len(state)),
         kept=np.zeros(len(state) * any(stage.keep for stage in stepper.stages)),
@@ -101,7 +101,7 @@ def new_run(
         clock=clock,
         schedules=schedules,
         switches=switches,
-        fault=table_of(records.Fault, [(-1, -1, 0)]),
+        fault=table_of(records.Fault, [{"junction": -1, "cell": -1, "density": 0}]),
     )
 
 
@@ -119,10 +119,13 @@ def new_frames(run: Run, times: Floats, bins: int, coefficients: bool) -> Output
     )
 
 
-def cell_loops(degree: int, kind: int) -> tuple[int, int, int]:
-    """The addresses of a block's `godunov`, `update` and `limit`."""
-    limit = limiter_loop(degree, kind == records.TABULATED)
-    return godunov_loop(degree, kind), update_loop(degree, kind), limit
+def cell_loops(degree: int, kind: int) -> dict[str, int]:
+    """The addresses of a block's loops over cells."""
+    return {
+        "godunov": godunov_loop(degree, kind),
+        "update": update_loop(degree, kind),
+        "limit": limiter_loop(degree, kind == records.TABULATED),
+    }
 
 
 def _cells(topology: Topology, scheme: Scheme) -> tuple[Columns, Columns, Floats]:
@@ -145,7 +148,7 @@ def _cells(topology: Topology, scheme: Scheme) -> tuple[Columns, Columns, Floats
 
 
 def _blocks(topology: Topology, scheme: Scheme, groups: Integers) -> tuple[Columns, Floats]:
-    blocks: list[tuple[Any, ...]] = []
+    blocks: list[dict[str, Any]] = []
     segments: list[tuple[float, float, float]] = []
     start, sizes = 1, np.bincount(groups, scheme.counts + 1).astype(int)
     for group in np.flatnonzero(sizes).tolist():
@@ -154,13 +157,22 @@ def _blocks(topology: Topology, scheme: Scheme, groups: Integers) -> tuple[Colum
         if isinstance(diagram, Tabulated):
             slopes = np.diff(diagram.flows) / np.diff(diagram.densities)
             segments += zip(diagram.densities, diagram.flows, [*slopes, 0.0], strict=True)
-        block = (
-            *(start, stop, *cell_loops(scheme.degree, kind), 0),
-            *(kind, first_segment, len(segments)),
-            *(diagram.v_max, top_speed(diagram), diagram.wave_speeds[1]),
-            *(diagram.v_max / diagram.rho_max, diagram.critical_density, diagram.rho_max),
-            *limits(scheme.limiter, scheme.tvb, diagram, overfilled),
-        )
+        block = {
+            "start": start,
+            "stop": stop,
+            **cell_loops(scheme.degree, kind),
+            "out_of_bounds": 0,
+            "kind": kind,
+            "first_segment": first_segment,
+            "stop_segment": len(segments),
+            "free_speed": diagram.v_max,
+            "forward": top_speed(diagram),
+            "backward": diagram.wave_speeds[1],
+            "curvature": diagram.v_max / diagram.rho_max,
+            "critical": diagram.critical_density,
+            "rho_max": diagram.rho_max,
+            **limits(scheme.limiter, scheme.tvb, diagram, overfilled)._asdict(),
+        }
         blocks.append(block)
         start = stop
     return table_of(records.Block, blocks), np.array(segments, float).reshape(-1, 3)

@@ -16,7 +16,7 @@ Steps = list[tuple[float, float]]  # Until when, and the value.
 
 class Timetable:
     def __init__(self) -> None:
-        self._schedules: list[tuple[float, ...]] = []
+        self._schedules: list[dict[str, float]] = []
         self._switches: Steps = []
 
     def add(
@@ -30,8 +30,17 @@ class Timetable:
     ) -> float:
         """Have the clock set a value that changes. Returns the first, for one that does not."""
         if len(steps) > 1:
-            rows = len(self._switches), len(self._switches) + len(steps)
-            self._schedules.append((target, owner, turn, *rows, period, offset, -math.inf))
+            entry = {
+                "target": target,
+                "owner": owner,
+                "turn": turn,
+                "start": len(self._switches),
+                "stop": len(self._switches) + len(steps),
+                "period": period,
+                "offset": offset,
+                "until": -math.inf,
+            }
+            self._schedules.append(entry)
             self._switches += steps
         return steps[0][1]
 
