@@ -64,15 +64,15 @@ MISTAKES = """
 from netdg_explore._jit.machine import call
 from netdg_explore._solver.loop.advance import advance
 from netdg_explore._solver.records import Run
-from netdg_explore._solver.scheme.boundaries import cross_boundaries
+from netdg_explore._solver.scheme.boundaries import boundary_fluxes
 from netdg_explore._solver.scheme.cells import smaller
 
 def mistakes(run: Run) -> None:
     block = run.blocks[0]
-    cross_boundaries(run)
+    boundary_fluxes(run)
     call(block.limit, (block, run.u, run.inverse_h))
-    cross_boundaries("nonsense")  # wrong
-    smaller(1.0, run.faces)  # wrong
+    boundary_fluxes("nonsense")  # wrong
+    smaller(1.0, run.face_flux)  # wrong
     advance(run, run, 1)  # wrong
     call(block.limit, (block, run.u))  # wrong
     call(block.limit, (run.roads[0], run.u, run.inverse_h))  # wrong

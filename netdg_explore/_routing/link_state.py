@@ -6,7 +6,7 @@ from .._jit.signatures import Record, RecordArray, Vector
 from .._solver.loop.advance import start
 from .._solver.records import QUEUE, Run
 from .._solver.scheme.cells import flow_in, larger, smaller
-from .._solver.scheme.step import find_fluxes
+from .._solver.scheme.step import numerical_fluxes
 
 CLOSED = 1e-3  # Of the capacity. A road that passes no more than this counts as closed.
 CRAWL = 0.1  # Of the capacity. Drivers reckon with this flow at least, even in a standing jam.
@@ -37,7 +37,7 @@ def observe_links(
     """
     run = by_reference(run)
     start(run)
-    find_fluxes(run)
+    numerical_fluxes(run)
     _observe_roads(run, links)
     for k in range(len(run.junctions)):
         junction = run.junctions[k]
@@ -66,7 +66,7 @@ def _observe_roads(run: Run, links: RecordArray[LinkState]) -> None:
         block, excess = run.blocks[road.block], 0.0
         for i in range(road.start, road.stop):
             # A cell that holds the tail of a queue carries less than its mean density suggests.
-            through = larger(run.faces[i], run.faces[i + 1])
+            through = larger(run.face_flux[i], run.face_flux[i + 1])
             excess += u[0, i] - smaller(through, flow_in(run, block, u[0, i])) / block.free_speed
         link.queue = larger(0.0, excess / run.inverse_h[road.start] + run.totals[QUEUE, r])
         sendable = flow_in(run, block, smaller(block.critical, u[0, road.stop - 1]))

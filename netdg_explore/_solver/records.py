@@ -1,8 +1,8 @@
 """The arrays of a run.
 
 All cells of all roads lie in one row. `u[k, i]` is the k-th Legendre coefficient of cell i, and
-`faces[i]` is the numerical flux at its left face. A ghost cell that holds NaN lies before and after
-each road, so that the loops over cells need no branch at a road's end: see `scheme/cells.py`.
+`face_flux[i]` is the numerical flux at its left face. A ghost cell that holds NaN lies before and
+after each road, so that the loops over cells need no branch at its ends: see `scheme/cells.py`.
 """
 
 from typing import NamedTuple
@@ -71,7 +71,7 @@ class JunctionRecord(Record):
     """It has n incoming and m outgoing roads, and owns a stretch of the arrays of each."""
 
     flux: FluxAddress  # It is 0 for Lax–Friedrichs.
-    passes_free_traffic: bool  # Whether H_ji = α_ji D_i whenever all exits have room for that.
+    passes_free_traffic: bool  # See `fluxes.passes_free_traffic`.
     n: int
     m: int
     first_in: int
@@ -146,7 +146,7 @@ class Run(NamedTuple):
     roads: RecordArray[RoadRecord]
     blocks: RecordArray[Block]
     segments: Matrix  # The density, flow and slope at each corner of the tabulated diagrams.
-    faces: Vector
+    face_flux: Vector
     inverse_h: Vector
     flat_cells: Integers  # Of roads that are too short for the step at the run's degree.
     boundaries: RecordArray[Boundary]

@@ -3,8 +3,8 @@
 import dis
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Literal, TypeVar
+from functools import cache, cached_property
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 from numba.core.errors import NumbaError
@@ -17,10 +17,16 @@ from .._model import checks
 from .._model.junction import priorities, share_matrix
 from .records import FluxAddress
 from .scheme import fluxes
+from .scheme.fluxes import FluxFunction
 
-FluxFunction = Callable[[Vector, Vector, Matrix, Vector, Matrix], None]
 _Function = TypeVar("_Function", bound=FluxFunction)
 LAX_FRIEDRICHS = "lax-friedrichs"
+_TRIALS, _ROUND_OFF = 200, 1e-12
+
+
+class CompiledFlux(NamedTuple):
+    address: FluxAddress
+    passes_free_traffic: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,23 +42,22 @@ class Flux:
     overfill: Literal["one", "shares", "roads"]
     uses_priority: bool = False
     keeps_shares: bool = False  # If so, one full exit can stop a whole road.
-    passes_free_traffic: bool = False  # If so, H_ji = α_ji D_i whenever all exits have room.
     at_a_fork: FluxFunction | None = None  # A simpler form for one incoming road.
 
-    def address(self, incoming_roads: int) -> FluxAddress:
-        return self._fork_address if incoming_roads == 1 else self._general_address
+    def compiled(self, incoming_roads: int) -> CompiledFlux:
+        return self._fork_form if incoming_roads == 1 else self._general_form
 
     @cached_property
-    def _fork_address(self) -> FluxAddress:
-        return compiler.address(self.at_a_fork) if self.at_a_fork else self._general_address
+    def _fork_form(self) -> CompiledFlux:
+        return _built_in(self.at_a_fork, most_incoming=1) if self.at_a_fork else self._general_form
 
     @cached_property
-    def _general_address(self) -> FluxAddress:
+    def _general_form(self) -> CompiledFlux:
         if self.function is None:
-            return Address(0)
+            return CompiledFlux(Address(0))
         if self.name in BUILT_IN:
-            return compiler.address(self.function)
-        return compiler.uncached_address(_nan_on_error(self.function))
+            return _built_in(self.function, most_incoming=3)
+        return CompiledFlux(compiler.uncached_address(_nan_on_error(self.function)))
 
     def repeat_in_python(
         self, demand: Vector, supply: Vector, alpha: Matrix, priority: Vector
@@ -61,6 +66,31 @@ class Flux:
         if self.function:
             with np.errstate(all="ignore"):
                 self.function(demand, supply, alpha, priority, np.zeros(alpha.shape))
+
+
+def _built_in(function: FluxFunction, most_incoming: int) -> CompiledFlux:
+    """A flux gets the fast path that it declares only if the two agree."""
+    address = compiler.address(function)
+    if function not in fluxes.WITH_FAST_PATH:
+        return CompiledFlux(address)
+    for demand, spare, alpha in _trial_junctions(most_incoming):
+        flows, free = np.zeros(alpha.shape), alpha * demand
+        supply = free.sum(axis=1) * (1 + _ROUND_OFF) + spare
+        _evaluate(address, demand, supply, alpha, np.ones(len(demand)), flows)
+        if not abs(flows - free).max() <= _ROUND_OFF * demand.max():
+            return CompiledFlux(address)
+    return CompiledFlux(address, passes_free_traffic=True)
+
+
+@cache
+def _trial_junctions(most_incoming: int) -> list[tuple[Vector, Vector, Matrix]]:
+    """Demands, supplies and shares. Some flows are 0, and their scale suits any units."""
+    rng, trials = np.random.default_rng(0), []
+    for scale in np.geomspace(1e-3, 1e4, _TRIALS):
+        n, m = rng.integers(1, [most_incoming + 1, 4])
+        demand, supply = (scale * rng.random(size) * (rng.random(size) < 0.8) for size in (n, m))
+        trials.append((demand, supply, rng.dirichlet(np.ones(m), n).T.copy()))
+    return trials
 
 
 def _nan_on_error(function: FluxFunction) -> FluxFunction:
@@ -81,7 +111,7 @@ def _nan_on_error(function: FluxFunction) -> FluxFunction:
 _FLUXES = {
     flux.name: flux
     for flux in (
-        Flux("alpha-inside", fluxes.alpha_inside, "roads", passes_free_traffic=True),
+        Flux("alpha-inside", fluxes.alpha_inside, "roads"),
         Flux("alpha-outside", fluxes.alpha_outside, "shares"),
         Flux(
             "max-flow",
@@ -89,18 +119,10 @@ _FLUXES = {
             "one",
             uses_priority=True,
             keeps_shares=True,
-            passes_free_traffic=True,
             at_a_fork=fluxes.max_flow_at_a_fork,
         ),
         Flux(LAX_FRIEDRICHS, None, "shares"),
-        Flux(
-            "fifo",
-            fluxes.fifo,
-            "one",
-            uses_priority=True,
-            keeps_shares=True,
-            passes_free_traffic=True,
-        ),
+        Flux("fifo", fluxes.fifo, "one", uses_priority=True, keeps_shares=True),
     )
 }
 BUILT_IN = tuple(_FLUXES)
@@ -119,7 +141,7 @@ def find(name: str, what: str = "flux") -> Flux:
 def load_built_in(incoming_roads: int) -> None:
     """Compile or load what each built-in flux needs at a junction with so many incoming roads."""
     for name in BUILT_IN:
-        _FLUXES[name].address(incoming_roads)
+        _FLUXES[name].compiled(incoming_roads)
 
 
 def registered() -> dict[str, FluxFunction]:
@@ -143,7 +165,7 @@ def register_flux(name: str) -> Callable[[_Function], _Function]:
         # Of an unknown flux, assume the worst: that it overfills, and that it can lock.
         flux = Flux(name, plain, "roads", _reads_priority(plain), keeps_shares=True)
         try:
-            flux.address(incoming_roads=1)
+            flux.compiled(incoming_roads=1)
         except NumbaError as error:
             raise ValueError(
                 f"Numba cannot compile the flux {name!r}. Keep to loops, arithmetic and "
@@ -181,7 +203,7 @@ def junction_flows(
     shares = share_matrix(alpha, incoming, range(len(taken)), label)
     weights = np.ones(len(sent)) if priority is None else priorities(priority, incoming, label)
     flows = np.zeros(shares.shape)
-    _evaluate(rule.address(len(sent)), sent, taken, shares, weights, flows)
+    _evaluate(rule.compiled(len(sent)).address, sent, taken, shares, weights, flows)
     if np.isnan(flows[0, 0]):
         rule.repeat_in_python(sent, taken, shares, weights)
     return flows
@@ -224,11 +246,8 @@ def carries_destinations(flux: Flux) -> bool:
     """Whether 0 ≤ H_ji ≤ α_ji D_i. A user's flux is tried on some junctions."""
     if flux.name in BUILT_IN:
         return flux.function is not None
-    rng = np.random.default_rng(0)
-    for n, m in rng.integers(1, 4, (200, 2)):
-        demand, supply = (rng.random(size) * (rng.random(size) < 0.8) for size in (n, m))
-        alpha = rng.dirichlet(np.ones(m), n).T
+    for demand, supply, alpha in _trial_junctions(most_incoming=3):
         flows = junction_flows(flux.name, demand, supply, alpha)
-        if not ((flows >= 0) & (flows <= alpha * demand * (1 + 1e-12))).all():
+        if not ((flows >= 0) & (flows <= alpha * demand * (1 + _ROUND_OFF))).all():
             return False
     return True

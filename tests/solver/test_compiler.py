@@ -10,6 +10,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from support import FLUXES, ROOT, STEPPERS
 
+from netdg_explore._solver import registry
+
 FLOW = (
     "import netdg_explore as nd; print(nd.junction_flows('alpha-inside', [1], [2], [[1]]).item())"
 )
@@ -33,6 +35,27 @@ def test_editing_a_callee_in_another_file_is_noticed(copy):
     cells = copy / "_solver/scheme/cells.py"
     cells.write_text(cells.read_text("utf-8").replace("b if b < a", "b if b > a"), "utf-8")
     assert python(FLOW, copy.parent) == "2.0"
+
+
+def test_the_declared_fast_paths_agree_with_their_fluxes():
+    for incoming_roads in (1, 2):
+        forms = {name: registry.find(name).compiled(incoming_roads) for name in FLUXES}
+        fast = [name for name, form in forms.items() if form.passes_free_traffic]
+        assert fast == ["alpha-inside", "max-flow", "fifo"]
+
+
+@pytest.mark.parametrize(("factor", "wanted"), [("0.5", 0.045), ("demand[i]", 0.0081)])
+def test_an_edited_flux_takes_effect_in_free_traffic(copy, factor, wanted):
+    fluxes = copy / "_solver/scheme/fluxes.py"
+    source = fluxes.read_text("utf-8").replace("smaller(alpha[", f"smaller({factor} * alpha[")
+    fluxes.write_text(source, "utf-8")
+    code = """
+import netdg_explore as nd
+roads = [nd.Road("in", 1, initial=0.1), nd.Road("out", 1)]
+network = nd.Network(roads, [nd.Junction("J", ["in"], ["out"], [[1]])])
+print(nd.solve(network, 0.01, cells=2, times=2).turn_flow[0].item())
+"""
+    assert float(python(code, copy.parent, NUMBA_DISABLE_JIT="1")) == pytest.approx(wanted)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no flock.")

@@ -19,14 +19,14 @@ from ..records import (
 )
 from ..scheme.cells import flow_in, larger, smaller, value
 from ..scheme.limiters import ROUND_OFF
-from ..scheme.step import find_fluxes
+from ..scheme.step import numerical_fluxes
 from ..scheme.totals import distance, moments, wanted_so_far
 
 
 @kernel
 def record_frame(run: Run, frames: OutputFrames) -> None:
     """Record the state as the clock's next frame."""
-    find_fluxes(run)
+    numerical_fluxes(run)
     frame, u = run.clock[0].frame, run.u
     for r in range(len(run.roads)):
         _record_bins(run, frames, frame, r)
@@ -47,8 +47,8 @@ def _record_totals(run: Run, frames: OutputFrames, frame: int, r: int) -> None:
     for row in range(RUNNING):
         totals[row, frame, r] = run.totals[row, r]
     totals[QUEUE, frame, r] = larger(0.0, run.totals[QUEUE, r])
-    totals[INFLOW, frame, r] = run.faces[road.start]
-    totals[OUTFLOW, frame, r] = run.faces[road.stop]
+    totals[INFLOW, frame, r] = run.face_flux[road.start]
+    totals[OUTFLOW, frame, r] = run.face_flux[road.stop]
     totals[DISTANCE, frame, r] = distance(road, run.u, run.totals[EXITED, r])
     totals[VEHICLES, frame, r] = larger(0.0, moments(road, run.u)[0])
 
@@ -62,16 +62,16 @@ def _record_errors(run: Run, frames: OutputFrames, frame: int) -> None:
             r, wanted = run.outgoing[junction.first_out + j], 0.0
             for i in range(junction.n):
                 alpha = run.alpha[junction.first_turn + j * junction.n + i]
-                wanted += alpha * run.faces[run.in_faces[junction.first_in + i]]
+                wanted += alpha * run.face_flux[run.in_faces[junction.first_in + i]]
             so_far = run.totals[ENTERED, r] - wanted_so_far(run, junction, j)
-            frames.totals[ERROR, frame, r] = run.faces[run.roads[r].start] - wanted
+            frames.totals[ERROR, frame, r] = run.face_flux[run.roads[r].start] - wanted
             frames.totals[ERROR_SO_FAR, frame, r] = so_far
 
 
 @kernel
 def _record_bins(run: Run, frames: OutputFrames, frame: int, r: int) -> None:
     """The exact mean of the density over each of a road's bins, with its flow and its speed."""
-    road, u, faces, fields = run.roads[r], run.u, run.faces, frames.fields
+    road, u, face_flux, fields = run.roads[r], run.u, run.face_flux, frames.fields
     block = run.blocks[road.block]
     # Positions count in 1 / (cells × bins) of the road, so every edge is a whole number.
     cells, bins, degree = road.stop - road.start, fields.shape[3], len(u) - 1
@@ -82,7 +82,7 @@ def _record_bins(run: Run, frames: OutputFrames, frame: int, r: int) -> None:
     density = flux = 0.0
     for cell in range(cells):
         i = road.start + cell
-        least, most = _flow_range(road, faces, i)
+        least, most = _flow_range(road, face_flux, i)
         while position < (cell + 1) * bins:  # For each piece that a bin cuts from this cell.
             width = min((b + 1) * cells, (cell + 1) * bins) - position
             mean = u[0, i]
@@ -114,18 +114,18 @@ def _mean_around(u: Matrix, i: int, xi: float, reach: float, degree: int) -> flo
 
 
 @helper
-def _flow_range(road: RoadRecord, faces: Vector, i: int) -> tuple[float, float]:
+def _flow_range(road: RoadRecord, face_flux: Vector, i: int) -> tuple[float, float]:
     """The least and the most flow that cell i can hold, given the flows through the faces.
 
     A cell with a shock in it has a density between the two sides, and f of that is a flow that
     exists nowhere. A smooth peak of the flow is real, and lies below the trend from either side.
     """
-    left, right = faces[i], faces[i + 1]
+    left, right = face_flux[i], face_flux[i + 1]
     from_left = from_right = left
     if i > road.start:
-        from_left = from_right = 2 * left - faces[i - 1]
+        from_left = from_right = 2 * left - face_flux[i - 1]
     if i + 1 < road.stop:
-        from_right = 2 * right - faces[i + 2]
+        from_right = 2 * right - face_flux[i + 2]
     if i == road.start:
         from_left = from_right
     least = smaller(smaller(left, right), larger(from_left, from_right))

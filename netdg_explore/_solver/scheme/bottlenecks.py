@@ -17,7 +17,9 @@ def cap_faces(run: Run) -> None:
     for b in range(len(run.bottlenecks)):
         bottleneck = run.bottlenecks[b]
         if bottleneck.caps_face:
-            run.faces[bottleneck.face] = smaller(run.faces[bottleneck.face], bottleneck.capacity)
+            run.face_flux[bottleneck.face] = smaller(
+                run.face_flux[bottleneck.face], bottleneck.capacity
+            )
 
 
 @kernel

@@ -6,11 +6,11 @@ from .cells import flow_in, larger, smaller
 
 
 @kernel
-def cross_boundaries(run: Run) -> None:
+def boundary_fluxes(run: Run) -> None:
     """H = min(D(u_D), S) where a road starts, and min(D, S(u_D)) where it ends (§4.2).
 
-    The face holds the road's own supply S or demand D, as `godunov_fluxes` left it. The other
-    term is the road's cap: that of a given density u_D, of a Demand, or 0 at a closed end.
+    The road's own supply S or demand D is its flux with the ghost cell. The other term is the
+    road's cap: that of a given density u_D, of a Demand, or 0 at a closed end.
     """
     for e in range(len(run.boundaries)):
         boundary = run.boundaries[e]
@@ -28,4 +28,4 @@ def cross_boundaries(run: Run) -> None:
             cap = flow_in(run, block, outside)
         elif boundary.kind == QUEUED:
             cap += run.totals[QUEUE, boundary.road] / run.drain_time
-        run.faces[face] = larger(0.0, smaller(run.faces[face], cap))
+        run.face_flux[face] = larger(0.0, smaller(run.face_flux[face], cap))

@@ -89,28 +89,28 @@ def flow_in(run: Run, block: Block, rho: float) -> float:
 
 
 @helper
-def godunov_fluxes(run: Run) -> None:
+def interface_fluxes(run: Run) -> None:
     """H(u⁻, u⁺) = min(D(u⁻), S(u⁺)) at every face (§3.1).
 
     The demand D(u) = f(min(u, u_*)) is the paper's f_in. The supply S(u) = f(max(u, u_*)) is f_out.
 
     Beyond a road's end lies a ghost cell, whose NaN `smaller` and `larger` skip. So it acts as the
-    critical density u_*, which sends and takes the capacity. So a road's first face gets the
-    road's supply, and its last face its demand, for the junctions and boundaries to go on from.
+    critical density u_*, which sends and takes the capacity. The flux at a road's end is then the
+    most that the road allows, and the junction or the boundary condition lowers it.
     """
     for b in range(len(run.blocks)):
         block = run.blocks[b]
-        call(block.godunov, (block, run.u, run.faces, run.segments))
+        call(block.godunov, (block, run.u, run.face_flux, run.segments))
 
 
 @cache
 def godunov_loop(degree: int, kind: int) -> Address[Block, Matrix, Vector, Matrix]:
-    def godunov(block: Block, u: Matrix, faces: Vector, segments: Matrix) -> None:
+    def godunov(block: Block, u: Matrix, face_flux: Vector, segments: Matrix) -> None:
         f, critical = diagram_of(block, segments), block.critical
         for i in range(unsigned(block.start), unsigned(block.stop)):
             demand = flow(kind, f, smaller(critical, value(u, i - ONE, 1.0, degree)))
             supply = flow(kind, f, larger(critical, value(u, i, -1.0, degree)))
-            faces[i] = smaller(demand, supply)
+            face_flux[i] = smaller(demand, supply)
 
     return address(godunov, degree, kind)
 
@@ -123,13 +123,13 @@ def update_cells(run: Run, dt: float) -> None:
     """
     for b in range(len(run.blocks)):
         block = run.blocks[b]
-        call(block.update, (block, run.u, run.faces, run.inverse_h, run.segments, dt))
+        call(block.update, (block, run.u, run.face_flux, run.inverse_h, run.segments, dt))
 
 
 @cache
 def update_loop(degree: int, kind: int) -> Address[Block, Matrix, Vector, Vector, Matrix, float]:
     def update(
-        block: Block, u: Matrix, faces: Vector, inverse_h: Vector, segments: Matrix, dt: float
+        block: Block, u: Matrix, face_flux: Vector, inverse_h: Vector, segments: Matrix, dt: float
     ) -> None:
         f = diagram_of(block, segments)
         for i in range(unsigned(block.start), unsigned(block.stop)):
@@ -139,7 +139,7 @@ def update_loop(degree: int, kind: int) -> Address[Block, Matrix, Vector, Vector
                 volume_1 += VOLUME_WEIGHTS[degree, q, 1] * at_point
                 volume_2 += VOLUME_WEIGHTS[degree, q, 2] * at_point
                 volume_3 += VOLUME_WEIGHTS[degree, q, 3] * at_point
-            left, right, ratio = faces[i], faces[i + ONE], dt * inverse_h[i]
+            left, right, ratio = face_flux[i], face_flux[i + ONE], dt * inverse_h[i]
             u[0, i] += ratio * (left - right)
             if degree >= 1:
                 u[1, i] += 3 * ratio * (volume_1 - (right + left))

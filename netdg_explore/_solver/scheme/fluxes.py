@@ -5,6 +5,8 @@ Each fills `flows[j, i]`, the flow from incoming road i to outgoing road j, give
 The paper's H_i and H_j are the sums of its columns and rows.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..._jit.compiler import kernel
@@ -13,7 +15,22 @@ from ..records import GREENSHIELDS, TRIANGULAR, Block, Run
 from .cells import flow_in, larger, smaller
 from .throughput import maximise_throughput
 
+FluxFunction = Callable[[Vector, Vector, Matrix, Vector, Matrix], None]
+WITH_FAST_PATH: set[FluxFunction] = set()
 
+
+def passes_free_traffic(flux: FluxFunction) -> FluxFunction:
+    """Declare a fast path: whenever all exits have room for it, the flux is H_ji = α_ji D_i.
+
+    Most junctions of a town are that free, and the time loop then spares itself the call. The
+    registry first tests the flux against this formula, and always calls one that differs. So an
+    edit of a flux takes effect, also in free traffic.
+    """
+    WITH_FAST_PATH.add(flux)
+    return flux
+
+
+@passes_free_traffic
 def alpha_inside(
     demand: Vector, supply: Vector, alpha: Matrix, priority: Vector, flows: Matrix
 ) -> None:
@@ -32,6 +49,7 @@ def alpha_outside(
             flows[j, i] = alpha[j, i] * smaller(demand[i], supply[j])
 
 
+@passes_free_traffic
 def max_flow(
     demand: Vector, supply: Vector, alpha: Matrix, priority: Vector, flows: Matrix
 ) -> None:
@@ -47,6 +65,7 @@ def max_flow(
     _split(passing, alpha, flows)
 
 
+@passes_free_traffic
 def max_flow_at_a_fork(
     demand: Vector, supply: Vector, alpha: Matrix, priority: Vector, flows: Matrix
 ) -> None:
@@ -56,6 +75,7 @@ def max_flow_at_a_fork(
     _split(passing, alpha, flows)
 
 
+@passes_free_traffic
 def fifo(demand: Vector, supply: Vector, alpha: Matrix, priority: Vector, flows: Matrix) -> None:
     """The node model of Tampère et al. (2011): H_ji = α_ji H_i, with H_i rising by priority.
 

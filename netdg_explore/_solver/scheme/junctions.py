@@ -12,22 +12,33 @@ _FEW_ROADS = 6  # A known bound lets the compiler unroll the loops over a juncti
 
 
 @kernel
-def cross_junctions(run: Run) -> None:
-    """Find each turn's flow H_ji. Roads i send H_i = Σ_j H_ji, and roads j get H_j = Σ_i H_ji.
+def demands_and_supplies(run: Run) -> None:
+    """D_i of each road that enters a junction, and S_j of each that leaves one.
 
-    Before, the faces that meet a junction hold the demands D_i and supplies S_j, as
-    `godunov_fluxes` left them. Afterwards they hold H_i and H_j.
+    Each is the Godunov flux between the road and its ghost cell: see `interface_fluxes`.
     """
-    faces, in_faces, caps = run.faces, run.in_faces, run.demand_caps
+    if run.fault[0].junction >= 0:  # Those that caused a fault are kept, for its message.
+        return
+    face_flux, in_faces, out_faces = run.face_flux, run.in_faces, run.out_faces
+    demand, supply, caps = run.demand, run.supply, run.demand_caps
+    for i in range(len(demand)):
+        demand[i] = larger(0.0, face_flux[in_faces[i]])
     for i in range(len(caps)):
-        faces[in_faces[i]] = smaller(faces[in_faces[i]], caps[i])
+        demand[i] = smaller(demand[i], caps[i])
+    for j in range(len(supply)):
+        supply[j] = larger(0.0, face_flux[out_faces[j]])
+
+
+@kernel
+def junction_fluxes(run: Run) -> None:
+    """Find each turn's flow H_ji. Roads i send H_i = Σ_j H_ji, and roads j get H_j = Σ_i H_ji."""
     for k in range(len(run.junctions)):
         junction = run.junctions[run.junction_order[k]]
-        if junction.passes_free_traffic and _pass_everyone(run, junction):
+        if junction.passes_free_traffic and _pass_free_traffic(run, junction):
             continue
         if not junction.flux:
             _apply_lax_friedrichs(run, junction)
-        elif run.fault[0].junction < 0:  # After a fault, its demands and supplies are kept.
+        elif run.fault[0].junction < 0:
             _apply_flux(run, junction)
             if math.isnan(run.turn_flows[junction.first_turn]):
                 run.fault[0].junction = run.junction_order[k]
@@ -35,31 +46,30 @@ def cross_junctions(run: Run) -> None:
 
 
 @helper
-def _pass_everyone(run: Run, junction: JunctionRecord) -> bool:
-    """H_ji = α_ji D_i, if every exit has room for that. In a town most have, and this is quick."""
-    n, m, faces = junction.n, junction.m, run.faces
+def _pass_free_traffic(run: Run, junction: JunctionRecord) -> bool:
+    """The fast path of `fluxes.passes_free_traffic`. It tells whether every exit had room."""
+    n, m, face_flux = junction.n, junction.m, run.face_flux
     in_faces = view(run.in_faces, junction.first_in, (n,))
     out_faces = view(run.out_faces, junction.first_out, (m,))
+    demand = view(run.demand, junction.first_in, (n,))
+    supply = view(run.supply, junction.first_out, (m,))
     alpha = view(run.alpha, junction.first_turn, (m, n))
     flows = view(run.turn_flows, junction.first_turn, (m, n))
-    wanted = view(run.supply, junction.first_out, (m,))
     if n > _FEW_ROADS or m > _FEW_ROADS:
         return False
     for j in range(m):
         total = 0.0
         for i in range(n):
-            total += alpha[j, i] * larger(0.0, faces[in_faces[i]])
-        if total > faces[out_faces[j]]:
+            total += alpha[j, i] * demand[i]
+        if total > supply[j]:
             return False
-        wanted[j] = total
+        face_flux[out_faces[j]] = total
     for i in range(n):
-        demand, total = larger(0.0, faces[in_faces[i]]), 0.0
+        sent, total = demand[i], 0.0
         for j in range(m):
-            flows[j, i] = alpha[j, i] * demand
+            flows[j, i] = alpha[j, i] * sent
             total += flows[j, i]
-        faces[in_faces[i]] = total
-    for j in range(m):
-        faces[out_faces[j]] = wanted[j]
+        face_flux[in_faces[i]] = total
     return True
 
 
@@ -72,11 +82,9 @@ def _apply_flux(run: Run, junction: JunctionRecord) -> None:
     alpha = view(run.alpha, junction.first_turn, (m, n))
     priority = view(run.priority, junction.first_in, (n,))
     flows = view(run.turn_flows, junction.first_turn, (m, n))
-    for i in range(n):
+    for i in range(n):  # At a red signal, a road has no demand.
         road = run.roads[run.incoming[junction.first_in + i]]
-        demand[i] = larger(0.0, smaller(run.faces[road.stop], road.downstream_cap))
-    for j in range(m):
-        supply[j] = larger(0.0, run.faces[run.out_faces[junction.first_out + j]])
+        demand[i] = smaller(demand[i], road.downstream_cap)
     call(junction.flux, (demand, supply, alpha, priority, flows))
 
 
@@ -106,9 +114,9 @@ def add_up_turns(run: Run, junction: JunctionRecord) -> None:
         total = 0.0
         for j in range(m):
             total += flows[j, i]
-        run.faces[in_faces[i]] = total
+        run.face_flux[in_faces[i]] = total
     for j in range(m):
         total = 0.0
         for i in range(n):
             total += flows[j, i]
-        run.faces[out_faces[j]] = total
+        run.face_flux[out_faces[j]] = total

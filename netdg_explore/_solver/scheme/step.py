@@ -8,28 +8,29 @@ from ..._jit.compiler import kernel
 from ..records import Run
 from .admissibility import step_is_admissible
 from .bottlenecks import cap_faces, cap_turns
-from .boundaries import cross_boundaries
-from .cells import godunov_fluxes, update_cells
-from .junctions import cross_junctions
+from .boundaries import boundary_fluxes
+from .cells import interface_fluxes, update_cells
+from .junctions import demands_and_supplies, junction_fluxes
 from .limiters import limit_cells
 from .steppers import blend, copy, extrapolate
 from .totals import update_totals
 
 
 @kernel
-def find_fluxes(run: Run) -> None:
+def numerical_fluxes(run: Run) -> None:
     """The numerical flux H at every face."""
-    godunov_fluxes(run)  # At a road's two ends, this leaves its supply and its demand.
+    interface_fluxes(run)
     cap_faces(run)
-    cross_junctions(run)
+    demands_and_supplies(run)
+    junction_fluxes(run)
     cap_turns(run)
-    cross_boundaries(run)
+    boundary_fluxes(run)
 
 
 @kernel
 def euler_stage(run: Run, dt: float) -> None:
     """u ← u + dt L(u)."""
-    find_fluxes(run)
+    numerical_fluxes(run)
     update_cells(run, dt)
     update_totals(run, dt)
 

@@ -23,18 +23,18 @@ def update_totals(run: Run, dt: float) -> None:
 
     So a road's vehicles change by exactly what has entered, less what has exited (§5.1).
     """
-    roads, totals, faces = run.roads, run.totals, run.faces
+    roads, totals, face_flux = run.roads, run.totals, run.face_flux
     for r in range(len(roads)):
         road = roads[r]
         vehicles = road.initial_vehicles + (totals[ENTERED, r] - totals[EXITED, r])
         totals[VEHICLE_TIME, r] += dt * larger(0.0, vehicles)
-        totals[ENTERED, r] += dt * faces[unsigned(road.start)]
-        totals[EXITED, r] += dt * faces[unsigned(road.stop)]
+        totals[ENTERED, r] += dt * face_flux[unsigned(road.start)]
+        totals[EXITED, r] += dt * face_flux[unsigned(road.stop)]
     for e in range(len(run.boundaries)):
         if run.boundaries[e].kind == QUEUED:
             r = run.boundaries[e].road
             totals[QUEUE_TIME, r] += dt * larger(0.0, totals[QUEUE, r])
-            totals[QUEUE, r] += dt * (roads[r].upstream_cap - faces[roads[r].start])
+            totals[QUEUE, r] += dt * (roads[r].upstream_cap - face_flux[roads[r].start])
     turned, turn_flows = run.turned, run.turn_flows
     for k in range(len(turned)):
         turned[k] += dt * turn_flows[k]

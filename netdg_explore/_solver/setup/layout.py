@@ -73,7 +73,7 @@ def new_run(
         roads=roads,
         blocks=blocks,
         segments=segments,
-        faces=np.zeros(cells),
+        face_flux=np.zeros(cells),
         inverse_h=inverse_h,
         flat_cells=roads["start"][scheme.flat],
         boundaries=boundaries,
@@ -190,10 +190,11 @@ def _fill(u: Floats, roads: Columns, initial: Initial) -> None:
 
 def _junctions(topology: Topology) -> Columns:
     junctions = topology.junctions.copy()
-    junctions["flux"] = list(map(Flux.address, topology.fluxes, junctions["n"].tolist()))
+    forms = list(map(Flux.compiled, topology.fluxes, junctions["n"].tolist()))
+    junctions["flux"] = [form.address for form in forms]
     junctions["passes_free_traffic"] = [
-        flux.passes_free_traffic and not junction.signal
-        for flux, junction in zip(topology.fluxes, topology.network.junctions, strict=True)
+        form.passes_free_traffic and not junction.signal
+        for form, junction in zip(forms, topology.network.junctions, strict=True)
     ]
     return junctions
 
