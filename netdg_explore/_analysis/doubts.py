@@ -7,7 +7,7 @@ import xarray as xr
 
 from .._model import Demand, Density, Extrapolate, Network, junction_before, road_numbers
 from .._model.checks import listed
-from .._simulation.result import options_of
+from .._solver.setup.options import options_of
 from .summary import latest, network_and_run, queued
 
 _MODEL = ("flux", "routing", "readiness", "degree", "stepper", "limiter", "tvb", "cells", "dx")

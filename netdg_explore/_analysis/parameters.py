@@ -9,13 +9,11 @@ from typing import Any
 import numpy as np
 
 from .._model import Bottleneck, Demand, Network, Piecewise, Road, checks
-from .._simulation.solve import solve
+from .._simulation.solve import DEFAULTS
 
 Model = Network | Callable[..., Network]
 
-SOLVE_OPTIONS = [
-    name for name in inspect.signature(solve).parameters if name not in ("network", "progress")
-]
+SOLVE_OPTIONS = [name for name in DEFAULTS if name not in ("network", "progress")]
 # What each kind of edit names after its colon.
 _PLACES = {
     **dict.fromkeys(["alpha", "signal"], "junction"),

@@ -15,6 +15,7 @@ from .._solver import registry
 from .._solver.records import OutputFrames, Run
 from .._solver.scheme.steppers import STEPPERS
 from .._solver.setup.layout import Scheme, new_frames
+from .._solver.setup.options import RunOptions
 from .._solver.setup.topology import Topology
 from . import equilibrium, reactive
 from .drivers import Drivers
@@ -37,17 +38,6 @@ _UPDATES_IN_A_TRIP = 10
 ENTRY_POINTS = (drive, observe_links, find_shortest_paths, swap_routes)
 
 
-class RoutingOptions(NamedTuple):
-    """The arguments of `solve` that concern routing."""
-
-    mode: str
-    interval: float | None
-    readiness: float
-    gap: float
-    iterations: int
-    threads: int | None
-
-
 class Routed(NamedTuple):
     run: Run
     frames: OutputFrames
@@ -60,11 +50,9 @@ class Routed(NamedTuple):
 class Router:
     """It refuses what cannot be routed, before anything is compiled."""
 
-    def __init__(
-        self, topology: Topology, flux: str, scheme: Scheme, options: RoutingOptions
-    ) -> None:
+    def __init__(self, topology: Topology, scheme: Scheme, options: RunOptions) -> None:
         _check_scheme(topology, scheme.stepper)
-        self.options, self.lanes = options, Lanes(topology, flux)
+        self.options, self.lanes = options, Lanes(topology, options.flux)
         self.trips = Trips(topology.network, self.lanes)
         self.graph = Graph(self.lanes.topology, self.trips.entries, self.trips.exits)
         owner = self.lanes.owner
@@ -77,7 +65,7 @@ class Router:
     ) -> Routed:
         load, settings = self._plan(t_end, report)
         loading = Loading(self.graph, self.trips, self.scheme, frames_of)
-        load(loading, report if self.options.mode != "equilibrium" else lambda _: report(1.0))
+        load(loading, report if self.options.routing != "equilibrium" else lambda _: report(1.0))
         run, frames = self.lanes.added_up(loading.run, loading.frames)
         totals = by_destination(loading)
         return Routed(run, frames, self.trips.destinations, totals, settings, self.options.gap)
@@ -133,14 +121,14 @@ class Router:
             times = free.paths.time_to_go[0, graph.roads :] % graph.u_turn_penalty
         # Rounding keeps the order of listing, which moves the last digit, from moving an update.
         trip_time = significant(self.trips.mean_time(times) or graph.free_time.max(), 2)
-        interval = options.interval or significant(trip_time / _UPDATES_IN_A_TRIP, 2)
-        settings: dict[str, Any] = {"routing": options.mode}
+        interval = options.reroute_every or significant(trip_time / _UPDATES_IN_A_TRIP, 2)
+        settings: dict[str, Any] = {"routing": options.routing}
 
-        if options.mode == "free-flow":
+        if options.routing == "free-flow":
             free.assign_shortest_paths()
             return lambda loading, report: loading.drive(free.shares[0], math.inf, report), settings
         settings["reroute_every"] = interval
-        if options.mode == "reactive":
+        if options.routing == "reactive":
 
             def react(loading: Loading, report: Report) -> None:
                 drivers = Drivers(graph, 1, math.inf, options.threads)

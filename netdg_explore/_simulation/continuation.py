@@ -14,11 +14,11 @@ from .._jit.signatures import Integers
 from .._model import Demand, Network, road_numbers
 from .._solver.scheme.limiters import ROUND_OFF
 from .._solver.scheme.steppers import STEPPERS
-from . import polynomials, result
+from .._solver.setup.options import options_of
+from . import polynomials
 from .delay import delays
 
 _Solve = TypeVar("_Solve", bound=Callable[..., xr.Dataset])
-_INHERITED = ("flux", "degree", "stepper", "limiter", "tvb")
 _TOTALS = (
     *("entered", "exited", "vehicle_time", "queue_time"),
     *("vehicle_distance", "cumulative_distribution_error"),
@@ -32,8 +32,7 @@ def inheriting(solve: _Solve) -> _Solve:
     @functools.wraps(solve)
     def with_settings(*arguments: Any, **options: Any) -> xr.Dataset:
         if isinstance(start := options.get("start"), xr.Dataset):
-            saved = result.options_of(start)
-            options = {name: saved[name] for name in _INHERITED if name in saved} | options
+            options = options_of(start, "inherited") | options
         return solve(*arguments, **options)
 
     return with_settings  # type: ignore[return-value]
@@ -65,7 +64,7 @@ class Start:
         self._roads = polynomials.read(self._last, names, "start")
         self.counts = np.array([len(road.faces) - 1 for road in self._roads])
         self.initial = {r: road.coefficients[0].T for r, road in enumerate(self._roads)}
-        self.queues, self.options = self._last.queue.values[0], result.options_of(dataset)
+        self.queues, self.options = self._last.queue.values[0], options_of(dataset)
         self._check_roads()
 
     def check_settings(self, counts: Integers, degree: int, stepper: str, routed: bool) -> None:

@@ -5,13 +5,10 @@ import pandas as pd
 import xarray as xr
 
 from .._model import Network
-from .._routing.router import ENTRY_POINTS, Router, RoutingOptions
-from .._solver import runner
-from .._solver.setup import mesh, step_size
-from .._solver.setup.layout import Scheme
-from .._solver.setup.topology import Topology
+from .._solver.setup.options import RunOptions, options_of
+from .plan import Plan
 from .progress import Progress
-from .result import options_of
+from .solve import DEFAULTS
 
 _AGREEMENT = 0.01
 
@@ -25,31 +22,14 @@ def follow_trips(network: Network, dataset: xr.Dataset, by: str, stamped: bool) 
             f"Times by {by} need all of a run's settings, and this one has lost some. "
             "In a sweep, ask for them in reduce."
         )
-    flux, degree, stepper = options["flux"], int(options["degree"]), options["stepper"]
-    topology, spacing = (
-        Topology(network, flux, routed=True),
-        (options.get("cells"), options.get("dx")),
-    )
-    counts, t_end = mesh.cell_counts(topology, *spacing), float(attrs["t_end"])
-    short = mesh.short_roads(topology, counts, *spacing)
-    dt, flat = step_size.choose(
-        topology, counts, short, topology.fastest, degree, stepper, float(attrs["dt"]), t_end
-    )
-    scheme = Scheme(counts, degree, flat, options["limiter"], options["tvb"], stepper, dt)
-    rule = RoutingOptions(
-        mode=options["routing"],
-        interval=options.get("reroute_every"),
-        readiness=options.get("readiness", 0),
-        gap=0,
-        iterations=int(attrs.get("iterations", 1)),
-        threads=None,
-    )
-    router, last = Router(topology, flux, scheme, rule), dataset.sel(time=dataset.time.max())
-    runner.prepare(topology, degree, ENTRY_POINTS)
+    # An equilibrium runs as many rounds as before, whatever its gap.
+    again = {"dt": float(attrs["dt"]), "gap": 0, "iterations": int(attrs.get("iterations", 1))}
+    t_end, last = float(attrs["t_end"]), dataset.sel(time=dataset.time.max())
+    router = Plan(network, t_end, RunOptions.among(DEFAULTS | options | again)).compiled_router()
     with Progress("following the trips", True) as report:
         table = router.follow(t_end, float(last.time), by == "pair", stamped, report)
-    again = table.trip_time.groupby("destination").sum().reindex(last.destination.values)
-    if not np.isclose(again.sum(), last.trip_time.sum(), rtol=_AGREEMENT):
+    times = table.trip_time.groupby("destination").sum().reindex(last.destination.values)
+    if not np.isclose(times.sum(), last.trip_time.sum(), rtol=_AGREEMENT):
         raise ValueError(
             f"Times by {by} come from solving the run again, and that now gives other totals. "
             "The result is from another version, or was edited. Solve it anew."

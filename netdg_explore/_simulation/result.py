@@ -1,7 +1,5 @@
 """Labelling the loop's output as a Dataset."""
 
-import json
-from collections.abc import Mapping
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +9,6 @@ import xarray as xr
 from .._model import junction_numbers, road_numbers
 from .._solver import records
 from .._solver.records import OutputFrames, Run
-from .._solver.setup.mesh import Cells
 from .._solver.setup.topology import Topology
 from .._version import __version__
 from . import polynomials
@@ -21,10 +18,6 @@ if TYPE_CHECKING:
     from .._routing.router import Routed
 
 FORMAT_VERSION = 2
-_OPTIONS = (
-    *("flux", "cells", "dx", "degree", "stepper", "limiter", "tvb"),
-    *("routing", "reroute_every", "readiness"),
-)
 
 # name: (long name, units)
 VARIABLES = {
@@ -116,24 +109,6 @@ def label(
         "network": network._result_json,
     }
     return xr.Dataset(data, coords, attrs)
-
-
-def options_of(dataset: xr.Dataset) -> dict[str, Any]:
-    """The options of `solve` that a result records. One picked from a sweep has some as labels."""
-    labels = {name: coord.item() for name, coord in dataset.coords.items() if not coord.ndim}
-    saved = {name: value for name, value in (dataset.attrs | labels).items() if name in _OPTIONS}
-    if saved.get("limiter") == "none":
-        saved["limiter"] = None
-    if "cells_by_road" in dataset.attrs:
-        saved["cells"] = json.loads(dataset.attrs["cells_by_road"])
-    return {str(name): value for name, value in saved.items()}
-
-
-def mesh_settings(cells: Cells, dx: float | None) -> dict[str, Any]:
-    settings: dict[str, Any] = {} if dx is None else {"dx": float(dx)}
-    if isinstance(cells, Mapping):  # NetCDF has no mappings.
-        return settings | {"cells_by_road": json.dumps(dict(cells), default=int)}
-    return settings if cells is None else {"cells": int(cells)}
 
 
 @lru_cache(16)

@@ -1,5 +1,8 @@
-"""The solver's front door."""
+"""`solve`: from a network and options to a Dataset."""
 
+from __future__ import annotations
+
+import inspect
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
@@ -14,18 +17,13 @@ from .._model.checks import Floats
 from .._model.recorded import fingerprint
 from .._solver import records, runner
 from .._solver.runner import BoundsError as BoundsError
-from .._solver.scheme import steppers
-from .._solver.scheme.cells import MAX_DEGREE
-from .._solver.setup import mesh, step_size
-from .._solver.setup.layout import Scheme, new_frames, new_run
-from .._solver.setup.projection import project
-from .._solver.setup.topology import Topology
+from .._solver.setup import mesh
+from .._solver.setup.layout import new_frames, new_run
+from .._solver.setup.options import RunOptions
 from . import idle, notices, result
 from .continuation import Start, inheriting
+from .plan import Plan
 from .progress import Progress, compile_notice
-
-LIMITERS = ("minmod", "bounds", None)
-ROUTINGS = ("shares", "free-flow", "reactive", "equilibrium")
 
 
 @inheriting
@@ -53,38 +51,101 @@ def solve(
     gap: float = 0.01,
     iterations: int = 50,
 ) -> xr.Dataset:
-    """Solve the LWR model on a network from time 0 to `t_end`.
+    """Solve the LWR model on a network, from time 0 to `t_end`.
 
-    flux: the junction flux, one of `flux_names()`, for junctions that have none of their own.
-    cells, dx: the number of cells on every road, or their length. By default the longest road
-        gets 150, large networks get fewer, and a road with a signal enough for its queue. Roads
-        that are far shorter than a large network's cells then run at degree 0.
-        `cells={road: n}` sets some roads, and leaves the others to `dx` or the default.
-    degree: of the polynomials, 0 to 3.
-    stepper: "euler", "ab2", "ab3", "ssprk2", "ssprk3", "ssprk4", or "auto" for order degree + 1.
-    dt: the time step. It is used as given, or refused if unstable.
-    limiter: "minmod" (with bounds), "bounds" or None.
-    tvb: the constant M of the modified minmod limiter.
-    times: a number of equally spaced frames, or a list of times. They do not affect the steps.
-    positions: the number of output bins on every road.
-    progress: whether long runs show a bar, or a function to call with the fraction done.
-    threads: how many threads share out the destinations in routing. By default, as many as pay.
-    routing: "shares" follows each junction's alpha. Otherwise the network's trips take the place
-        of its Demands, and go the quickest way: on empty roads ("free-flow"), in the traffic as
-        it is ("reactive"), or in the traffic as it will be ("equilibrium").
-    reroute_every: how often the drivers' choices change. By default, ten times in the mean trip's
-        free time.
-    readiness: how readily reactive drivers switch to a quicker way; see docs/routing.md.
-    gap, iterations: an equilibrium stops once all trips take no more than `gap` longer than by
-        their quickest ways, as a fraction, or after so many rounds.
-    coefficients: whether to keep the polynomials, for `evaluate`, `l2_energy` and `start`.
-    start: an earlier result to go on from, in place of time 0, with its queues and totals. It
-        sets the mesh, and the defaults of flux, degree, stepper, limiter and tvb.
+    The method is the Runge–Kutta discontinuous Galerkin (RKDG) scheme of Vacek and Kučera, with
+    the Godunov flux between cells. At degree 0 it is Godunov's finite volume method, which on a
+    triangular diagram is the cell transmission model (CTM). With `routing="equilibrium"`, it does
+    dynamic traffic assignment (DTA).
 
-    It warns of whatever has no effect on the run, such as a closure that starts after `t_end`, of
-    a run that ends in gridlock, and of an equilibrium that stops short or leaves trips unfinished.
+    Parameters
+    ----------
+    network : Network
+        The roads and junctions, with their initial densities and boundary conditions.
+    t_end : float
+        The time at which the run ends, in the network's unit.
+    flux : str, default "alpha-inside"
+        The junction flux, or node model, for junctions that have none of their own. It is one of
+        `flux_names()`. Prefer "fifo" on a town.
+    cells : int or dict, optional
+        The number of cells on every road. ``{road: n}`` sets some roads, and leaves the others to
+        `dx` or the default. By default the longest road gets 150, large networks get fewer, and a
+        road with a signal gets enough for its queue. Roads that are far shorter than a large
+        network's cells then run at degree 0.
+    dx : float, optional
+        The length of the cells, in place of their number.
+    degree : int, default 1
+        The degree of the polynomial in each cell, from 0 to 3.
+    times : int or array_like, default 101
+        The number of equally spaced frames to report, or their times. They change no step.
+    routing : {"shares", "free-flow", "reactive", "equilibrium"}, default "shares"
+        With "shares", drivers follow each junction's distribution matrix `alpha`. Otherwise the
+        network's trips take the place of its Demands, and follow shortest paths: on empty roads
+        ("free-flow"), in the traffic as it is ("reactive"), or in the traffic as it will be
+        ("equilibrium", a dynamic user equilibrium).
 
+    Returns
+    -------
+    xarray.Dataset
+        `density`, `flow` and `speed` over time, road and position; each road's totals, such as
+        `vehicles`, `exited` and `distribution_error`, over time and road; and `turn_flow` over
+        time and turn. A routed run adds `started`, `arrived` and `trip_time` by destination. The
+        attributes record the settings and the network.
+
+    Other Parameters
+    ----------------
+    stepper : {"auto", "euler", "ab2", "ab3", "ssprk2", "ssprk3", "ssprk4"}, default "auto"
+        The time integrator: Euler's, Adams–Bashforth or strong-stability-preserving Runge–Kutta.
+        "auto" has the order degree + 1.
+    dt : float, optional
+        The time step. It is used as given, or refused if it breaks the CFL condition. By default
+        it lies safely within that condition.
+    limiter : {"minmod", "bounds", None}, default "minmod"
+        "bounds" keeps the density between 0 and the jam density. "minmod" also limits slopes.
+    tvb : float, default 0
+        The constant M of the modified minmod limiter, which spares slopes up to M h².
+    positions : int, optional
+        The number of equal bins that each road is reported on. By default it follows the mesh.
+    progress : bool or callable, default True
+        Whether a long run shows a bar, or a function to call with the fraction that is done.
+    threads : int, optional
+        How many threads share out the destinations in routing. By default, as many as pay.
+    reroute_every : float, optional
+        The time between updates of the drivers' route choice. By default, a tenth of the mean
+        trip's free-flow time.
+    readiness : float, default 0.6
+        How readily reactive drivers switch to a quicker route.
+    coefficients : bool, default False
+        Whether to keep the polynomials, for `evaluate`, `l2_energy` and `start`.
+    start : xarray.Dataset, optional
+        An earlier result to go on from, in place of time 0, with its queues and totals. It sets
+        the mesh, and the defaults of `flux`, `degree`, `stepper`, `limiter` and `tvb`.
+    gap : float, default 0.01
+        The relative gap at which an equilibrium stops: the time of all trips over their time on
+        shortest paths, less 1.
+    iterations : int, default 50
+        The most rounds that an equilibrium may take.
+
+    Raises
+    ------
+    BoundsError
+        If a cell's mean density leaves the range from 0 to the jam density.
+
+    Warns
+    -----
+    UserWarning
+        Of whatever has no effect on the run, such as a closure that starts after `t_end`; of
+        gridlock; and of an equilibrium that stops short or leaves trips unfinished.
+
+    Examples
+    --------
     >>> fork = nd.gallery.network("jammed-branch")
+    >>> ds = nd.solve(fork, 4)
+    >>> ds.vehicles.sel(time=4).round(3).values
+    array([0.   , 0.844, 0.156])
+
+    A run can go on from another, here with new shares.
+
     >>> first = nd.solve(fork, 1, cells={"1": 300}, coefficients=True)
     >>> second = nd.solve(fork.with_alpha("J", 0.5), 4, start=first, times=4)
     >>> second.time.values
@@ -94,61 +155,29 @@ def solve(
         raise ValueError(
             f"solve needs a Network, not {network!r}. For a named one, use gallery.network(name)."
         )
-    t_end, tvb = checks.positive(t_end, "t_end"), checks.non_negative(tvb, "tvb")
-    degree = checks.count(degree, "degree", least=0)
-    checks.choice(degree, range(MAX_DEGREE + 1), "degree")
-    checks.choice(stepper, ["auto", *steppers.STEPPERS], "stepper")
-    checks.choice(limiter, LIMITERS, "limiter")
-    checks.choice(routing, ROUTINGS, "routing")
+    options, t_end = RunOptions.among(locals()), checks.positive(t_end, "t_end")
     checks.choice(coefficients, (False, True), "coefficients")
-    readiness = checks.non_negative(readiness, "readiness")
-    interval = None if reroute_every is None else checks.positive(reroute_every, "reroute_every")
-    gap, iterations = checks.non_negative(gap, "gap"), checks.count(iterations, "iterations")
-    if gap >= 1:
-        raise ValueError(f"gap is a fraction, so {gap:g} is too large. For 3%, write 0.03.")
-    threads = None if threads is None else checks.count(threads, "threads")
-    stepper = steppers.OF_ORDER[degree + 1] if stepper == "auto" else stepper
-
-    topology = Topology(network, flux, routed=routing != "shares")
     earlier = None if start is None else Start(start, network, t_end)
-    if earlier and cells is None and dx is None:
-        counts, cells, dx = earlier.counts, earlier.options.get("cells"), earlier.options.get("dx")
-    else:
-        counts = mesh.cell_counts(topology, cells, dx)
-    if earlier:
-        earlier.check_settings(counts, degree, stepper, topology.routed)
-    t_start, bins = earlier.time if earlier else 0.0, mesh.bin_count(counts, positions, cells)
-    roads, turns, total = len(counts), len(topology.alpha), int(counts.sum())
-    kept = (degree + 1) * total * coefficients
-    times = _frame_times(
-        times, t_start, t_end, lambda n: mesh.check_result_size(n, roads, bins, turns, kept)
-    )
-    initial = earlier.initial if earlier else project(network, counts, degree)
-    short = mesh.short_roads(topology, counts, cells, dx)
-    speeds = step_size.wave_speeds(topology, initial) if limiter else topology.fastest
-    dt, flat = step_size.choose(
-        topology, counts, short, speeds, degree, stepper, dt, t_end - t_start
-    )
-    scheme = Scheme(counts, degree, flat, limiter, tvb, stepper, dt)
+    plan = Plan(network, t_end, options, earlier)
+    topology, counts = plan.topology, plan.scheme.counts
+
+    bins, total = mesh.bin_count(counts, positions, plan.options.cells), int(counts.sum())
+    sizes = len(counts), bins, len(topology.alpha), (options.degree + 1) * total * coefficients
+    times = _frame_times(times, plan.t_start, t_end, lambda n: mesh.check_result_size(n, *sizes))
     frames_of = partial(new_frames, times=times, bins=bins, coefficients=coefficients)
     notice = compile_notice() if progress is True else nullcontext()
     bar = nullcontext(progress) if callable(progress) else Progress("solving", progress)
     routed = None
     if topology.routed:
-        # It needs SciPy's graphs, which are slow to import.
-        from .._routing.router import ENTRY_POINTS, Router, RoutingOptions
-
-        rule = RoutingOptions(routing, interval, readiness, gap, iterations, threads)
-        router = Router(topology, flux, scheme, rule)
         with notice:
-            runner.prepare(topology, degree, ENTRY_POINTS)
+            router = plan.compiled_router()
         with bar as report:
             routed = router.solve(t_end, frames_of, report)
         run, frames = routed.run, routed.frames
     else:
         with notice:
-            runner.prepare(topology, degree)
-        run = new_run(topology, scheme, initial, t_start)
+            plan.compile()
+        run = new_run(topology, plan.scheme, plan.initial, plan.t_start)
         frames = frames_of(run)
         if earlier:
             run.totals[records.QUEUE] = earlier.queues
@@ -159,14 +188,8 @@ def solve(
 
     settings = {
         "t_end": t_end,
-        "flux": str(flux),
-        "degree": degree,
-        "stepper": str(stepper),
-        "dt": dt,
-        "limiter": str(limiter or "none"),
-        "tvb": tvb,
-        **result.mesh_settings(cells, dx),
-        **({"t_start": t_start} if earlier else {}),
+        **plan.options.attributes(),
+        **({"t_start": plan.t_start} if earlier else {}),
         **(routed.settings if routed else {}),
         "total_cells": total,
         "steps": int(run.clock[0].steps),
@@ -178,6 +201,9 @@ def solve(
     found = idle.find(topology, t_end, in_parts=coefficients or earlier is not None)
     notices.tell(found | notices.of_a_run(topology, frames, run.alpha, routed), stacklevel=3)
     return dataset
+
+
+DEFAULTS = {name: option.default for name, option in inspect.signature(solve).parameters.items()}
 
 
 def _frame_times(

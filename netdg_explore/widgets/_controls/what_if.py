@@ -4,7 +4,7 @@ import ipywidgets as w
 
 from ..._analysis.routes import route
 from ..._figures.indicators import worst_roads
-from ..._simulation.solve import ROUTINGS
+from ..._solver.setup.options import ROUTINGS
 from .._base import Component, show, wrappable
 from .._state.scenario import Scenario
 from .._state.shared import Selection

@@ -1,6 +1,5 @@
 """What components share. These are traitlets objects, so `observe` works on them."""
 
-import inspect
 from typing import Any
 from uuid import uuid4
 
@@ -12,11 +11,10 @@ from ..._figures.focus import Focus, focus_on
 from ..._figures.frames import Frames
 from ..._figures.streets import ONE_WAY, WHOLE_STREET, Streets
 from ..._model import Network, road_numbers
-from ..._simulation.result import options_of
-from ..._simulation.solve import LIMITERS, solve
+from ..._simulation.solve import DEFAULTS as DEFAULTS
+from ..._solver.setup.options import LIMITERS, options_of
 
 Source = Network | xr.Dataset | Frames
-DEFAULTS = {name: option.default for name, option in inspect.signature(solve).parameters.items()}
 DEGREE_CHOICES = [(str(degree), degree) for degree in range(4)]
 LIMITER_CHOICES = [(name or "none", name or 0) for name in LIMITERS]  # None would be no choice.
 
