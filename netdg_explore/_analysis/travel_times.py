@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from .._model import Closed, Greenshields, Network, Road, Signal, junction_after
+from .._model.bottleneck import CLOSED
 from .._model.checks import Floats
 from .._model.diagrams import top_speed
 from .._model.piecewise import spans
@@ -143,6 +144,6 @@ def _wait(signal: Signal | None, road: Road, clock: Floats) -> Floats | float:
 def _past_closures(road: Road, clock: Floats, place: float) -> Floats:
     here = (b.capacity for b in road.bottlenecks if place_of(b, road) == place)
     for start, end, limit in sorted(span for capacity in here for span in spans(capacity)):
-        if limit == 0:
+        if limit <= CLOSED * road.diagram.capacity:
             clock = np.where((start <= clock) & (clock < end), end, clock)
     return clock

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from .._model import Network
+from .._model.bottleneck import CLOSED
 from .._model.piecewise import spans
 from .._model.road import place_of
 
@@ -20,7 +21,13 @@ class Limit(NamedTuple):
 def limits(network: Network) -> list[Limit]:
     """Each spell in which a bottleneck is narrower than its road."""
     return [
-        Limit(index, place_of(bottleneck, road) / road.length, start, end, capacity == 0)
+        Limit(
+            road=index,
+            along=place_of(bottleneck, road) / road.length,
+            start=start,
+            end=end,
+            closed=capacity <= CLOSED * road.diagram.capacity,
+        )
         for index, road in enumerate(network.roads)
         for bottleneck in road.bottlenecks
         for start, end, capacity in spans(bottleneck.capacity)

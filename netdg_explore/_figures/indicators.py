@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._model import junction_after
+from .._simulation.unfinished import is_unfinished, under_way
 from . import style
 from .frames import Frames
 
 _UNCHANGED = 5e-4  # A smaller change, against the whole, is not worth telling.
 _WORST_LISTED = 6
-_UNFINISHED = 1e-3  # Of all the time spent.
 _MEANINGS = {
     "total time": "All the time spent, on the roads and in waiting to enter them",
     "trip time": "The mean time of a trip, with the wait to enter",
@@ -59,11 +59,10 @@ def _totals(frames: Frames) -> dict[str, float]:
     network = frames.network
     is_exit = [junction_after(network, road.name) is None for road in network.roads]
     arrived = frames["exited"][-1, is_exit].sum()
-    under_way = frames["vehicles"][-1].sum() + frames["queue"][-1].sum()
     spent = frames["vehicle_time"][-1].sum() + frames["queue_time"][-1].sum()
     totals = {"delay": frames.time_lost.sum(), "total time": spent, "arrived": arrived}
     # The time of those who are still under way belongs to no finished trip.
-    if arrived and under_way * frames.times[-1] <= _UNFINISHED * spent:
+    if arrived and not is_unfinished(under_way(frames.dataset)[-1], frames.times[-1], spent):
         totals["trip time"] = spent / arrived
     return totals
 

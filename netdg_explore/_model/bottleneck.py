@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from . import checks
 from .piecewise import Piecewise
 
+CLOSED = 1e-3  # Of a road's capacity. A bottleneck that passes no more than this closes the road.
+
 
 @dataclass(frozen=True)
 class Bottleneck:

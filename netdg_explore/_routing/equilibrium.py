@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._model.bottleneck import CLOSED
 from .._model.checks import Floats
 from .._solver.records import ENTERED, EXITED, QUEUE
 from .drivers import Drivers
 from .graph import Graph
-from .link_state import CLOSED, CRAWL, observe_links
+from .link_state import CRAWL, observe_links
 from .loading import Loading
 from .results import by_destination, started_by
 

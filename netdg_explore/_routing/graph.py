@@ -10,12 +10,13 @@ from scipy.sparse import csgraph
 
 from .._jit.signatures import Columns, blank_table
 from .._model import road_numbers
+from .._model.bottleneck import CLOSED
 from .._model.checks import Floats
 from .._model.piecewise import spans
 from .._model.road import place_of
 from .._model.signal import green_time, mean_wait
 from .._solver.setup.topology import Topology
-from .link_state import CLOSED, LinkState
+from .link_state import LinkState
 from .shortest_paths import Movement, ShortestPaths
 
 _FAR_MORE = 1000

@@ -3,12 +3,12 @@
 from .._jit.compiler import entry_point, kernel
 from .._jit.machine import by_reference
 from .._jit.signatures import Record, RecordArray, Vector
+from .._model.bottleneck import CLOSED
 from .._solver.loop.advance import start
 from .._solver.records import QUEUE, Run
 from .._solver.scheme.cells import flow_in, larger, smaller
 from .._solver.scheme.step import numerical_fluxes
 
-CLOSED = 1e-3  # Of the capacity. A road that passes no more than this counts as closed.
 CRAWL = 0.1  # Of the capacity. Drivers reckon with this flow at least, even in a standing jam.
 
 

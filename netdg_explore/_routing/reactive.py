@@ -7,10 +7,11 @@ from collections.abc import Callable
 import numpy as np
 
 from .._jit.signatures import Mask
+from .._model.bottleneck import CLOSED
 from .._model.checks import Floats
 from .._solver.records import EXITED
 from .drivers import Drivers
-from .link_state import CLOSED, CRAWL, observe_links
+from .link_state import CRAWL, observe_links
 from .loading import Loading
 from .route_choice import TIE
 

@@ -11,7 +11,7 @@ from .._model.checks import Floats
 from .._model.piecewise import spans
 from .._solver.setup.topology import Topology
 
-_TRICKLE = 0.05  # Of the capacity. A road that can take no more than this is full.
+_FULL = 0.05  # Of the capacity. A road that can take no more than this is full.
 
 
 def find(
@@ -23,17 +23,17 @@ def find(
     """
     suspects = np.flatnonzero(
         (density[-1] > topology.each_road("critical_density"))
-        & (outflow <= _TRICKLE * topology.each_road("capacity"))
+        & (outflow <= _FULL * topology.each_road("capacity"))
     )
     if not len(suspects):
         return None
     full = np.zeros(density.shape, bool)
     for r in suspects.tolist():
         diagram = topology.network.roads[r].diagram
-        full[:, r] = diagram.supply(density[:, r]) <= _TRICKLE * diagram.capacity
+        full[:, r] = diagram.supply(density[:, r]) <= _FULL * diagram.capacity
     stays_full = np.logical_and.accumulate(full[::-1])[::-1]
-    closed = np.array([_is_closed(road, end) for road in topology.network.roads])
-    circles_of = partial(_circles, topology, shares > 0, closed)
+    throttled = np.array([_is_throttled(road, end) for road in topology.network.roads])
+    circles_of = partial(_circles, topology, shares > 0, throttled)
     circles = circles_of(stays_full[-1])
     if not len(circles):
         return None
@@ -42,15 +42,16 @@ def find(
     return first, circles
 
 
-def _is_closed(road: Road, time: float) -> bool:
+def _is_throttled(road: Road, time: float) -> bool:
+    """Whether a bottleneck alone would fill the road."""
     return any(
-        start <= time < end and limit <= _TRICKLE * road.diagram.capacity
+        start <= time < end and limit <= _FULL * road.diagram.capacity
         for bottleneck in road.bottlenecks
         for start, end, limit in spans(bottleneck.capacity)
     )
 
 
-def _circles(topology: Topology, used: Mask, closed: Mask, full: Mask) -> Integers:
+def _circles(topology: Topology, used: Mask, throttled: Mask, full: Mask) -> Integers:
     """The full roads that cannot drain, less those that only queue behind them."""
     source, target = topology.turn_from[used], topology.turn_to[used]
     keeps_shares = np.array([flux.keeps_shares for flux in topology.fluxes], bool)
@@ -67,7 +68,7 @@ def _circles(topology: Topology, used: Mask, closed: Mask, full: Mask) -> Intege
         return roads_with(locked[source], target)
 
     # A full road that leads nowhere was closed on purpose, and so is all that queues behind it.
-    shut_in = closed | full & ~np.isin(np.arange(len(full)), source)
+    shut_in = throttled | full & ~np.isin(np.arange(len(full)), source)
     while (behind := full & ~shut_in & roads_with(shut_in[target], source)).any():
         shut_in |= behind
     locked = full & ~shut_in

@@ -10,11 +10,11 @@ from .._model.checks import Floats, listed
 from .._solver.records import OUTFLOW, VEHICLES, OutputFrames
 from .._solver.setup.topology import Topology
 from . import gridlock
+from .unfinished import is_unfinished
 
 if TYPE_CHECKING:
     from .._routing.router import Routed
 
-_UNFINISHED = 1e-3  # Of the trips.
 _collected: ContextVar[dict[str, str] | None] = ContextVar("collected", default=None)
 
 
@@ -59,12 +59,15 @@ def _short_of_the_gap(routed: "Routed") -> str | None:
 
 
 def _unfinished(routed: "Routed") -> str | None:
-    started, arrived = (routed.totals[name][-1].sum() for name in ("started", "arrived"))
-    if started - arrived <= _UNFINISHED * started:
+    started, arrived, spent = (
+        routed.totals[name][-1].sum() for name in ("started", "arrived", "trip_time")
+    )
+    if not is_unfinished(started - arrived, routed.frames.times[-1], spent):
         return None
     return (
-        f"{1 - arrived / started:.1%} of the trips are unfinished at the last frame, and the "
-        "equilibrium knows no traffic after t_end. Raise t_end, and let the demand stop before it."
+        f"{100 * (1 - arrived / started):.3g}% of the trips are unfinished at the last frame, and "
+        "the equilibrium knows no traffic after t_end. "
+        "Raise t_end, and let the demand stop before it."
     )
 
 

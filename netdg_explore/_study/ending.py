@@ -8,15 +8,17 @@ import xarray as xr
 
 from .._analysis.routes import free_time
 from .._model import Demand, Density, Extrapolate, Network, Piecewise, Schedule
-from .._model.checks import Floats
 from .._model.piecewise import spans, steps_of
 from .._model.units import SECONDS
 from .._rounding import significant
+from .._simulation.unfinished import under_way
 
 Solved = TypeVar("Solved")
 
 _MOST_TRIES = 10
-EMPTY = 1e-5  # Of the most vehicles that were ever under way. The mesh smears the last of them.
+# Of the most vehicles that were ever under way. A cost is a small difference of two totals, so a
+# study runs on well beyond the point at which `is_unfinished` is content.
+EMPTY = 1e-5
 _STILL = 1e-3  # Of those under way. If no more leave in a quarter of the run, they are stuck.
 _WEEK = 7 * 24 * 3600
 _NEVER = 100  # A closure that ends so many times later than the run is meant to last for ever.
@@ -65,11 +67,6 @@ def _next_guess(network: Network, run: xr.Dataset) -> float | None:
     since = float(run.time[earlier])
     changes = [time for time in _changes(network) if since < time < _NEVER * t_end]
     return significant(min(changes) + t_end, 2, "up") if changes else None
-
-
-def under_way(run: xr.Dataset) -> Floats:
-    """In each frame: the vehicles on the roads, and those that wait to enter."""
-    return (run.vehicles.values + run.queue.values).sum(axis=1)
 
 
 def _end_of(flow: float | Piecewise) -> float:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from .._analysis.summary import latest, queued
 from .._model import Network, Road, junction_after, road_numbers
-from .ending import under_way
+from .._simulation.unfinished import under_way
 from .trials import Outcome
 
 _FEW = 1e-3  # Of the trips.

@@ -13,13 +13,13 @@ from ..._analysis.summary import total_time
 from ..._figures import style
 from ..._figures.frames import Frames
 from ..._figures.indicators import Indicator, indicators
+from ..._simulation.unfinished import is_unfinished, under_way
 from ..._study import ending, wording
 from .._base import Component, show
 from .._controls.export import Download
 from .._state.scenario import Scenario
 from .._state.sensitivity import SensitivityStudy
 
-_FEW = 1e-3  # Of the most vehicles that were ever under way.
 _DOUBTS = ("other exits", "traffic shut out", "idle edits", "unused roads")
 _INVITATION = "Drag on the sheet to draw a road. Drag from its end, or onto it, to join another."
 
@@ -108,9 +108,9 @@ def _cut_short(runs: list[Frames], queues_differ: bool) -> str | None:
 
 def _unfinished(frames: Frames) -> float:
     """Under a demand that never ends there is always traffic, and none of it counts."""
-    present = ending.under_way(frames.dataset)
+    left, spent = float(under_way(frames.dataset)[-1]), total_time(frames.dataset)
     ends = ending.end_of_demand(frames.network, "routing" in frames.dataset.attrs) < math.inf
-    return float(present[-1]) if ends and present[-1] > _FEW * present.max() else 0.0
+    return left if ends and is_unfinished(left, frames.times[-1], spent) else 0.0
 
 
 def _of_the_model(frames: Frames) -> Iterator[str]:
