@@ -4,4 +4,5 @@ import tomllib
 from pathlib import Path
 
 project = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["project"]
-print(*(dependency.replace(">=", "==") for dependency in project["dependencies"]), sep="\n")
+for dependency in project["dependencies"]:
+    print(dependency.split(",")[0].replace(">=", "=="))

@@ -10,7 +10,7 @@ dependencies:
   - jupyterlab>=4.4
   - lazy_loader>=0.4
   - matplotlib-base>=3.9
-  - numba>=0.61
+  - numba>=0.61,<0.69
   - numpy>=2
   - openpyxl>=3.1
   - pandas>=2.2.2

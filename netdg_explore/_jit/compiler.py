@@ -40,8 +40,8 @@ def summing(function: _Function) -> _Function:
 def kernel(function: _Function) -> _Function:
     """A function that is compiled once, and that other compiled code calls by its bare name.
 
-    Numba would optimise it anew inside each caller and each caller's caller, which more than
-    doubles the first wait. So they see it as they would a function of a C library.
+    Numba would optimise it anew inside each caller and each caller's caller. So they see it as
+    they would a function of a C library. docs/development.md has what that saves.
     """
     _kernels.add(function)
     declare_external(function, signature_of(function, by_reference=True))
