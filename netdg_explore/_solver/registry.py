@@ -129,7 +129,18 @@ BUILT_IN = tuple(_FLUXES)
 
 
 def flux_names() -> list[str]:
-    """The names of all junction fluxes, registered ones included."""
+    """List the junction fluxes, with any that you have registered.
+
+    Returns
+    -------
+    list of str
+        The names that `solve` and `Junction` take as `flux`.
+
+    Examples
+    --------
+    >>> nd.flux_names()[:5]
+    ['alpha-inside', 'alpha-outside', 'max-flow', 'lax-friedrichs', 'fifo']
+    """
     return list(_FLUXES)
 
 
@@ -149,12 +160,31 @@ def registered() -> dict[str, FluxFunction]:
     return {name: f.function for name, f in _FLUXES.items() if f.function and name not in BUILT_IN}
 
 
-def register_flux(name: str) -> Callable[[_Function], _Function]:
-    """A decorator that compiles a junction flux and offers it everywhere under `name`.
+def register_flux(name: str) -> "Callable[[_Function], _Function]":
+    """Compile a junction flux, or node model, of your own, and offer it everywhere by name.
 
-    The function takes `(demand, supply, alpha, priority, flows)` and sets every `flows[j, i]`,
-    the flow from incoming road i to outgoing road j. No road may send more than its demand,
-    and no turn may carry more than its exit's supply, or anything where its share is 0.
+    Parameters
+    ----------
+    name : str
+        The name to pass as `flux`. Registering it again replaces the earlier function.
+
+    Returns
+    -------
+    callable
+        A decorator for a function of ``(demand, supply, alpha, priority, flows)``, which Numba
+        must be able to compile. It sets every ``flows[j, i]``, the flow from incoming road i to
+        outgoing road j. No road may send more than its demand, and no turn may carry more than
+        its exit's supply, or anything where its share is 0.
+
+    Examples
+    --------
+    >>> @nd.register_flux("half")
+    ... def half(demand, supply, alpha, priority, flows):
+    ...     for j in range(len(supply)):
+    ...         for i in range(len(demand)):
+    ...             flows[j, i] = 0.5 * min(alpha[j, i] * demand[i], supply[j])
+    >>> nd.junction_flows("half", [0.2], [0.25], [[1]])
+    array([[0.1]])
     """
     if checks.name(name, "The flux's name") in BUILT_IN:
         raise ValueError(f"The flux {name!r} is built in. Register yours under another name.")
@@ -179,15 +209,36 @@ def register_flux(name: str) -> Callable[[_Function], _Function]:
 
 def junction_flows(
     flux: str,
-    demand: ArrayLike,
-    supply: ArrayLike,
-    alpha: ArrayLike,
-    priority: ArrayLike | None = None,
-) -> Matrix:
-    """The flow of each turn, shaped like `alpha`, from the compiled code that the solver runs.
+    demand: "ArrayLike",
+    supply: "ArrayLike",
+    alpha: "ArrayLike",
+    priority: "ArrayLike | None" = None,
+) -> "np.ndarray":
+    """Evaluate a junction flux once, with the compiled code that the solver runs.
 
-    `demand` has a value for each incoming road and `supply` for each outgoing road.
-    Without `priority`, all incoming roads have the same.
+    Parameters
+    ----------
+    flux : str
+        One of `flux_names()`, other than "lax-friedrichs", which needs densities.
+    demand : array_like
+        The most that each incoming road can send: the paper's f_in.
+    supply : array_like
+        The most that each outgoing road can receive: the paper's f_out.
+    alpha : array_like
+        The distribution matrix A, with a row for each outgoing road and a column for each
+        incoming one.
+    priority : array_like, optional
+        The weight of each incoming road, under "fifo" and "max-flow". By default all are equal.
+
+    Returns
+    -------
+    numpy.ndarray
+        The flow H_ji of each turn, shaped like `alpha`.
+
+    Examples
+    --------
+    >>> nd.junction_flows("alpha-inside", [0.2], [0.1, 0.25], [[0.75], [0.25]]).ravel()
+    array([0.1 , 0.05])
     """
     rule = find(flux)
     if rule.function is None:

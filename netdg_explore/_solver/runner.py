@@ -23,7 +23,10 @@ _ready: set[Callable[..., bool]] = set()
 
 
 class BoundsError(ValueError):
-    """A cell's mean density left [0, rho_max] during a run."""
+    """A cell's mean density left [0, rho_max] during a run, or a flow became NaN.
+
+    The message names the road or junction, the time and a remedy.
+    """
 
 
 def prepare(topology: Topology, degree: int, entry_points: Sequence[Any] = (advance,)) -> None:
