@@ -19,26 +19,74 @@ DOUBT, INVENTED = "Check: ", "No demand was given."  # How those notes begin.
 
 @dataclass(frozen=True)
 class Options:
-    """What all readers take. docs/networks-from-files.md explains each."""
+    """The options that readers share. `with_options` copies them into each reader's help.
 
-    demand_scale: float = 1
+    Parameters
+    ----------
+    trips : DataFrame or path, optional
+        An origin–destination (OD) table or matrix, or a TNTP file of trips. It takes the place of
+        the network's own demand and link flows.
+    demand_scale : float, default 1
+        A factor on all demand.
+    duration : float, optional
+        The hours after which the demand stops. By default it is `period`, if that is given.
+    turn_counts : DataFrame or path, optional
+        Turning counts, with from_road, to_road, and count or share. They set the turning fractions.
+    quiet : bool, default False
+        Whether to print no summary. The network keeps its `notes` either way.
+
+    Other Parameters
+    ----------------
+    period : float, optional
+        The hours over which to spread trips, flows and counts that have no times. By default
+        they are one hour's.
+    banned_turns : DataFrame or path, optional
+        Movements that nobody may make, with from_road and to_road.
+    speed : float or dict, optional
+        The free-flow speed in km/h, for links that give none. ``{kind: number}`` sets it by the
+        kind of road. By default it is what is usual for that kind.
+    lanes : float or dict, optional
+        The number of lanes, for links that give none, in the same form as `speed`.
+    lane_capacity : float or dict, optional
+        The vehicles an hour in one lane, for links that give no capacity, in the same form.
+    jam_density : float or dict, default 150
+        The vehicles on a kilometre of one lane in a standing queue, in the same form.
+    columns : dict, optional
+        Your columns' names and ours, for all tables, as in ``{"Tempo": "speed (km/h)"}``.
+    crs : str or pyproj.CRS, optional
+        The coordinate reference system, such as "EPSG:32633". It overrules the files.
+    encoding : str, optional
+        The encoding of files that are not UTF-8, such as "cp1250".
+    decimal : {".", ","}, optional
+        The decimal mark, for ambiguous numbers such as 1.410. By default the rest of a file tells.
+    shortest_time : float, optional
+        The least free-flow time of a road, in seconds. Shorter links are lengthened, since the
+        shortest sets the time step. By default that adds at most about 1.5% to the mean trip.
+    check_lengths : bool, default True
+        Whether to check the links' lengths. False accepts a map that is not to scale.
+    strict : bool, default True
+        Whether to refuse a network that fails validation, as with a wrong unit. False makes each
+        failure a note that starts with "Check:".
+    """
+
     trips: TableSource | None = None
+    demand_scale: float = 1
+    duration: float | None = None
     turn_counts: TableSource | None = None
+    quiet: bool = False
+    period: float | None = None
+    banned_turns: TableSource | None = None
     speed: Default = None
     lanes: Default = None
     lane_capacity: Default = None
     jam_density: Default = 150
-    shortest_time: float | None = None
-    check_lengths: bool = True
-    quiet: bool = False
-    duration: float | None = None
-    crs: Any = None
     columns: Mapping[str, str] | None = None
+    crs: Any = None
     encoding: str | None = None
     decimal: str | None = None
+    shortest_time: float | None = None
+    check_lengths: bool = True
     strict: bool = True
-    banned_turns: TableSource | None = None
-    period: float | None = None
 
     def __post_init__(self) -> None:
         checks.non_negative(self.demand_scale, "demand_scale")

@@ -1,5 +1,7 @@
 """The General Modeling Network Specification."""
 
+from __future__ import annotations
+
 import re
 from collections import Counter, defaultdict
 from os import PathLike
@@ -17,6 +19,7 @@ from ..parsing.headers import Schema
 from ..parsing.sources import read_table
 from ..parsing.table import Table
 from ..reading import Reading, counted, listed
+from ..signature import with_options
 from .links import FIGURES, figures
 from .nodes import COORDINATES, add_centroids, add_nodes, check_known, named_like_their_zones
 from .osm_tags import NOT_FOR_CARS
@@ -59,6 +62,7 @@ _CARS = {"all", "auto", "car", "cars", "sov", "drive", "motor_vehicle", "passeng
 _OTHERS = re.compile(r"walk|ped|foot|bi[kc]|cycl|bus|transit|rail|tram|truck|hov|park|none|[wbt]$")
 
 
+@with_options()
 def read_gmns(
     folder: str | PathLike[str],
     *,
@@ -66,10 +70,30 @@ def read_gmns(
     speed_unit: str | None = None,
     **options: Any,
 ) -> Network:
-    """A network in km and hours, from the links of a GMNS folder that cars may use.
+    """Read the links that cars may use from a folder in the GMNS format.
 
-    The units default to those in config.csv, or else to metres and km/h. Miles imply mph.
-    `options` are those that all readers share, such as trips, turn_counts and duration.
+    Parameters
+    ----------
+    folder : path
+        It holds link.csv and node.csv, and any of config.csv, geometry.csv, lane.csv,
+        movement.csv, use_group.csv and demand.csv. Each road is named by its link's id.
+    length_unit : str, optional
+        "m", "km", "ft", "mi", or a multiple. By default it is that in config.csv, or else metres.
+    speed_unit : str, optional
+        Such as "km/h" or "mph". By default it is that in config.csv, or else km/h. Miles imply mph.
+
+    Returns
+    -------
+    Network
+        In kilometres, hours and vehicles, with triangular diagrams. Its `notes` say what was
+        assumed, changed or not used. Read those that start with "Check:".
+
+    Examples
+    --------
+    >>> town = nd.read_gmns("notebooks/river-town", duration=0.5, quiet=True)
+    >>> bridge = town.road("old bridge")
+    >>> round(bridge.length, 2), round(bridge.diagram.capacity)
+    (0.65, 1100)
     """
     reading = Reading.of(options)
 

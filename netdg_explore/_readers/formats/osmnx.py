@@ -1,5 +1,7 @@
 """Street networks from OSMnx, read without it."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
@@ -15,6 +17,7 @@ from ..parsing.headers import Schema
 from ..parsing.table import Table, cell
 from ..parsing.xml_files import root_of
 from ..reading import Reading
+from ..signature import with_options
 from . import osm_tags
 from .nodes import COORDINATES, add_nodes
 from .trip_tables import read_trips
@@ -36,11 +39,30 @@ class _GraphTables(NamedTuple):
     edges: list[tuple[Any, Any, dict[str, Any]]]
 
 
+@with_options()
 def read_osmnx(graph_or_graphml: Any, **options: Any) -> Network:
-    """A network in km and hours, from the drivable edges of an OSMnx graph or its GraphML file.
+    """Read the drivable streets of OpenStreetMap from an OSMnx graph or its GraphML file.
 
-    Roads are named "from-to" by their nodes, and labelled with their street's name.
-    `options` are those that all readers share, such as trips, turn_counts and duration.
+    Parameters
+    ----------
+    graph_or_graphml : networkx.Graph or path
+        The graph, or a file from `osmnx.save_graphml`. OSMnx itself is not needed. Roads are
+        named "from-to" by their nodes, and labelled with their street's name.
+
+    Returns
+    -------
+    Network
+        In kilometres, hours and vehicles, with triangular diagrams. Its `notes` say what was
+        assumed, changed or not used. Read those that start with "Check:".
+
+    Examples
+    --------
+    >>> import networkx
+    >>> graph = networkx.MultiDiGraph()
+    >>> _ = graph.add_edge(1, 2, length=400, highway="primary", maxspeed="50", name="High Street")
+    >>> (road,) = nd.read_osmnx(graph, quiet=True).roads
+    >>> road.name, road.label, round(road.diagram.v_max)
+    ('1-2', 'High Street', 50)
     """
     reading, given = Reading.of(options), graph_or_graphml
     if isinstance(given, str | PathLike):

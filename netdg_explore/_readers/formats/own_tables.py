@@ -1,5 +1,7 @@
 """Networks from a user's own tables."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +16,7 @@ from ..parsing import files, headers, sources, units
 from ..parsing.headers import Schema
 from ..parsing.table import Table
 from ..reading import Reading, TableSource
+from ..signature import with_options
 from . import nodes as node_tables
 from . import osm_tags
 from .joining import join_at_ends
@@ -31,6 +34,7 @@ _NODES = Schema(
 _KM, _KM_AN_HOUR = units.Unstated("km"), units.Unstated("km/h")
 
 
+@with_options()
 def read_tables(
     links: TableSource,
     nodes: TableSource | None = None,
@@ -41,18 +45,47 @@ def read_tables(
     movements: TableSource | None = None,
     **options: Any,
 ) -> Network:
-    """A network in km and hours, from DataFrames, CSV files, Excel workbooks or GIS layers.
+    """Read a network from DataFrames, CSV files, Excel workbooks or GIS layers.
 
-    links: one row for each direction, with from_node and to_node, and any of name, label, length,
-        speed, lanes, capacity (of the whole road, in vehicles an hour), kind, flow and geometry.
-        A header may state its unit, as in "length_m" or "Speed (km/h)". Miles imply mph.
-        With `oneway` or `direction`, a row may be both ways, with figures such as speed_ba.
-        A layer of lines needs no nodes.
-    nodes: node, and any of x and y (or lon and lat), zone, and through (false where no traffic
-        may pass).
-    movements: from_road and to_road. At a node that has any, only these turns are allowed.
-    options: those that all readers share, such as trips, turn_counts, duration and `columns`,
-        which maps your names to ours, as in {"Tempo": "speed (km/h)"}.
+    Sheets and layers that are named like the other tables serve as them, so one file can hold a
+    whole network.
+
+    Parameters
+    ----------
+    links : DataFrame or path
+        A row for each link, with from_node and to_node, and any of name, label, length, speed,
+        lanes, capacity (of the whole road, in vehicles an hour), kind, flow and geometry. A row
+        is one-way. With `oneway` or `direction` it may be both ways, with figures such as
+        speed_ba. A header may state its unit, as in "length_m" or "Speed (km/h)".
+    nodes : DataFrame or path, optional
+        A row for each node, with node, and any of x and y (or lon and lat), zone, and through
+        (false where no traffic may pass). A layer of lines needs no nodes.
+    length_unit : str, default "km"
+        The unit of lengths whose header states none: "m", "km", "ft", "mi", or a multiple.
+    speed_unit : str, default "km/h"
+        The unit of speeds whose header states none. Lengths in miles make the default mph.
+    crs : str or pyproj.CRS, optional
+        The coordinate reference system, such as "EPSG:32633", or "local" for a sketch. It
+        overrules the files.
+    movements : DataFrame or path, optional
+        Turns, with from_road and to_road. At a node that has any, only these are allowed.
+
+    Returns
+    -------
+    Network
+        In kilometres, hours and vehicles, with triangular diagrams. Its `notes` say what was
+        assumed, changed or not used. Read those that start with "Check:".
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> links = pd.DataFrame({"from": ["a", "b", "b"], "to": ["b", "c", "d"], "length_m": 800})
+    >>> trips = pd.DataFrame({"origin": "a", "destination": ["c", "d"], "flow": [600, 200]})
+    >>> fork = nd.read_tables(links, trips=trips, speed=60, quiet=True)
+    >>> [road.name for road in fork.roads]
+    ['a-b', 'b-c', 'b-d']
+    >>> np.round(fork.junction("b").alpha, 2).tolist()
+    [[0.75], [0.25]]
     """
     reading = Reading.of(options | {"crs": crs or None})
     nodes, movements = _other_parts(links, nodes, movements, reading)

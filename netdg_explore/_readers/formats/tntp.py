@@ -1,5 +1,7 @@
 """The TNTP files of Transportation Networks for Research."""
 
+from __future__ import annotations
+
 import json
 import math
 import re
@@ -19,6 +21,7 @@ from ..parsing import files, headers, units
 from ..parsing.headers import Schema
 from ..parsing.table import Table, identifier
 from ..reading import Reading, counted
+from ..signature import with_options
 from . import tntp_files
 from .nodes import add_nodes
 from .tntp_files import Metadata
@@ -52,23 +55,50 @@ _PER_LANE = re.compile(r"cap[^\t]{0,30}((per.|/ ?)(lane|ln)|vphpl)|lane.capacity
 _TYPICAL_SPEED = 50
 
 
+@with_options()
 def read_tntp(
     folder: str | PathLike[str],
     *,
     length_unit: str,
     time_unit: str,
-    demand_scale: float = 1,
     speed_unit: str | None = None,
     **options: Any,
 ) -> Network:
-    """A network in km and hours, with roads named "from-to", from a folder of TNTP files.
+    """Read a network from a folder of TNTP files, as in Transportation Networks for Research.
 
-    The format fixes no units, so they must be given; a multiple such as "0.01 h" will do.
-    The speed column, in `speed_unit`, serves where a link's time is a dummy.
-    Shares follow the flow file if there is one, and else the quickest routes of the trips.
-    `options` are those that all readers share, such as turn_counts and duration.
+    The turning fractions follow the link flows, if there is a file of them. Otherwise the trips
+    take their shortest paths on empty roads, which is an all-or-nothing assignment.
+
+    Parameters
+    ----------
+    folder : path
+        It holds a file ``*_net.tntp``, and any of ``*_flow``, ``*_trips``, ``*_node`` and
+        ``*_nodes.geojson``. Roads are named "from-to" by their nodes.
+    length_unit : str
+        "m", "km", "ft", "mi", or a multiple. The format fixes no units, so they must be given.
+    time_unit : str
+        The unit of the free-flow times: "s", "min", "h", or a multiple such as "0.01 h".
+    speed_unit : str, optional
+        The unit of the speed column, which serves where a link's time is a dummy. By default it
+        is km/h (mph with miles or feet) or the file's own units, whichever fits.
+
+    Returns
+    -------
+    Network
+        In kilometres, hours and vehicles, with triangular diagrams. Its `notes` say what was
+        assumed, changed or not used. Read those that start with "Check:".
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> Path("tiny").mkdir(exist_ok=True)
+    >>> text = "~ init_node term_node capacity length free_flow_time ;\\n1 2 1800 3 2 ;"
+    >>> _ = Path("tiny/tiny_net.tntp").write_text(text)
+    >>> (road,) = nd.read_tntp("tiny", length_unit="km", time_unit="min", quiet=True).roads
+    >>> road.name, round(road.diagram.v_max)
+    ('1-2', 90)
     """
-    reading = Reading.of(options | {"demand_scale": demand_scale})
+    reading = Reading.of(options)
     net = _find(folder, "net(work)?", needed="file named like *_net.tntp")
     assert net is not None
     metadata, every_link = tntp_files.read_table(net, _LINKS, reading)

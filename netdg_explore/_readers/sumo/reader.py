@@ -1,5 +1,7 @@
 """From SUMO's files to a Network."""
 
+from __future__ import annotations
+
 import math
 import re
 from collections import defaultdict
@@ -14,6 +16,7 @@ from ..._model import Network, Piecewise, Road, Trip, checks, georeference
 from ..._model.georeference import Georeference
 from ..building.demand import steps
 from ..reading import Reading, counted
+from ..signature import with_options
 from .elements import Element
 from .junctions import Node
 from .net import Edge, Lane, Net
@@ -36,6 +39,7 @@ class _InputFiles(NamedTuple):
     scale: float
 
 
+@with_options(only=_OPTIONS)
 def read_sumo(
     config_or_net: str | PathLike[str],
     routes: Paths = None,
@@ -43,14 +47,32 @@ def read_sumo(
     additional: Paths = None,
     **options: Any,
 ) -> Network:
-    """A network in km and hours, from a .sumocfg, or from a .net.xml with its other files.
+    """Read a SUMO scenario, from a .sumocfg, or from a .net.xml with its other files.
 
     Each lane is a road, with its signal plan and its right of way. The vehicles' routes set the
-    shares. Solve it with flux="fifo". `with_closure` takes an edge's id, or a street's name.
+    turning fractions. Solve it with ``flux="fifo"``. `with_closure` takes an edge's id, or a
+    street's name.
 
-    routes: one file or several, in place of the configuration's own.
-    additional: one file or several, after the configuration's own, as from `to_sumo_signals`.
-    options: demand_scale, crs, encoding and quiet, as for the other readers.
+    Parameters
+    ----------
+    config_or_net : path
+        The configuration or the network, plain or gzipped. SUMO itself is not needed.
+    routes : path or list of paths, optional
+        Files of vehicles, trips and flows, in place of the configuration's own.
+    additional : path or list of paths, optional
+        Files to load after the configuration's own, such as the plans from `to_sumo_signals`.
+
+    Returns
+    -------
+    Network
+        In kilometres, hours and vehicles, with triangular diagrams. Its `notes` say what was
+        assumed, changed or not used. Read those that start with "Check:".
+
+    Examples
+    --------
+    >>> street = nd.read_sumo("notebooks/high-street/high-street.sumocfg", quiet=True)
+    >>> [round(3600 * j.signal.cycle) for j in street.junctions if j.signal]  # In seconds.
+    [80, 80, 80]
     """
     for name in options:
         checks.choice(name, _OPTIONS, "The option")
