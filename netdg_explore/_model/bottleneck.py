@@ -1,5 +1,7 @@
 """A limit on the flow at one point of a road."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
@@ -11,10 +13,20 @@ CLOSED = 1e-3  # Of a road's capacity. A bottleneck that passes no more than thi
 
 @dataclass(frozen=True)
 class Bottleneck:
-    """At most `capacity` passes the point `at`, a distance from the road's start.
+    """A limit on the flow at one point of a road: an incident, a closure or a ramp meter.
 
-    `capacity` is a number or a `Piecewise` in time, in which `math.inf` means no limit.
-    By default the point is the road's end. It serves as an incident, a closure or a meter.
+    Parameters
+    ----------
+    capacity : float or Piecewise
+        The greatest flow that passes. A `Piecewise` changes in time. `math.inf` means no limit.
+    at : float, optional
+        The point's distance from the road's start. By default it is the road's end.
+
+    Examples
+    --------
+    >>> road = nd.Road("a", 1, initial=0.5, bottlenecks=[nd.Bottleneck(0.1)])
+    >>> nd.solve(nd.Network([road]), 2).exited.values[-1].round(3)
+    array([0.2])
     """
 
     capacity: float | Piecewise

@@ -87,7 +87,7 @@ def densities(values: Any, rho_max: float, what: str) -> None:
     if not 0 <= low <= high <= rho_max:
         raise ValueError(
             f"{what} reaches {low if low < 0 else high}, outside [0, {rho_max:g}]. "
-            "Give densities between 0 and the diagram's rho_max."
+            "Give densities between 0 and the diagram's rho_max, its jam density."
         )
 
 

@@ -1,5 +1,7 @@
 """Fundamental diagrams: flow as a function of density."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,7 +15,7 @@ from .tabulating import tabulate
 
 
 class Diagram(ABC):
-    """A flow that rises from 0 to `capacity` at `critical_density` and is 0 at `rho_max`."""
+    """A fundamental diagram: flow peaks at `critical_density`, and is 0 at `rho_max`."""
 
     if TYPE_CHECKING:  # Each is a field of some diagrams and a property of others.
 
@@ -28,7 +30,17 @@ class Diagram(ABC):
 
     @abstractmethod
     def flow(self, density: ArrayLike) -> Any:
-        """The equilibrium flow f."""
+        """Compute the equilibrium flow f(ρ).
+
+        Parameters
+        ----------
+        density : float or array_like
+            From 0 to the jam density.
+
+        Returns
+        -------
+        float or numpy.ndarray
+        """
 
     @property
     @abstractmethod
@@ -36,15 +48,45 @@ class Diagram(ABC):
         """The speeds of the fastest waves with and against the traffic, both positive."""
 
     def demand(self, density: ArrayLike) -> Any:
-        """The most that traffic at this density can send: the paper's f_in."""
+        """Compute the most that traffic can send: the sending flow, or the paper's f_in.
+
+        Parameters
+        ----------
+        density : float or array_like
+            From 0 to the jam density.
+
+        Returns
+        -------
+        float or numpy.ndarray
+        """
         return self.flow(np.minimum(density, self.critical_density))
 
     def supply(self, density: ArrayLike) -> Any:
-        """The most that a road at this density can take: the paper's f_out."""
+        """Compute the most that a road can take: the receiving flow, or the paper's f_out.
+
+        Parameters
+        ----------
+        density : float or array_like
+            From 0 to the jam density.
+
+        Returns
+        -------
+        float or numpy.ndarray
+        """
         return self.flow(np.maximum(density, self.critical_density))
 
     def speed(self, density: ArrayLike) -> Any:
-        """Flow over density, and the free speed on an empty road."""
+        """Compute flow over density, or the free-flow speed on an empty road.
+
+        Parameters
+        ----------
+        density : float or array_like
+            From 0 to the jam density.
+
+        Returns
+        -------
+        float or numpy.ndarray
+        """
         rho = np.asarray(density, float)
         free = np.full(rho.shape, self.v_max)
         return np.divide(self.flow(rho), rho, out=free, where=rho != 0)[()]
@@ -52,7 +94,18 @@ class Diagram(ABC):
 
 @dataclass(frozen=True)
 class Greenshields(Diagram):
-    """The parabola f = v_max ρ (1 − ρ / rho_max)."""
+    """The parabolic fundamental diagram f = v_max ρ (1 − ρ / rho_max), as in the paper.
+
+    Parameters
+    ----------
+    v_max, rho_max : float, default 1.0
+        The free-flow speed, and the jam density in vehicles per unit of length.
+
+    Examples
+    --------
+    >>> nd.Greenshields(v_max=100, rho_max=120).capacity
+    3000.0
+    """
 
     v_max: float = 1.0
     rho_max: float = 1.0
@@ -66,10 +119,12 @@ class Greenshields(Diagram):
 
     @property
     def capacity(self) -> float:
+        """The greatest flow, v_max rho_max / 4."""
         return self.v_max * self.rho_max / 4
 
     @property
     def critical_density(self) -> float:
+        """The density at capacity: half the jam density."""
         return self.rho_max / 2
 
     @property
@@ -82,7 +137,25 @@ class Greenshields(Diagram):
 
 @dataclass(frozen=True)
 class Triangular(Diagram):
-    """Free speed up to capacity, then a straight fall to zero flow at `rho_max`."""
+    """The triangular fundamental diagram, as in the cell transmission model.
+
+    Traffic keeps the free-flow speed up to capacity. Then the flow falls in a straight line to 0.
+
+    Parameters
+    ----------
+    v_max : float
+        The free-flow speed.
+    capacity : float
+        The greatest flow of all lanes together. At a signal, it is the saturation flow.
+    rho_max : float
+        The jam density of all lanes together, in vehicles per unit of length.
+
+    Examples
+    --------
+    >>> lane = nd.Triangular(v_max=100, capacity=2000, rho_max=120)
+    >>> lane.critical_density, lane.wave_speeds
+    (20.0, (100.0, 20.0))
+    """
 
     v_max: float
     capacity: float
@@ -100,6 +173,7 @@ class Triangular(Diagram):
 
     @property
     def critical_density(self) -> float:
+        """The density at capacity: capacity / v_max."""
         return self.capacity / self.v_max
 
     @property
@@ -114,7 +188,25 @@ class Triangular(Diagram):
 
 @dataclass(frozen=True, init=False, repr=False)
 class Tabulated(Diagram):
-    """Straight lines through points that start at (0, 0), rise, fall and end at zero flow."""
+    """A piecewise linear fundamental diagram: straight lines through a table's points.
+
+    Parameters
+    ----------
+    density : array_like
+        Three or more increasing densities, from 0 to the jam density.
+    flow : array_like
+        The flow at each. It starts at 0, rises to one peak and falls to 0.
+
+    Attributes
+    ----------
+    densities, flows : tuple of float
+        The points.
+
+    Examples
+    --------
+    >>> nd.Tabulated([0, 10, 30, 120], [0, 1000, 1800, 0]).speed([5, 20])
+    array([100.,  70.])
+    """
 
     densities: tuple[float, ...]
     flows: tuple[float, ...]
@@ -144,11 +236,24 @@ class Tabulated(Diagram):
     @classmethod
     def from_function(
         cls, flow: Callable[[Any], Any], rho_max: float, *, tolerance: float = 1e-4
-    ) -> "Tabulated":
-        """A table that differs from the formula `flow` by at most `tolerance` times the capacity.
+    ) -> Tabulated:
+        """Make a table that follows a formula.
 
-        The formula must rise from 0 to one peak, and fall to 0 at `rho_max`.
+        Parameters
+        ----------
+        flow : callable
+            The flow at a density. It must rise from 0 to one peak, and fall to 0 at `rho_max`.
+        rho_max : float
+            The jam density.
+        tolerance : float, default 1e-4
+            The most that the table may differ from the formula, as a fraction of the capacity.
 
+        Returns
+        -------
+        Tabulated
+
+        Examples
+        --------
         >>> cubic = nd.Tabulated.from_function(lambda rho: rho * (1 - rho**2), rho_max=1)
         >>> round(cubic.critical_density, 3), round(cubic.capacity, 3)
         (0.577, 0.385)
@@ -160,19 +265,22 @@ class Tabulated(Diagram):
 
     @property
     def v_max(self) -> float:
-        """The speed of light traffic."""
+        """The free-flow speed: that of light traffic, up to the first point after 0."""
         return self.flows[1] / self.densities[1]
 
     @property
     def rho_max(self) -> float:
+        """The jam density."""
         return self.densities[-1]
 
     @property
     def capacity(self) -> float:
+        """The greatest flow."""
         return max(self.flows)
 
     @property
     def critical_density(self) -> float:
+        """The least density at capacity."""
         return self.densities[self.flows.index(self.capacity)]
 
     @property

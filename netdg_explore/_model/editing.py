@@ -61,7 +61,7 @@ def _check_new(network: "Network", road: Road, start: Any, end: Any, share: Shar
     diagrams = {each.diagram for each in network.roads}
     if network.units and road.diagram == Greenshields() and road.diagram not in diagrams:
         raise ValueError(
-            f"Road {road.name!r} has the default diagram, with a top speed of 1 "
+            f"Road {road.name!r} has the default diagram, with a free-flow speed of 1 "
             f"{'/'.join(network.units)}. Give it one, as in "
             f"diagram=network.road({network.roads[0].name!r}).diagram."
         )

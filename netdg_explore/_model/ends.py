@@ -1,4 +1,6 @@
-"""What happens at a road's end when no junction is there."""
+"""Boundary conditions: what happens at a road's end when no junction is there."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 
@@ -8,22 +10,57 @@ from .piecewise import Piecewise
 
 @dataclass(frozen=True)
 class Closed:
-    """Nothing crosses this end."""
+    """The boundary condition of no flow, at either end of a road. It is the default upstream.
+
+    Examples
+    --------
+    >>> road = nd.Road("a", 1, initial=0.3, downstream=nd.Closed())
+    >>> nd.solve(nd.Network([road]), 5).exited.values[-1]
+    array([0.])
+    """
 
 
 @dataclass(frozen=True)
 class Free:
-    """A downstream end that takes all that arrives."""
+    """The boundary condition of free outflow, the default downstream: all that arrives leaves.
+
+    Examples
+    --------
+    >>> jam = nd.Road("a", 1, initial=1, downstream=nd.Free())
+    >>> nd.solve(nd.Network([jam]), 0.5).outflow.values[-1].round(3)  # The capacity.
+    array([0.25])
+    """
 
 
 @dataclass(frozen=True)
 class Extrapolate:
-    """The density outside equals the density just inside: the paper's outflow condition."""
+    """The transmissive, or zero-gradient, boundary condition: the paper's outflow condition.
+
+    The density outside equals the density just inside. It serves at either end.
+
+    Examples
+    --------
+    >>> road = nd.Road("a", 1, initial=0.8, downstream=nd.Extrapolate())
+    >>> nd.solve(nd.Network([road]), 0.5).outflow.values[-1].round(3)  # The queue stays.
+    array([0.16])
+    """
 
 
 @dataclass(frozen=True)
 class Density:
-    """The density outside, a number or a `Piecewise` in time, met through the Godunov flux."""
+    """The Dirichlet boundary condition, at either end of a road, met through the Godunov flux.
+
+    Parameters
+    ----------
+    value : float or Piecewise
+        The density outside, from 0 to the jam density. A `Piecewise` changes in time.
+
+    Examples
+    --------
+    >>> road = nd.Road("a", 1, upstream=nd.Density(0.2))
+    >>> nd.solve(nd.Network([road]), 1).inflow.values[-1].round(3)
+    array([0.16])
+    """
 
     value: float | Piecewise
 
@@ -33,7 +70,19 @@ class Density:
 
 @dataclass(frozen=True)
 class Demand:
-    """Arrivals at an upstream end, a flow or a `Piecewise` in time. What cannot enter queues."""
+    """The inflow boundary condition, at an upstream end. What cannot enter waits in a point queue.
+
+    Parameters
+    ----------
+    flow : float or Piecewise
+        The vehicles that arrive in a unit of time. A `Piecewise` changes in time.
+
+    Examples
+    --------
+    >>> road = nd.Road("a", 1, upstream=nd.Demand(0.3))  # Its capacity is 0.25.
+    >>> nd.solve(nd.Network([road]), 2).queue.values[-1].round(3)
+    array([0.1])
+    """
 
     flow: float | Piecewise
 

@@ -1,4 +1,6 @@
-"""Junctions, their turning shares and their signals."""
+"""Junctions, their turning fractions and their signals."""
+
+from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,20 +14,39 @@ from .checks import Floats
 from .schedule import Schedule
 from .signal import Signal
 
-Shares = ArrayLike | Mapping[str, Mapping[str, float]] | Schedule
 Matrix = tuple[tuple[float, ...], ...]
 _SUM_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, init=False)
 class Junction:
-    """A meeting of roads.
+    """A meeting of roads: a node, or intersection.
 
-    `alpha` is the paper's matrix A, with a row for each outgoing road and columns that sum
-    to 1, or `{incoming: {outgoing: share}}`, or a `Schedule` of such shares. `priority` weighs
-    the incoming roads where they compete, and defaults to their capacities. `flux` overrides
-    the flux given to `solve`. `forbidden` lists the (incoming, outgoing) turns that no route
-    may take; a share of 0 only says that nobody does.
+    Parameters
+    ----------
+    name : str
+        It must be unique among the network's junctions.
+    incoming, outgoing : sequence of str
+        The names of the roads that end here, and of those that start here.
+    alpha : array_like, dict, float or Schedule
+        The turning fractions, or shares. This is the paper's distribution matrix A, with a row
+        for each outgoing road and columns that sum to 1, or ``{incoming: {outgoing: share}}``,
+        or a `Schedule` of such shares. At a 1×2, one number is the first outgoing road's share.
+    priority : array_like or dict, optional
+        The weight of each incoming road where they compete, under "fifo" and "max-flow". By
+        default, their capacities.
+    flux : str, optional
+        The junction flux, or node model. It overrides the one given to `solve`.
+    signal : Signal, optional
+        Its traffic lights, with green times for every incoming road.
+    forbidden : sequence of (str, str), default ()
+        The (incoming, outgoing) turns that no route may take. A share of 0 only says that nobody
+        does.
+
+    Examples
+    --------
+    >>> nd.Junction("J", ["a"], ["b", "c"], {"a": {"b": 0.75, "c": 0.25}}).alpha
+    ((0.75,), (0.25,))
     """
 
     name: str
@@ -42,7 +63,7 @@ class Junction:
         name: str,
         incoming: Sequence[str],
         outgoing: Sequence[str],
-        alpha: Shares,
+        alpha: ArrayLike | Mapping[str, Mapping[str, float]] | Schedule,
         *,
         priority: ArrayLike | Mapping[str, float] | None = None,
         flux: str | None = None,
@@ -134,7 +155,7 @@ def share_matrix(
     if matrix.shape != shape:
         raise ValueError(
             f"{what} has shape {matrix.shape}, but needs {shape}: a row for each outgoing road "
-            f"and a column for each incoming road.{hint}"
+            f"and a column for each incoming road, as in a distribution matrix.{hint}"
         )
     for road, column in zip(incoming, matrix.T.tolist(), strict=True):
         if min(column) < 0:
@@ -173,7 +194,9 @@ def _by_label(given: Any) -> Any:
 def _road_names(names: Sequence[str], what: str) -> tuple[str, ...]:
     roads = tuple(checks.name(road, f"{what} road") for road in checks.sequence(names, what))
     if not roads:
-        raise ValueError(f"{what} is empty. Name a road, or use a road end such as Free().")
+        raise ValueError(
+            f"{what} is empty. Name a road, or use a boundary condition such as Free()."
+        )
     checks.distinct(roads, f"{what} road", "List each road once.")
     return roads
 

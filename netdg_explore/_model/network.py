@@ -1,5 +1,7 @@
 """A network of roads and junctions."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -7,13 +9,16 @@ from functools import cached_property, reduce
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from numpy.typing import ArrayLike
+
 from . import checks, editing, files, json_format, recorded
 from .bottleneck import closure
 from .ends import Demand
 from .georeference import Georeference
-from .junction import Junction, Shares
+from .junction import Junction
 from .piecewise import scaled
 from .road import Road
+from .schedule import Schedule
 from .trip import Trip, checked_trips, checked_zones
 
 if TYPE_CHECKING:
@@ -22,12 +27,30 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, init=False, repr=False)
 class Network:
-    """Roads and the junctions between them. The `with_...` methods return changed copies.
+    """Roads and the junctions between them. It is immutable: the `with_...` methods return copies.
 
-    `units` names the units of length and time, such as ("km", "h"), for labels only.
-    `notes` are lines of text that travel with the network, such as what a reader assumed.
-    `georeference` is set by the readers. It ties the roads' geometry to the source's coordinates.
-    `trips` run between roads, or between `zones`, which map each name to a list of roads.
+    Parameters
+    ----------
+    roads : iterable of Road
+        The links. There must be one or more.
+    junctions : iterable of Junction, default ()
+        The nodes. A road's end that meets none has a boundary condition.
+    units : (str, str), optional
+        The units of length and time, such as ("km", "h"). They label, and convert nothing.
+    notes : sequence of str, default ()
+        Lines of text that travel with the network, such as what a reader assumed.
+    georeference : optional
+        It is set by the readers, and ties the roads' geometry to the source's coordinates.
+    trips : iterable of Trip, default ()
+        The origin–destination demand between roads or zones, for routing.
+    zones : dict, optional
+        For each zone's name, a list of its roads.
+
+    Examples
+    --------
+    >>> roads = [nd.Road("in", 1, upstream=nd.Demand(0.2)), nd.Road("a", 1), nd.Road("b", 1)]
+    >>> nd.Network(roads, [nd.Junction("J", ["in"], ["a", "b"], [[0.75], [0.25]])])
+    Network of 3 roads and 1 junction
     """
 
     roads: tuple[Road, ...]
@@ -78,39 +101,114 @@ class Network:
         return "\n- ".join([f"Network of {head}{units}", *self.notes])
 
     def road(self, name: str) -> Road:
-        """The road of this name."""
+        """Look up a road.
+
+        Parameters
+        ----------
+        name : str
+            The road's name.
+
+        Returns
+        -------
+        Road
+        """
         checks.choice(name, self._road_index, "Road")
         return self.roads[self._road_index[name]]
 
     def junction(self, name: str) -> Junction:
-        """The junction of this name."""
+        """Look up a junction.
+
+        Parameters
+        ----------
+        name : str
+            The junction's name.
+
+        Returns
+        -------
+        Junction
+        """
         checks.choice(name, self._junction_index, "Junction")
         return self.junctions[self._junction_index[name]]
 
-    def with_road(self, name: str, /, **changes: Any) -> "Network":
-        """A copy in which one road has other arguments, as in `with_road("1", initial=0.3)`."""
+    def with_road(self, name: str, /, **changes: Any) -> Network:
+        """Make a copy in which one road has other arguments, as in ``with_road("1", initial=0.3)``.
+
+        Parameters
+        ----------
+        name : str
+            The road's name.
+        **changes
+            Any arguments of `Road`.
+
+        Returns
+        -------
+        Network
+        """
         old = self.road(name)
         new = _changed(old, changes)
         return replace(self, roads=tuple(new if road is old else road for road in self.roads))
 
-    def with_junction(self, name: str, /, **changes: Any) -> "Network":
-        """A copy in which one junction has other arguments, such as `flux` or `signal`."""
+    def with_junction(self, name: str, /, **changes: Any) -> Network:
+        """Make a copy in which one junction has other arguments.
+
+        Parameters
+        ----------
+        name : str
+            The junction's name.
+        **changes
+            Any arguments of `Junction`, such as `flux` or `signal`.
+
+        Returns
+        -------
+        Network
+        """
         old = self.junction(name)
         new = _changed(old, changes)
         return replace(self, junctions=tuple(new if j is old else j for j in self.junctions))
 
-    def with_alpha(self, junction: str, alpha: Shares) -> "Network":
-        """A copy with other turning shares. At a 1×2, one number is the first road's share."""
+    def with_alpha(
+        self, junction: str, alpha: ArrayLike | Mapping[str, Mapping[str, float]] | Schedule
+    ) -> Network:
+        """Make a copy with other turning fractions at one junction.
+
+        Parameters
+        ----------
+        junction : str
+            The junction's name.
+        alpha : array_like, dict, float or Schedule
+            The distribution matrix, as for `Junction`. At a 1×2, one number is the first share.
+
+        Returns
+        -------
+        Network
+        """
         return self.with_junction(junction, alpha=alpha)
 
     def with_closure(
         self, road: str, start: float, end: float, *, capacity: float = 0, at: float | None = 0
-    ) -> "Network":
-        """A copy in which, from `start` to `end`, at most `capacity` passes a point of a road.
+    ) -> Network:
+        """Make a copy in which a road is closed or narrowed for a while, by one more `Bottleneck`.
 
-        `at` is the point's distance from the road's start. The road keeps its other bottlenecks.
-        A name that no road has may be a `lane_of` or a `label`, and then closes all its roads.
-        The lanes of a street share the capacity.
+        Parameters
+        ----------
+        road : str
+            A road's name. Failing that, a `lane_of` or a `label`, which closes all its roads.
+        start, end : float
+            The times. `end` may be `math.inf`.
+        capacity : float, default 0
+            The flow that may still pass. The lanes of a street share it.
+        at : float or None, default 0
+            The point's distance from the road's start. None is the road's end.
+
+        Returns
+        -------
+        Network
+
+        Examples
+        --------
+        >>> closed = nd.gallery.network("on-ramp").with_closure("ramp", 60, 300)
+        >>> closed.road("ramp").bottlenecks[0].capacity([0, 60, 300])
+        array([inf,  0., inf])
         """
         closed = {}
         for each in roads_called(self, road):
@@ -121,23 +219,63 @@ class Network:
         return replace(self, roads=tuple(closed.get(each.name, each) for each in self.roads))
 
     def with_new_road(
-        self, road: Road, start: str | None, end: str | None, *, share: editing.Share = None
-    ) -> "Network":
-        """A copy with one more road, from the junction `start` to the junction `end`.
+        self,
+        road: Road,
+        start: str | None,
+        end: str | None,
+        *,
+        share: float | Mapping[str, float] | None = None,
+    ) -> Network:
+        """Make a copy with one more road. Routed drivers take it where it is quicker.
 
-        Routed drivers take it where it is quicker. With fixed shares, it takes `share` of the
-        traffic at `start`: a fraction, or one for each incoming road. By default that follows its
-        capacity, and the network's notes say what it is. None in place of a junction leaves that
-        end loose.
+        Parameters
+        ----------
+        road : Road
+            The new road.
+        start, end : str or None
+            The junctions that it leaves and enters. None leaves that end loose.
+        share : float or dict, optional
+            With fixed shares, the fraction of the traffic at `start` that takes it, or one for
+            each incoming road. By default that follows its capacity, and the notes say what it is.
+
+        Returns
+        -------
+        Network
+
+        Examples
+        --------
+        >>> fork = nd.gallery.network("jammed-branch")
+        >>> fork.with_new_road(nd.Road("4", 1), "J", None, share=0.5).junction("J").alpha
+        ((0.375,), (0.125,), (0.5,))
         """
         return editing.with_new_road(self, road, start, end, share)
 
-    def without_road(self, name: str) -> "Network":
-        """A copy without a road. With fixed shares, its traffic takes the other exits."""
+    def without_road(self, name: str) -> Network:
+        """Make a copy without a road. With fixed shares, its traffic takes the other exits.
+
+        Parameters
+        ----------
+        name : str
+            A road's name. Failing that, a `lane_of` or a `label`, which removes all its roads.
+
+        Returns
+        -------
+        Network
+        """
         return reduce(editing.without_road, [road.name for road in roads_called(self, name)], self)
 
-    def with_demand_scale(self, factor: float) -> "Network":
-        """A copy in which the flow of every `Demand` and `Trip` is multiplied by `factor`."""
+    def with_demand_scale(self, factor: float) -> Network:
+        """Make a copy with more or less traffic.
+
+        Parameters
+        ----------
+        factor : float
+            It multiplies the flow of every `Demand` and `Trip`.
+
+        Returns
+        -------
+        Network
+        """
         factor = checks.non_negative(factor, "The demand scale")
         roads = tuple(
             replace(road, upstream=Demand(scaled(road.upstream.flow, factor)))
@@ -149,20 +287,56 @@ class Network:
         return replace(self, roads=roads, trips=trips)
 
     def to_json(self, path: str | PathLike[str] | None = None) -> str:
-        """The network as JSON text, which is also written to `path` if one is given."""
+        """Write the network as JSON. An initial density that is a function cannot be saved.
+
+        Parameters
+        ----------
+        path : str or path-like, optional
+            A file to write the text to as well.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> network = nd.gallery.network("on-ramp")
+        >>> nd.Network.from_json(network.to_json()) == network
+        True
+        """
         text = json_format.text(self._arguments)
         if path is not None:
             files.write_text(path, text)
         return text
 
     @staticmethod
-    def from_json(source: str | PathLike[str]) -> "Network":
-        """The network in JSON text, or in the file at a path."""
+    def from_json(source: str | PathLike[str]) -> Network:
+        """Read a network that `to_json` wrote.
+
+        Parameters
+        ----------
+        source : str or path-like
+            The JSON text, or the path of a file.
+
+        Returns
+        -------
+        Network
+        """
         return json_format.read(source, Network)
 
     @staticmethod
-    def from_dataset(dataset: "xr.Dataset") -> "Network":
-        """The network that a result of `solve` was computed on."""
+    def from_dataset(dataset: xr.Dataset) -> Network:
+        """Recover the network that a result was computed on.
+
+        Parameters
+        ----------
+        dataset : xarray.Dataset
+            A result of `solve`, or one run of a sweep.
+
+        Returns
+        -------
+        Network
+        """
         network = recorded_network(dataset)
         if not recorded.has_own_attributes(dataset):
             warnings.warn(recorded.NOT_ITS_OWN, stacklevel=2)
@@ -209,7 +383,7 @@ class Network:
             if road.name in met and getattr(road, side) is not None:
                 raise ValueError(
                     f"Road {road.name!r} {verb} junction {met[road.name]!r}, so it cannot have "
-                    f"{side}={getattr(road, side)!r}. Remove that boundary."
+                    f"{side}={getattr(road, side)!r}. Remove that boundary condition."
                 )
 
 
@@ -258,7 +432,7 @@ def is_u_turn(network: Network, before: str, after: str) -> bool:
     return came_from is not None and came_from is goes_to and came_from is not turns_at
 
 
-def recorded_network(dataset: "xr.Dataset") -> Network:
+def recorded_network(dataset: xr.Dataset) -> Network:
     """The network in a result's attributes, which may be that of a run joined to it."""
     return json_format.parse(recorded.network_text(dataset), "The Dataset's network", Network)
 

@@ -1,5 +1,7 @@
 """Step functions of distance or time."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -43,7 +45,21 @@ class StepFunction(ABC, Generic[Value]):
 
 @dataclass(frozen=True, init=False)
 class Piecewise(StepFunction[float]):
-    """A step function, with one more value than breaks. At a break it takes the later value."""
+    """A step function, or piecewise constant function, of distance or time. Call it for its values.
+
+    Parameters
+    ----------
+    breaks : array_like
+        The increasing distances or times at which it jumps. At a break it takes the later value.
+    values : array_like
+        One more than there are breaks.
+
+    Examples
+    --------
+    >>> rush = nd.Piecewise([600, 1200], [0.1, 0.4, 0])
+    >>> rush([0, 600, 2000])
+    array([0.1, 0.4, 0. ])
+    """
 
     _EXAMPLE = "[0.5], [0, 1]"
 

@@ -1,5 +1,7 @@
 """One directed road."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -25,14 +27,38 @@ _ALLOWED_ENDS = {
 
 @dataclass(frozen=True, init=False)
 class Road:
-    """A one-way road.
+    """A one-way road, or link. Any consistent units will do.
 
-    `initial` is a density, a `Piecewise` or a function of the distance from the road's start,
-    or an array of densities on equal bins. An end that meets no junction is `Closed` upstream
-    and `Free` downstream unless given. `geometry` is a list of (x, y) points, for maps only.
-    `label` is what people call the road, such as a street's name. It need not be unique.
-    `bottlenecks` limit the flow at some of its points. Roads with the same `lane_of` are the lanes
-    of one street, in one direction, and `with_closure` takes that name for all of them.
+    Parameters
+    ----------
+    name : str
+        It must be unique in the network.
+    length : float
+        In the network's unit of length.
+    initial : float, Piecewise, callable or array_like, default 0
+        The density at time 0: a number, a `Piecewise` or a function of the distance from the
+        road's start, or an array of densities on equal bins.
+    diagram : Greenshields, Triangular or Tabulated, default Greenshields()
+        The fundamental diagram.
+    upstream : Closed, Extrapolate, Density or Demand, optional
+        The boundary condition at the start, if it meets no junction. By default, `Closed`.
+    downstream : Closed, Free, Extrapolate or Density, optional
+        The boundary condition at the end, if it meets no junction. By default, `Free`.
+    geometry : array_like, optional
+        Two or more (x, y) points, for maps only.
+    label : str, optional
+        What people call the road, such as a street's name. It need not be unique.
+    bottlenecks : sequence of Bottleneck, default ()
+        Limits on the flow at some of its points.
+    lane_of : str, optional
+        Roads with the same `lane_of` are the lanes of one street, in one direction.
+        `Network.with_closure` takes that name for all of them.
+
+    Examples
+    --------
+    >>> road = nd.Road("main", 500, diagram=nd.Triangular(12.5, 0.5, 0.15), upstream=nd.Demand(0.2))
+    >>> nd.solve(nd.Network([road]), 100).exited.values[-1].round(1)
+    array([12.])
     """
 
     name: str
@@ -51,10 +77,10 @@ class Road:
         name: str,
         length: float,
         *,
-        initial: Initial | ArrayLike = 0,
+        initial: float | Piecewise | Callable | ArrayLike = 0,
         diagram: Diagram = _PAPER_DIAGRAM,
-        upstream: End | None = None,
-        downstream: End | None = None,
+        upstream: Closed | Extrapolate | Density | Demand | None = None,
+        downstream: Closed | Free | Extrapolate | Density | None = None,
         geometry: ArrayLike | None = None,
         label: str | None = None,
         bottlenecks: Sequence[Bottleneck] = (),
@@ -64,7 +90,7 @@ class Road:
         if not isinstance(diagram, Greenshields | Triangular | Tabulated):
             raise ValueError(
                 f"{who} diagram must be Greenshields(...), Triangular(...) or Tabulated(...), "
-                f"not {diagram!r}."
+                f"not {diagram!r}. Those are the fundamental diagrams."
             )
         checks.set_frozen_fields(
             self,
@@ -142,7 +168,9 @@ def _checked_initial(initial: Any, road: Road, what: str) -> Initial:
 def _checked_end(end: End | None, side: str, diagram: Diagram, who: str) -> End | None:
     if end is not None and not isinstance(end, _ALLOWED_ENDS[side]):
         choices = ", ".join(f"{kind.__name__}()" for kind in _ALLOWED_ENDS[side])
-        raise ValueError(f"{who} {side} cannot be {end!r}. Choose from {choices}.")
+        raise ValueError(
+            f"{who} {side} cannot be {end!r}. Choose from {choices} as its boundary condition."
+        )
     if isinstance(end, Density):
         checks.densities(steps_of(end.value)[1], diagram.rho_max, f"{who} {side} density")
     return end

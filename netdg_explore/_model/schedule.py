@@ -1,4 +1,6 @@
-"""Turning shares that change in time."""
+"""Turning fractions that change in time."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,9 +11,19 @@ from .piecewise import StepFunction
 
 @dataclass(frozen=True, init=False)
 class Schedule(StepFunction[Any]):
-    """A junction's shares in time, with one more value than breaks.
+    """Turning fractions that change in time, for a junction's `alpha`. Call it with a time.
 
-    Each value is anything that `alpha` takes. At a break, the later one is in force.
+    Parameters
+    ----------
+    breaks : array_like
+        The increasing times of the changes. At a break, the later value is in force.
+    values : sequence
+        One more than there are breaks. Each is a distribution matrix, in any form of `alpha`.
+
+    Examples
+    --------
+    >>> nd.Junction("J", ["a"], ["b", "c"], nd.Schedule([600], [0.75, 0.5])).alpha(600)
+    ((0.5,), (0.5,))
     """
 
     _EXAMPLE = "[600], [0.75, 0.5]"

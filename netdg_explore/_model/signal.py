@@ -1,5 +1,7 @@
 """Fixed-time signals."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,11 +14,28 @@ from .program import Program, useful_greens
 
 @dataclass(frozen=True)
 class Signal:
-    """A fixed-time signal.
+    """A fixed-time signal, or traffic light, for a `Junction`.
 
-    `green` maps each incoming road to its (start, end) in the cycle, or to a list of several.
-    A start after the end wraps round into the next cycle. `offset` delays the whole cycle.
-    `program` is set by `read_sumo`, and holds the phases that the greens come from.
+    In its effective green, a queue leaves at up to the saturation flow: the road's capacity.
+
+    Parameters
+    ----------
+    cycle : float
+        The cycle time, in the network's unit.
+    green : dict
+        For each incoming road, its (start, end) in the cycle, or a list of several. A start after
+        the end wraps round into the next cycle.
+    offset : float, default 0.0
+        The time by which the whole cycle is delayed.
+    program : optional
+        It is set by `read_sumo`, and holds the phases that the greens come from.
+
+    Examples
+    --------
+    >>> light = nd.Signal(60, {"before": (0, 20)})
+    >>> street = nd.gallery.network("green-light").with_junction("light", signal=light)
+    >>> round(float(nd.solve(street, 60).exited.sel(road="before", time=60)), 1)
+    9.4
     """
 
     cycle: float

@@ -1,5 +1,7 @@
 """Trips, and the zones between which they run."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,10 +14,23 @@ from .piecewise import Piecewise
 
 @dataclass(frozen=True)
 class Trip:
-    """A `flow` of vehicles, a number or a `Piecewise` in time, between two zones or roads.
+    """The demand of one origin–destination (OD) pair: an entry of the OD matrix.
 
-    They start on a road that no junction feeds, and end on one that leads to no junction.
     Trips act under every `routing` of `solve` but "shares".
+
+    Parameters
+    ----------
+    origin, destination : str
+        Each names a road or a zone. Vehicles start on a road that no junction feeds, and end on
+        one that leads to no junction.
+    flow : float or Piecewise
+        The vehicles that set out in a unit of time. A `Piecewise` changes in time.
+
+    Examples
+    --------
+    >>> network = nd.Network([nd.Road("a", 1)], trips=[nd.Trip("a", "a", 0.1)])
+    >>> nd.solve(network, 5, routing="free-flow").started.values[-1].round(3)
+    array([0.5])
     """
 
     origin: str
