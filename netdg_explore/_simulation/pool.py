@@ -7,7 +7,7 @@ from typing import Any, Generic, Self, TypeVar
 
 Report = Callable[[float], None]
 _Result = TypeVar("_Result")
-_POLL_SECONDS = 0.1
+_POLL_SECONDS, _PATIENCE_SECONDS = 0.1, 2
 
 
 class Pool(Generic[_Result]):
@@ -30,7 +30,9 @@ class Pool(Generic[_Result]):
         self._stopped.set()
         for future in self.futures:
             future.cancel()
-        self._executor.shutdown(wait=False)
+        # A solve stops at once, but a user's own function must not hold up an interrupt.
+        all_stopped = self._is_local and not wait(self.futures, _PATIENCE_SECONDS).not_done
+        self._executor.shutdown(wait=all_stopped)
 
     def submit(self, job: Callable[[Any, Report], _Result], argument: Any) -> None:
         k = len(self.futures)
