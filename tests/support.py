@@ -83,17 +83,38 @@ def assert_sound(ds, tolerance=1e-11):
     assert abs(nd.conservation_residual(ds).values).max() <= tolerance * scale
 
 
+def _visible_parts(widget):
+    """Its children and marks, less those that their layout or style.css hides."""
+    parts = [*getattr(widget, "children", ()), *getattr(widget, "marks", ())]
+    if {"netdg-fold", "netdg-export"} & set(getattr(widget, "_dom_classes", ())):
+        parts = parts if parts[0].value else parts[:1]
+    layouts = (getattr(part, "layout", w.Layout) for part in parts)
+    return [
+        part
+        for part, layout in zip(parts, layouts, strict=True)
+        if layout.display != "none" and layout.visibility != "hidden"
+    ]
+
+
 def widgets_in(widget, kind):
     """The widgets of a kind that are on show within another."""
-    inside = [*getattr(widget, "children", ()), *getattr(widget, "marks", ())]
     found = [widget] if isinstance(widget, kind) else []
-    return found + [match for child in inside for match in widgets_in(child, kind)]
+    return found + [match for part in _visible_parts(widget) for match in widgets_in(part, kind)]
+
+
+def unfold(widget):
+    for button in widgets_in(widget, w.ToggleButton):
+        button.value = True
+    return widget
 
 
 def control(widget, description):
-    return next(
-        c for c in widgets_in(widget, object) if getattr(c, "description", "") == description
-    )
+    """The control that a user would find, if need be by opening the folds."""
+    for look in (lambda: widget, lambda: unfold(widget)):
+        for found in widgets_in(look(), object):
+            if getattr(found, "description", "") == description:
+                return found
+    raise LookupError(f"No control called {description!r} is on show.")
 
 
 def headline(explorer):

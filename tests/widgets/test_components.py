@@ -36,6 +36,16 @@ def test_each_works_alone_and_closes(name, ds):
     assert set(registry) <= before
 
 
+def test_a_hidden_or_folded_control_is_not_on_show(explore):
+    explorer = explore("jammed-branch", cells=5)
+    assert not widgets_in(explorer, widgets.SchemeControls)
+    assert control(explorer, "degree").value == 1
+    widgets_in(explorer, widgets.SchemeControls)[0].layout.display = "none"
+    for hidden in ("degree", "routing"):  # The network has no trips to route.
+        with pytest.raises(LookupError):
+            control(explorer, hidden)
+
+
 def test_views_follow_one_clock_until_closed(ds):
     clock = widgets.Clock()
     player, plot = widgets.PlayControls(ds, clock=clock), widgets.RoadPlot(ds, clock=clock)

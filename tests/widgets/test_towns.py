@@ -9,7 +9,7 @@ import zipfile
 import ipywidgets as w
 import pandas as pd
 import pytest
-from support import DATA, ROOT, control, headline, need, text, widgets_in
+from support import DATA, ROOT, control, headline, need, text, unfold, widgets_in
 
 import netdg_explore as nd
 from netdg_explore.widgets._controls.export import Download
@@ -40,7 +40,10 @@ def change(explorer):
 
 
 def saved(explorer, label):
-    button, sent = next(b for b in widgets_in(explorer, Download) if b.description == label), []
+    button, sent = (
+        next(b for b in widgets_in(unfold(explorer), Download) if b.description == label),
+        [],
+    )
     button.send = lambda _, buffers: sent.extend(buffers)
     button._handle_custom_msg({}, [])
     assert explorer.setup.error == ""
