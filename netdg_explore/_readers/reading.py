@@ -132,7 +132,7 @@ class Reading:
 
     def note_unit(self, quantity: str, unit: str) -> None:
         self.note(f"No unit of {quantity} is stated, so it is taken as {unit}.")
-        if quantity == "speed":  # A wrong unit of length shows in the last look, but mph does not.
+        if quantity == "speed":  # A wrong unit of length shows in validation, but mph does not.
             self.assumed.add("unit of speed")
 
     def doubt(self, text: str) -> None:

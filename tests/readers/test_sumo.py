@@ -135,7 +135,10 @@ def test_a_bare_map_gets_invented_traffic_and_a_place_on_the_earth(tmp_path):
     [
         ('<trip id="t" depart="0" from="east1" to="x"/>', "trip 't': the edge 'x' is not in high"),
         ('<vehicle id="v" depart="0"><route edges="east1 east3"/></vehicle>', "'v'.*gap.*'east3'"),
-        ('<trip id="t" depart="0" from="east4" to="east1"/>', "no way leads from the edge 'east4'"),
+        (
+            '<trip id="t" depart="0" from="east4" to="east1"/>',
+            "no path leads from the edge 'east4'",
+        ),
         ('<vehicle id="v" depart="0" route="r"/>', "the route 'r' is not defined"),
         ('<trip id="t" depart="soon" from="east1" to="east2"/>', "depart is 'soon'"),
         ('<trip id="t" depart="0" fromTaz="1" toTaz="2"/>', "Make routes with duarouter"),

@@ -1,4 +1,4 @@
-"""Sending every trip along its quickest route on empty roads."""
+"""All-or-nothing assignment: every trip takes its shortest path on empty roads."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple

@@ -17,7 +17,7 @@ from .raw_network import RawNetwork
 from .turns import Turns
 
 BUSIEST = 0.7  # Invented demand fills the busiest road to this share of its capacity.
-_STOPPING = 0.1  # The share that ends its trip on a link from which there is no way out.
+_STOPPING = 0.1  # The share that ends its trip on a link that leads to no sink.
 
 
 class LinkFlows(NamedTuple):
@@ -98,7 +98,7 @@ def steps(start: Any, end: Any, flow: Any, duration: float | None) -> tuple[Floa
 
 
 def invented(turns: Turns, capacity: Floats, shares: Floats, reading: Reading) -> LinkFlows:
-    """Light traffic that enters and leaves at the loose ends, and elsewhere only if it must."""
+    """Light traffic that enters and leaves at sources and sinks, and elsewhere only if it must."""
     allowed, ending = turns.matrix(np.ones(len(shares))), ways_out(turns, shares)
     entries = np.bincount(turns.target, minlength=turns.links) == 0
     # Parts that no entry feeds make their own traffic, but an unused U-turn's target does not.

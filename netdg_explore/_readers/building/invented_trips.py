@@ -65,8 +65,8 @@ def invented_trips(
     duration = reading.options.duration
     trips = [
         Trip(*pair, Piecewise([duration], [flow, 0]) if duration else flow)
-        for pair, flow, way in zip(pairs, flows * reading.options.demand_scale, first, strict=True)
-        if way >= 0
+        for pair, flow, link in zip(pairs, flows * reading.options.demand_scale, first, strict=True)
+        if link >= 0
     ]
     roads = {zone: list(dict.fromkeys(g.road for g in gates)) for zone, gates in zones.items()}
     return {"trips": trips, "zones": roads}
@@ -78,8 +78,8 @@ def _gates(turns: Turns, traffic: LinkFlows, connectors: Connectors) -> list[_Ga
         (True, turns.target, turns.tails, traffic.starting),
         (False, turns.source, turns.heads, traffic.load * traffic.ending),
     ):
-        loose = np.flatnonzero(np.bincount(turned, minlength=turns.links) == 0).tolist()
-        roads = [(turns.names[link], [link]) for link in loose]
+        on_boundary = np.flatnonzero(np.bincount(turned, minlength=turns.links) == 0).tolist()
+        roads = [(turns.names[link], [link]) for link in on_boundary]
         roads += [
             (made.name, made.served) for made in connectors.made if made.is_origin == is_entry
         ]

@@ -1,4 +1,4 @@
-"""Each link's free speed: from its time, its stated speed or its kind, as far as believable."""
+"""Each link's free-flow speed: from its time, its stated speed or its kind, if believable."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -24,7 +24,7 @@ def kept(
     if pairs.ngroups > _MOST_PAIRS:
         reading.note(f"With over {_MOST_PAIRS:,} pairs, the trips are not kept for routing.")
         return {}
-    starts, ends = _loose_ends(turns, connectors)
+    starts, ends = _sources_and_sinks(turns, connectors)
     zones = {
         zone: [road for node in nodes for road in (*starts[node], *ends[node])]
         for zone, nodes in assigned.zones.items()
@@ -53,7 +53,7 @@ def kept(
     }
 
 
-def _loose_ends(turns: Turns, connectors: Connectors) -> tuple[dict[str, list[str]], ...]:
+def _sources_and_sinks(turns: Turns, connectors: Connectors) -> tuple[dict[str, list[str]], ...]:
     """At each node, the roads on which trips can start, and those on which they can end."""
     starts, ends = defaultdict[str, list[str]](list), defaultdict[str, list[str]](list)
     for links, nodes, found in (

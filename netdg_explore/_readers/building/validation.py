@@ -1,4 +1,4 @@
-"""Whether the network as a whole can be believed, and what the reader passed over."""
+"""Validation: whether the network as a whole can be believed, and what the reader passed over."""
 
 import re
 

@@ -41,8 +41,8 @@ def join_at_ends(links: Table, places: dict[str, complex]) -> None:
     )
     bends = _plane(np.concatenate([line[1:-1] for line in lines]))
     touched = tree.query(bends, distance_upper_bound=near)[1]
-    loose = np.bincount([*tails, *heads]) == 1
-    if missed := loose[np.unique(node_of[touched[touched < count]])].sum():
+    dangling = np.bincount([*tails, *heads]) == 1
+    if missed := dangling[np.unique(node_of[touched[touched < count]])].sum():
         links.reading.doubt(
             f"At {counted(missed, 'point')}, a line ends on the middle of another, and is not "
             "joined to it. Split the lines where they meet."

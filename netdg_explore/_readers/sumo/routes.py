@@ -36,7 +36,7 @@ def open_turns(edge: Edge, kind: str) -> Iterator[Turn]:
 
 
 class RouteFinder:
-    """Quickest routes on empty roads, for one class of vehicle."""
+    """Shortest paths on empty roads, for one class of vehicle."""
 
     def __init__(self, net: Net, kind: str) -> None:
         self._edges = list(net.edges.values())
@@ -54,7 +54,7 @@ class RouteFinder:
     def _grow_tree(self, first: int) -> np.ndarray:
         return csgraph.dijkstra(self._graph, indices=first, return_predecessors=True)[1]
 
-    def way(self, first: Edge, last: Edge) -> list[Edge]:
+    def shortest_path(self, first: Edge, last: Edge) -> list[Edge]:
         """It is empty if there is none."""
         before, edges = self._tree(self._number[first]), [last]
         while edges[-1] is not first:

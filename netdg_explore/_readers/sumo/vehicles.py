@@ -155,12 +155,12 @@ class Vehicles:
         names = element.text("from"), *element.text("via", "").split(), element.text("to")
         edges = [self._net.edge(names[0], element)]
         for first, last in pairwise(self._net.edge(name, element) for name in names):
-            if not (way := self._finder(kind).way(first, last)):
+            if not (path := self._finder(kind).shortest_path(first, last)):
                 element.fail(
-                    f"no way leads from the edge {first.name!r} to {last.name!r}. Remove this one, "
-                    "or have duarouter --ignore-errors remove all such."
+                    f"no path leads from the edge {first.name!r} to {last.name!r}. Remove this "
+                    "one, or have duarouter --ignore-errors remove all such."
                 )
-            edges += way[1:]
+            edges += path[1:]
         return [(self._without_gaps(tuple(edges), element, kind), 1)]
 
     def _named(self, name: str, user: Element) -> Element:
@@ -201,20 +201,20 @@ class Vehicles:
         rim = [node for node in width if len(neighbours[node]) == 1]
         places = sorted(rim if len(rim) > 1 else width, key=lambda node: (-width[node], node))
         leaving, arriving = ({getattr(e, end): e for e in edges} for end in ("start", "end"))
-        ways = [
-            way
+        paths = [
+            path
             for a, b in permutations(places[:_INVENTED_ENDS], 2)
             if a in leaving
             and b in arriving
-            and (way := self._finder(CAR).way(leaving[a], arriving[b]))
+            and (path := self._finder(CAR).shortest_path(leaving[a], arriving[b]))
         ]
-        uses = Counter(edge for way in ways for edge in way)
+        uses = Counter(edge for path in paths for edge in path)
         busiest = max((count / len(edge.lanes) for edge, count in uses.items()), default=1)
         each, start = 3600 * _INVENTED_FLOW / busiest, self._begin
         self.departures = [
-            Departures(Route(tuple(w), CAR), start, start + 3600, each) for w in ways
+            Departures(Route(tuple(path), CAR), start, start + 3600, each) for path in paths
         ]
-        reading.note(f"{INVENTED} Invented {counted(each * len(ways), 'trip')} in one hour.")
+        reading.note(f"{INVENTED} Invented {counted(each * len(paths), 'trip')} in one hour.")
 
 
 def _flattened(root: Element) -> Iterator[Element]:
