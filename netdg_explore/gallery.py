@@ -1,5 +1,7 @@
 """Named networks, each with geometry and an end time that shows what it is about."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from itertools import product
@@ -34,12 +36,42 @@ _COMPASS = {"east": (1, 0), "north": (0, 1), "west": (-1, 0), "south": (0, -1)}
 
 
 def names() -> list[str]:
-    """The names that `network`, `end_time` and `explore` accept."""
+    """List the built-in networks.
+
+    Returns
+    -------
+    list of str
+        The names that `network`, `end_time` and `explore` accept.
+    """
     return list(_GALLERY)
 
 
 def network(name: str, **options: Any) -> Network:
-    """A named network. Some take options, as in `network("grid-town", size=11)`."""
+    """Build a named network.
+
+    Parameters
+    ----------
+    name : str
+        One of `names()`. The paper's experiments are "inside-vs-outside" and "jammed-branch".
+    **options
+        Four networks take some, in metres and seconds. These are their defaults:
+
+        - "metered-ramp": ``rate=0.36``, the meter's flow or None for no meter, and
+          ``leaving=0.3``, the share that takes the exit.
+        - "braess": ``shortcut=True``.
+        - "signalised-corridor": ``signals=3``, and ``offset=20`` from each to the next.
+        - "grid-town": ``size=4`` crossings each way, ``block=200``, the streets' `diagram`, the
+          `demand` on every entry (a rush), and ``signal=True`` at the centre.
+
+    Returns
+    -------
+    Network
+
+    Examples
+    --------
+    >>> nd.gallery.network("grid-town", size=11)
+    Network of 528 roads and 121 junctions, in m and s
+    """
     checks.choice(name, _GALLERY, "The network")
     build = _GALLERY[name][0]
     for option in options:
@@ -48,7 +80,17 @@ def network(name: str, **options: Any) -> Network:
 
 
 def end_time(name: str) -> float:
-    """A sensible `t_end` for a named network."""
+    """Give a sensible `t_end` for a named network.
+
+    Parameters
+    ----------
+    name : str
+        One of `names()`.
+
+    Returns
+    -------
+    float
+    """
     checks.choice(name, _GALLERY, "The network")
     return _GALLERY[name][1]
 

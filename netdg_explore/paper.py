@@ -1,5 +1,7 @@
 """The two experiments of Vacek and Kučera: their settings, and their published figures."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -47,7 +49,25 @@ _EXPERIMENTS = {
 
 
 def run(experiment: int, **solve_options: Any) -> dict[str, xr.Dataset]:
-    """Experiment 1 or 2 under each of its two fluxes, at the times of the paper's snapshots."""
+    """Solve one of the paper's experiments under each of its two junction fluxes.
+
+    Parameters
+    ----------
+    experiment : {1, 2}
+        1 sets "alpha-inside" against "alpha-outside", and 2 sets it against "max-flow".
+    **solve_options
+        Options of `solve` but `flux`. They override `SETTINGS` and the paper's snapshot times.
+
+    Returns
+    -------
+    dict of xarray.Dataset
+        The results, by the flux's name.
+
+    Examples
+    --------
+    >>> nd.paper.run(2)["max-flow"].vehicles.sel(time=4, road=["2", "3"]).round(3).values
+    array([0.875, 0.125])
+    """
     checks.choice(experiment, _EXPERIMENTS, "Experiment")
     name, snapshots, vehicles = _EXPERIMENTS[experiment]
     options = {**SETTINGS, "times": snapshots, **solve_options}
@@ -56,9 +76,19 @@ def run(experiment: int, **solve_options: Any) -> dict[str, xr.Dataset]:
 
 
 def table(experiment: int, results: Mapping[str, xr.Dataset] | None = None) -> pd.DataFrame:
-    """Computed vehicle counts beside the paper's, for `results` or else for a new `run`.
+    """Set the computed vehicle counts beside the paper's.
 
-    A count `agrees` within 5e-5. The total, on the row "all", agrees if it stays within 1e-12.
+    Parameters
+    ----------
+    experiment : {1, 2}
+        The experiment's number in the paper.
+    results : dict of xarray.Dataset, optional
+        From `run`. By default it is run anew.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A count `agrees` within 5e-5. The total, on the row "all", agrees if it stays within 1e-12.
     """
     checks.choice(experiment, _EXPERIMENTS, "Experiment")
     results = run(experiment) if results is None else results

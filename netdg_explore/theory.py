@@ -1,5 +1,7 @@
 """Exact solutions, and the paper's results on the distribution error."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 
@@ -22,14 +24,39 @@ _PAPER_DIAGRAM = Greenshields()
 
 
 def godunov_flux(left: ArrayLike, right: ArrayLike, diagram: Diagram = _PAPER_DIAGRAM) -> Any:
-    """The flow between two densities: the lesser of the left demand and the right supply."""
+    """Compute the Godunov flux: the lesser of the left demand and the right supply.
+
+    Parameters
+    ----------
+    left, right : float or array_like
+        The densities upstream and downstream.
+    diagram : Greenshields, Triangular or Tabulated, default Greenshields()
+        The fundamental diagram.
+
+    Returns
+    -------
+    float or numpy.ndarray
+    """
     return np.minimum(diagram.demand(left), diagram.supply(right))
 
 
 def lax_friedrichs_flux(
     left: ArrayLike, right: ArrayLike, diagram: Diagram = _PAPER_DIAGRAM
 ) -> Any:
-    """½ (f(left) + f(right) − a (right − left)), where a is the greatest |f'| between the two."""
+    """Compute the local Lax–Friedrichs, or Rusanov, flux.
+
+    Parameters
+    ----------
+    left, right : float or array_like
+        The densities upstream and downstream.
+    diagram : Greenshields, Triangular or Tabulated, default Greenshields()
+        The fundamental diagram.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        ½ (f(left) + f(right) − a (right − left)), where a is the greatest |f'| between the two.
+    """
     low, high = np.minimum(left, right), np.maximum(left, right)
     if isinstance(diagram, Greenshields):
         middle = diagram.critical_density
@@ -51,10 +78,30 @@ def riemann(
     *,
     capacity: float = math.inf,
 ) -> Any:
-    """The exact density at `x` and `t`, from a jump between two densities at x = 0.
+    """Solve the Riemann problem exactly: a jump between two densities at x = 0.
 
-    With `right_diagram`, the road itself changes at x = 0, as at a lane drop or a speed limit.
-    With `capacity`, a `Bottleneck` lies at x = 0: the flux constraint of Colombo and Goatin.
+    Parameters
+    ----------
+    left, right : float
+        The densities upstream and downstream, at time 0.
+    x, t : float or array_like
+        Places and times, which are broadcast together.
+    diagram : Greenshields, Triangular or Tabulated, default Greenshields()
+        The fundamental diagram.
+    right_diagram : Greenshields, Triangular or Tabulated, optional
+        With it, the road itself changes at x = 0, as at a lane drop or a speed limit.
+    capacity : float, default math.inf
+        That of a `Bottleneck` at x = 0: the flux constraint of Colombo and Goatin.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The density of the entropy solution, with its shocks and rarefaction fans.
+
+    Examples
+    --------
+    >>> nd.theory.riemann(1, 0, x=[-1, -0.5, 0, 0.5, 1], t=1)
+    array([1.  , 0.75, 0.5 , 0.25, 0.  ])
     """
     after = right_diagram or diagram
     left, right = checks.number(left, "left"), checks.number(right, "right")
@@ -80,8 +127,20 @@ def riemann(
     return np.where(place < 0, upstream, downstream)[()]
 
 
-def distribution_error(flows: ArrayLike, alpha: ArrayLike) -> Floats:
-    """The paper's E_j = H_j − Σ_i α_ji H_i for each outgoing road, from `junction_flows`."""
+def distribution_error(flows: ArrayLike, alpha: ArrayLike) -> np.ndarray:
+    """Compute the paper's traffic distribution error, E_j = H_j − Σ_i α_ji H_i.
+
+    Parameters
+    ----------
+    flows, alpha : array_like
+        The turn flows H_ji, as from `junction_flows`, and the distribution matrix A. Both have a
+        row for each outgoing road and a column for each incoming one.
+
+    Returns
+    -------
+    numpy.ndarray
+        For each outgoing road, the flow that it gets beyond its share.
+    """
     turns, shares = checks.array(flows, "flows", 2), checks.array(alpha, "alpha", 2)
     if turns.shape != shares.shape:
         raise ValueError(f"flows has shape {turns.shape}, but needs alpha's, {shares.shape}.")
@@ -94,12 +153,29 @@ def zero_error_threshold(
     share: ArrayLike = 1,
     diagram: Diagram = _PAPER_DIAGRAM,
 ) -> Any:
-    """The density ũ up to which an outgoing road takes its full `share` of an incoming road.
+    """Find the density ũ up to which an outgoing road takes its full share of an incoming road.
 
     Every E_j is 0 if each outgoing road is at or below its threshold for each incoming road.
-    Without the `incoming` density this is the paper's Theorem 1, the critical density. With it,
-    it is Theorem 2 for "alpha-outside" and Theorem 3 for "alpha-inside".
-    All roads must have the same diagram.
+
+    Parameters
+    ----------
+    flux : {"alpha-inside", "alpha-outside"}
+        The paper's Theorem 3 is for the first, and Theorem 2 for the second.
+    incoming : float or array_like, optional
+        The incoming road's density. Without it this is Theorem 1, the critical density.
+    share : float or array_like, default 1
+        The turning fraction α_ji. It matters only for "alpha-inside".
+    diagram : Greenshields, Triangular or Tabulated, default Greenshields()
+        The fundamental diagram, which all roads must share.
+
+    Returns
+    -------
+    float or numpy.ndarray
+
+    Examples
+    --------
+    >>> float(nd.theory.zero_error_threshold("alpha-inside", incoming=0.5, share=0.75))
+    0.75
     """
     checks.choice(flux, ("alpha-inside", "alpha-outside"), "For the theorems, flux")
     if incoming is None:

@@ -1,5 +1,7 @@
 """What changed between two results."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -15,14 +17,30 @@ FIGURE_UNITS = {"total_time": UNITS["travel_time"], "time_lost": UNITS["delay"],
 
 
 def compare(before: xr.Dataset, after: xr.Dataset) -> pd.DataFrame:
-    """The `summary` of two results side by side, with the change from one to the other.
-
-    The first figure is `total_time`: all the time spent on the roads and in waiting to enter
-    them. `time_lost` is the part of it that is delay or waiting, so it misses a detour's length.
-    The row "network" comes first, and then the roads whose total time changed most. Pick from
-    the table as in `table.loc["network", ("total_time", "change")]`.
+    """Set the `summary` of two results side by side, with the change from one to the other.
 
     It warns where the change may mislead, as when the runs end with different queues.
+
+    Parameters
+    ----------
+    before, after : xarray.Dataset
+        Results of `solve`, with the same units and the same last time.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns "before", "after" and "change" for each figure. The first is `total_time`: all
+        the time spent on the roads and in waiting to enter them. `time_lost` is the part of it
+        that is delay or waiting, so it misses a detour's length. The row "network" comes first,
+        and then the roads whose total time changed most.
+
+    Examples
+    --------
+    >>> crash = nd.gallery.network("incident")
+    >>> clear = crash.with_road("motorway", bottlenecks=[])
+    >>> table = nd.compare(nd.solve(clear, 1500), nd.solve(crash, 1500))
+    >>> round(table.loc["network", ("total_time", "change")] / 3600)  # In vehicle hours.
+    24
     """
     first, second = doubts.side(before), doubts.side(after)
     _check_alike(first, second)

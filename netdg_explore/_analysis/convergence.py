@@ -1,5 +1,7 @@
 """Errors of the DG solution on finer and finer meshes."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from functools import partial
 from time import perf_counter
@@ -30,17 +32,34 @@ def convergence(
     t_end: float,
     cells: Iterable[int],
     *,
-    exact: Callable[[str, Floats], Any] | None = None,
+    exact: Callable[[str, np.ndarray], Any] | None = None,
     **solve_options: Any,
 ) -> pd.DataFrame:
-    """The error at `t_end` with each number of `cells` on every road, and the order that it shows.
+    """Measure the error on finer and finer meshes, and the experimental order of convergence.
 
-    `L1`, `L2` and `Linf` are norms of the polynomials' error over the whole network. `order` is
-    that of `L1` from the row before, and `seconds` is the time of the run.
-    `exact(road, x)` gives the density at `t_end` on the road of that name. Without it, a mesh
-    with 8 times the most cells stands in. The default limiter flattens smooth peaks, so order
-    degree + 1 needs `limiter="bounds"`.
+    Parameters
+    ----------
+    network : Network
+        The problem to solve.
+    t_end : float
+        The time at which the error is measured.
+    cells : iterable of int
+        Increasing numbers of cells on every road, with a run for each.
+    exact : callable, optional
+        ``exact(road, x)`` gives the density at `t_end` on the road of that name. Without it, a
+        mesh with 8 times the most cells stands in.
+    **solve_options
+        Options of `solve`, but not `dx`, `times`, `positions`, `coefficients` or `start`. The
+        default limiter flattens smooth peaks, so order degree + 1 needs ``limiter="bounds"``.
 
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each mesh. `L1`, `L2` and `Linf` are norms of the polynomials' error over the
+        whole network. `order` is that of `L1` from the row before, and `seconds` is the run's time.
+
+    Examples
+    --------
     >>> road = nd.Road("ring", 1, initial=lambda x: 0.4 + 0.2 * np.sin(2 * np.pi * x))
     >>> ring = nd.Network([road], [nd.Junction("J", ["ring"], ["ring"], [[1]])])
     >>> nd.convergence(ring, 0.1, [20, 40, 80], degree=2, limiter="bounds").order.round().tolist()

@@ -1,5 +1,7 @@
 """Fundamental diagrams from measurements."""
 
+from __future__ import annotations
+
 import warnings
 from typing import Any
 
@@ -21,12 +23,25 @@ _SUSPECT, _ABSURD = 1.5, 10  # Times the highest of the usual readings.
 def fit_diagram(
     density: ArrayLike, flow: ArrayLike, kind: str = "triangular"
 ) -> Triangular | Greenshields:
-    """The "triangular" or "greenshields" diagram with the least squared error in flow.
+    """Calibrate a fundamental diagram to detector readings, by the least squared error in flow.
 
     A reading with a gap (NaN or None) is left out, and so is one far from all the others, such as
-    a detector's fault code. A warning counts both. Readings that do not show both free and
-    congested traffic are refused. The diagram has the units of the data.
+    a detector's fault code. A warning counts both.
 
+    Parameters
+    ----------
+    density, flow : array_like
+        The readings. They are refused unless they show both free and congested traffic.
+    kind : {"triangular", "greenshields"}, default "triangular"
+        The diagram's shape.
+
+    Returns
+    -------
+    Triangular or Greenshields
+        It has the units of the data.
+
+    Examples
+    --------
     >>> road = nd.fit_diagram([5, 10, 15, 40, 80, 100], [500, 1000, 1500, 1600, 800, 400])
     >>> round(road.v_max), round(road.capacity), round(road.rho_max)
     (100, 2000, 120)
@@ -164,6 +179,6 @@ def _check_branches(
         )
     if ((rho > 0) & (rho < critical)).sum() < _FEWEST or rho.min() > 0.8 * critical:
         raise ValueError(
-            f"The readings have no free branch: they start at density {rho.min():g}, so the free "
-            "speed is unknown. Add readings from light traffic."
+            f"The readings have no free branch: they start at density {rho.min():g}, so the "
+            "free-flow speed is unknown. Add readings from light traffic."
         )

@@ -1,5 +1,7 @@
 """A network, or a result's totals, as a layer for a GIS."""
 
+from __future__ import annotations
+
 import json
 import math
 import warnings
@@ -24,11 +26,30 @@ def to_geojson(
     *,
     crs: Any = None,
 ) -> str:
-    """GeoJSON text (RFC 7946), which is also written to `path` if one is given.
+    """Write a network, or a result's totals, as a GeoJSON layer (RFC 7946) for a GIS.
 
-    Each road is a feature with its name, label and length and, for a result, its `summary`.
-    A property such as `delay_unit` gives each figure's unit. `crs` is the system that the
-    network's coordinates were given in. It is needed where no reader could tell.
+    Parameters
+    ----------
+    result_or_network : xarray.Dataset or Network
+        Its roads need a `geometry`.
+    path : str or path-like, optional
+        A file to write the text to as well.
+    crs : str, int or pyproj.CRS, optional
+        The coordinate reference system that the network's coordinates were given in, such as
+        "EPSG:32633". It is needed where no reader could tell.
+
+    Returns
+    -------
+    str
+        Each road is a feature with its name, label and length and, for a result, its `summary`.
+        A property such as `delay_unit` gives each figure's unit.
+
+    Examples
+    --------
+    >>> import json
+    >>> road = nd.Road("a", 700, geometry=[(14.42, 50.08), (14.43, 50.08)])
+    >>> json.loads(nd.to_geojson(nd.Network([road]), crs="EPSG:4326"))["features"][0]["geometry"]
+    {'type': 'LineString', 'coordinates': [[14.42, 50.08], [14.43, 50.08]]}
     """
     if isinstance(result_or_network, Network):
         network, roads = result_or_network, list(result_or_network.roads)

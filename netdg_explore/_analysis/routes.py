@@ -1,5 +1,7 @@
 """Routes through a network."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from itertools import pairwise, product
 from typing import Any
@@ -18,12 +20,28 @@ from .._model import (
 
 
 def route(network: Network, first: str | Sequence[str], last: str | Sequence[str]) -> list[str]:
-    """The names of the roads on the quickest route at free speed, with both ends.
+    """Find the shortest path by time: the quickest route at free-flow speed.
 
-    Each end is a road, a zone, or a list of roads to choose from. A name that a road and a zone
-    share means the road, so give `network.zones[name]` for the zone. The route takes any turn
-    that is not `forbidden`, whatever the shares, signals and closures, and a U-turn only
-    if it must.
+    It takes any turn that is not `forbidden`, whatever the shares, signals and closures, and a
+    U-turn only if it must.
+
+    Parameters
+    ----------
+    network : Network
+        For a result's, use `Network.from_dataset`.
+    first, last : str or sequence of str
+        The origin and the destination: a road, a zone, or a list of roads to choose from. A name
+        that a road and a zone share means the road, so give ``network.zones[name]`` for the zone.
+
+    Returns
+    -------
+    list of str
+        The names of the roads in driving order, with both ends.
+
+    Examples
+    --------
+    >>> nd.route(nd.gallery.network("braess"), "in", "out")
+    ['in', 'first street', 'shortcut', 'second street', 'out']
     """
     if not isinstance(network, Network):
         raise ValueError("route needs a Network. For a result's, use Network.from_dataset(ds).")

@@ -1,5 +1,7 @@
 """Results in NetCDF files."""
 
+from __future__ import annotations
+
 import re
 from os import PathLike
 from pathlib import Path
@@ -18,7 +20,19 @@ _TRUE_NAME = "netdg_explore_name"
 
 
 def save_result(dataset: xr.Dataset, path: str | PathLike[str]) -> None:
-    """Write a result or a sweep as NetCDF. If that fails, an earlier file is left as it was."""
+    """Write a result or a sweep as NetCDF.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        From `solve` or `sweep`, with its attributes.
+    path : str or path-like
+        The file. If the writing fails, an earlier file is left as it was.
+
+    Examples
+    --------
+    >>> nd.save_result(nd.solve(nd.gallery.network("on-ramp"), 60), "on-ramp.nc")
+    """
     if not isinstance(dataset, xr.Dataset) or "format_version" not in dataset.attrs:
         raise ValueError(
             "save_result needs a Dataset from solve or sweep, with its attributes. "
@@ -29,7 +43,23 @@ def save_result(dataset: xr.Dataset, path: str | PathLike[str]) -> None:
 
 
 def load_result(path: str | PathLike[str]) -> xr.Dataset:
-    """Read a saved result or sweep into memory, and close its file."""
+    """Read a saved result or sweep into memory, and close its file.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A NetCDF file from `save_result`, with up to 8 GB of data.
+
+    Returns
+    -------
+    xarray.Dataset
+
+    Examples
+    --------
+    >>> nd.save_result(nd.solve(nd.gallery.network("on-ramp"), 60), "on-ramp.nc")
+    >>> nd.Network.from_dataset(nd.load_result("on-ramp.nc"))
+    Network of 3 roads and 1 junction, in m and s
+    """
     file = Path(path).expanduser()
     if not file.is_file():
         raise FileNotFoundError(f"There is no file {file}. Check the path.")

@@ -1,5 +1,7 @@
 """The DG solution itself, from a result that has kept its coefficients."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -11,11 +13,27 @@ from .._simulation import polynomials
 
 
 def evaluate(dataset: xr.Dataset, road: str, x: ArrayLike, time: float | None = None) -> Any:
-    """The density at the distances `x` from a road's start, straight from the polynomials.
+    """Evaluate the density at points of a road, straight from the DG polynomials.
 
-    `time` is that of a frame, by default the last. On a face between two cells the solution has
-    two values, and this gives the one downstream.
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        A result of `solve` with ``coefficients=True``.
+    road : str
+        The road's name.
+    x : float or array_like
+        Distances from the road's start. On a face between two cells the solution has two values,
+        and this gives the one downstream.
+    time : float, optional
+        That of a frame. By default, the last.
 
+    Returns
+    -------
+    float or numpy.ndarray
+        The densities, shaped like `x`.
+
+    Examples
+    --------
     >>> ramp = nd.Network([nd.Road("a", 2, initial=lambda x: x / 4)])
     >>> ds = nd.solve(ramp, 1, cells=3, coefficients=True)
     >>> nd.evaluate(ds, "a", [0.5, 1.2], time=0)
@@ -46,8 +64,20 @@ def frame_at(dataset: xr.Dataset, time: float | None) -> int:
 
 
 def l2_energy(dataset: xr.Dataset) -> xr.DataArray:
-    """The square entropy ½ ∫ ρ² dx of each road in each frame, exact for the polynomials.
+    """Compute the L² energy, or square entropy, ½ ∫ ρ² dx. It is exact for the polynomials.
 
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        A result of `solve` with ``coefficients=True``.
+
+    Returns
+    -------
+    xarray.DataArray
+        Over time and road.
+
+    Examples
+    --------
     >>> ds = nd.solve(nd.gallery.network("jammed-branch"), 4, coefficients=True)
     >>> nd.l2_energy(ds).sel(time=0).values
     array([0.25, 0.25, 0.  ])

@@ -1,5 +1,7 @@
 """Totals of a result, or of some of its roads."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -22,12 +24,28 @@ UNITS = {
 
 
 def summary(dataset: xr.Dataset) -> pd.DataFrame:
-    """Totals from time 0 to the latest frame, for each whole road and, in the last row, for all.
+    """Add up the travel time, distance, delay and throughput, from time 0 to the latest frame.
 
-    `delay` is `travel_time` less the time that `distance` takes at free speed, or 0 where the
-    mesh makes free traffic a little too quick. `queue_time`, spent waiting to enter, is part
-    of neither. `throughput` counts the vehicles that left the road or the network. For a
-    selection of roads it counts those that left the selection, or is NaN if that is unknown.
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        A result of `solve`, or a selection of its roads or frames.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each whole road, and a last one, "network", for all. `travel_time` and `distance`
+        are sums over the vehicles: VHT and VKT, in a network of hours and kilometres. `delay` is
+        `travel_time` less the time that `distance` takes at free-flow speed, or 0 where the mesh
+        makes free traffic a little too quick. `queue_time`, spent waiting to enter, is part of
+        neither. `throughput` counts the vehicles that left the road or the network. For a
+        selection of roads it counts those that left the selection, or is NaN if that is unknown.
+
+    Examples
+    --------
+    >>> ds = nd.solve(nd.gallery.network("incident"), 1500)
+    >>> round(nd.summary(ds).loc["network", "throughput"])
+    1350
     """
     network, dataset = network_and_run(dataset)
     names, frame = dataset.road.values.tolist(), dataset.time.values.argmax()
@@ -122,9 +140,25 @@ def single_run(dataset: xr.Dataset) -> xr.Dataset:
 
 
 def conservation_residual(dataset: xr.Dataset) -> xr.DataArray:
-    """The vehicles gained since the first frame, less those that came through the boundaries.
+    """Check the conservation of vehicles, or mass balance.
 
-    For a selection of roads, the junctions that it cuts through count as boundaries.
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        A result or a sweep. For a selection of roads, the junctions that it cuts through count as
+        boundaries.
+
+    Returns
+    -------
+    xarray.DataArray
+        The vehicles gained since the first frame, less those that came through the boundaries,
+        over time and any dimensions of a sweep. It should be round-off.
+
+    Examples
+    --------
+    >>> ds = nd.solve(nd.gallery.network("on-ramp"), 600)
+    >>> float(abs(nd.conservation_residual(ds)).max()) < 1e-8
+    True
     """
     networks = dataset.variables.get("network")
     if networks is not None and networks.ndim:

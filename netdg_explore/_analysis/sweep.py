@@ -1,5 +1,7 @@
 """Many runs over a grid of parameters."""
 
+from __future__ import annotations
+
 import inspect
 import itertools
 import math
@@ -36,7 +38,7 @@ class _SweepOutcome(NamedTuple):
 
 
 def sweep(
-    network: parameters.Model,
+    network: Network | Callable[..., Network],
     t_end: float,
     over: Mapping[str, Iterable[Any]],
     *,
@@ -46,18 +48,44 @@ def sweep(
     progress: bool = True,
     **solve_options: Any,
 ) -> xr.Dataset:
-    """Solve for every combination of the values in `over`, which become dimensions.
+    """Solve for every combination of some parameters: a parameter sweep, or sensitivity analysis.
 
-    network: a Network, or a function that builds one from some of the parameters.
-    over: values for any option of `solve`, any argument of that function, "demand" (a factor),
-        "trips", "alpha:<junction>", "signal:<junction>", "offset:<junction>", "initial:<road>",
-        "closure:<road>" (each a start and an end) or "bottleneck:<road>" (each a capacity or a
-        Bottleneck). If only one junction or road is possible, leave out the colon and the name.
-        Their order sets only that of the dimensions.
-    reduce: keeps only what it returns for each run's Dataset.
-    client: a Dask client to run on. By default, `workers` threads use the local cores.
+    Parameters
+    ----------
+    network : Network or callable
+        A network, or a function that builds one from some of the parameters.
+    t_end : float
+        The time at which each run ends.
+    over : dict
+        A list of values for any option of `solve`, any argument of that function, "demand" (a
+        factor), "trips", "alpha:<junction>", "signal:<junction>", "offset:<junction>",
+        "initial:<road>", "closure:<road>" (each a start and an end) or "bottleneck:<road>" (each a
+        capacity or a `Bottleneck`). If only one junction or road is possible, leave out the colon
+        and the name. Their order sets only that of the dimensions.
+    reduce : callable, optional
+        Only what it returns for each run's Dataset is kept: a number, a dict, a DataFrame or an
+        xarray object. An unnamed result becomes the variable `value`.
+    client : distributed.Client, optional
+        A Dask client to run on, in place of the local cores.
+    workers : int, optional
+        The number of local threads. By default, one for each core.
+    progress : bool, default True
+        Whether a long sweep shows a bar.
+    **solve_options
+        Options of `solve`, for all runs.
 
-    A run that fails leaves NaN, its message in the variable `failure`, and a warning.
+    Returns
+    -------
+    xarray.Dataset
+        It has a dimension for each name in `over`. A run that fails leaves NaN, its message in the
+        variable `failure`, and a warning.
+
+    Examples
+    --------
+    >>> fork = nd.gallery.network("jammed-branch")
+    >>> runs = nd.sweep(fork, 4, {"flux": ["alpha-inside", "max-flow"]})
+    >>> runs.vehicles.sel(time=4, road="3").round(3).values
+    array([0.156, 0.125])
     """
     grid = _checked_grid(network, over, solve_options)
     runs = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]

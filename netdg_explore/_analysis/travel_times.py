@@ -1,5 +1,7 @@
 """The time that a route takes, from a result's frames."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,10 +22,29 @@ _TRICKLE = 1e-3  # Of the capacity. With less coming in behind it, a vehicle is 
 
 
 def travel_time(dataset: xr.Dataset, route: str | Sequence[str]) -> xr.DataArray:
-    """How long a vehicle that enters the route at each time takes to leave it.
+    """Compute how long a vehicle that enters a route at each time takes to leave it.
 
-    It leaves each road once all who were on it before have left. Waits that are briefer than
-    the time between frames are averaged. NaN means that the run ends first.
+    This is the experienced travel time. A vehicle leaves each road once all who were on it before
+    have left (FIFO). Waits that are briefer than the time between frames are averaged.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        A result of `solve`.
+    route : str or sequence of str
+        A road, or roads in driving order, such as `route` finds.
+
+    Returns
+    -------
+    xarray.DataArray
+        Over the time of entry, without the wait to enter the network. NaN means that the run ends
+        first.
+
+    Examples
+    --------
+    >>> ds = nd.solve(nd.gallery.network("incident"), 1500)
+    >>> nd.travel_time(ds, "motorway").sel(time=[0, 300]).round(-1).values
+    array([170., 380.])
     """
     network, dataset = Network.from_dataset(dataset), single_run(dataset)
     values = route_times(network, dataset, route)

@@ -1,5 +1,7 @@
 """What became of the trips of a routed run."""
 
+from __future__ import annotations
+
 import warnings
 from collections import defaultdict
 
@@ -15,13 +17,31 @@ _STUCK = 0.005  # Of all the time spent. If those in queues can have spent no mo
 
 
 def trip_summary(dataset: xr.Dataset, *, by: str = "destination") -> pd.DataFrame:
-    """The trips to each destination by the latest frame and, in the last row, all of them.
+    """Count the trips of a routed run up to its latest frame, and give their mean time.
 
-    `mean_trip_time` is of those that have arrived, and includes the wait to enter. In flowing
-    traffic, it takes the arrived to be those that started first. If the run ends with queues,
-    others may have passed them, so it is solved again to see who arrived.
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        A result of `solve`, with a `routing` other than "shares".
+    by : {"destination", "pair"}, default "destination"
+        A row for each destination and a last one, "network", for all, or a row for each
+        origin–destination pair. "pair" solves the run again.
 
-    `by="pair"` gives a row for each origin and destination instead. That too solves it again.
+    Returns
+    -------
+    pandas.DataFrame
+        `started`, `arrived`, `under_way` and `mean_trip_time`. The mean is of those that have
+        arrived, and includes the wait to enter. In flowing traffic, it takes the arrived to be
+        those that started first. If the run ends with queues, others may have passed them, so it
+        is solved again to see who arrived.
+
+    Examples
+    --------
+    >>> road = nd.Road("a", 1000, diagram=nd.Triangular(20, 0.5, 0.15))
+    >>> network = nd.Network([road], trips=[nd.Trip("a", "a", nd.Piecewise([100], [0.2, 0]))])
+    >>> trips = nd.trip_summary(nd.solve(network, 200, routing="free-flow"))
+    >>> trips.loc["network", ["arrived", "mean_trip_time"]].round().tolist()
+    [20.0, 50.0]
     """
     checks.choice(by, ("destination", "pair"), "by")
     network, dataset = Network.from_dataset(dataset), single_run(dataset)

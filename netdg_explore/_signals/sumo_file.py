@@ -1,5 +1,7 @@
 """Writing the plans of a network from `read_sumo` back."""
 
+from __future__ import annotations
+
 from os import PathLike
 from xml.etree import ElementTree
 
@@ -9,10 +11,28 @@ from .._model.signal import follows_program
 
 
 def to_sumo_signals(network: Network, path: str | PathLike[str] | None = None) -> str:
-    """The signal plans as the text of an additional file, which is also written to `path`.
+    """Write the signal plans as an additional file for SUMO.
 
-    SUMO runs the plans that it loads last, as in `sumo -c town.sumocfg -a plans.add.xml`. That
+    SUMO runs the plans that it loads last, as in ``sumo -c town.sumocfg -a plans.add.xml``. That
     option replaces the configuration's additional files, so list those first.
+
+    Parameters
+    ----------
+    network : Network
+        From `read_sumo`, or from `tune_signals` on such a one. Greens changed by hand are refused.
+    path : str or path-like, optional
+        A file to write the text to as well.
+
+    Returns
+    -------
+    str
+        XML, with a `tlLogic` for each controller.
+
+    Examples
+    --------
+    >>> street = nd.read_sumo("notebooks/high-street/high-street.sumocfg", quiet=True)
+    >>> nd.to_sumo_signals(street).count("<tlLogic")
+    3
     """
     root = ElementTree.Element("additional")
     for program, offset in _plans(network):

@@ -1,5 +1,7 @@
 """A pattern search for the signal plans with the least total time."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -45,17 +47,36 @@ def tune_signals(
     progress: bool = True,
     **solve_options: Any,
 ) -> Network:
-    """A copy with the greens, offsets and cycles that give the least total time up to `t_end`.
+    """Optimise the signals' green splits, offsets and cycle times, for the least total time.
 
-    Each plan keeps its order of phases, its clearances and a least green of 5 s. A cycle may halve
-    or double. The search is repeatable, and local. It runs under "fifo", at degree 0 on cells of
-    about a second, unless `solve_options` say otherwise. A last pair of runs with only "fifo" and
-    those options confirms the gain, or else the plans stay. The copy's notes tell which.
+    Each plan keeps its order of phases, its clearances (intergreens) and a least green of 5 s. A
+    cycle may halve or double. The search is repeatable, and local. Plans from `read_sumo` get no
+    shorter cycle and no small gain, since traffic there is random.
 
-    Plans from `read_sumo` get no shorter cycle and no small gain, since traffic there is random.
+    Parameters
+    ----------
+    network : Network
+        It needs a `Signal`.
+    t_end : float
+        The time up to which the total counts.
+    client : distributed.Client, optional
+        A Dask client to run on, in place of the local cores.
+    workers : int, optional
+        The number of local threads. By default, one for each core.
+    progress : bool, default True
+        Whether a long search shows a bar.
+    **solve_options
+        Options of `solve`. Unless they say otherwise, the search runs under "fifo", at degree 0 on
+        cells of about a second.
 
-    client, workers: as for `sweep`.
+    Returns
+    -------
+    Network
+        A copy with the new plans, if a last pair of runs with only "fifo" and `solve_options`
+        confirms the gain, or else with the old ones. Its notes tell which.
 
+    Examples
+    --------
     >>> street = nd.gallery.network("signalised-corridor", offset=0)
     >>> tuned = nd.tune_signals(street, 600)
     >>> first, second = (junction.signal.offset for junction in tuned.junctions[:2])

@@ -1,5 +1,7 @@
 """What `what_if` returns."""
 
+from __future__ import annotations
+
 from os import PathLike
 
 import pandas as pd
@@ -13,12 +15,26 @@ from .findings import Findings
 class Study:
     """The answer of `what_if`. It prints as a sentence, and a notebook adds a map.
 
-    cost: the change in all the time spent, on the roads and in waiting to enter them, in
-        vehicles times the network's unit of time. A gain is negative.
-    low, high: the range that small, harmless changes give it.
-    before, after: the two results.
-    table: their `compare`.
-    notes: the doubts and the assumptions, in words.
+    Attributes
+    ----------
+    cost : float
+        The change in all the time spent, on the roads and in waiting to enter them, in vehicles
+        times the network's unit of time. A gain is negative.
+    low, high : float
+        The range that small, harmless changes give it.
+    before, after : xarray.Dataset
+        The two results.
+    table : pandas.DataFrame
+        Their `compare`.
+    notes : tuple of str
+        The doubts and the assumptions, in words.
+
+    Examples
+    --------
+    >>> crash = nd.gallery.network("incident")
+    >>> study = nd.what_if(crash, crash.with_road("motorway", bottlenecks=[]), 1500)
+    >>> round(study.cost / 3600)  # In vehicle hours.
+    -24
     """
 
     cost: float
@@ -44,7 +60,17 @@ class Study:
         return report.fragment(self._found)
 
     def to_html(self, path: str | PathLike[str] | None = None) -> str:
-        """A report as one page with no outside links, which is also written to `path` if given."""
+        """Write a report as one page with no outside links.
+
+        Parameters
+        ----------
+        path : str or path-like, optional
+            A file to write the text to as well.
+
+        Returns
+        -------
+        str
+        """
         from . import report
 
         text = report.page(self._found)

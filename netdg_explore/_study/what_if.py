@@ -1,5 +1,7 @@
 """The one call for a planner's question."""
 
+from __future__ import annotations
+
 from contextlib import nullcontext
 from typing import Any
 
@@ -23,14 +25,30 @@ _DEVIATIONS = 2  # Five runs seldom hold the extremes, so the range is also this
 def what_if(
     before: Network, after: Network, t_end: float | None = None, **solve_options: Any
 ) -> Study:
-    """What a change to a network costs in time, and how sure that is.
+    """Find what a change to a network costs in time, and how sure that is: a scenario analysis.
 
-    Both networks are solved alike, by default under "fifo", with reactive routing if they have
-    trips, and until both have emptied or locked. If the demand never ends, give `t_end`. The pair
-    is solved four more times, with a little more or less demand, other meshes and other drivers,
-    and those runs give the range. Any option of `solve` may be given; `threads` is the number of
-    runs side by side.
+    Both networks are solved alike. The pair is solved four more times, with a little more or less
+    demand, other meshes and other drivers, and those runs give the range.
 
+    Parameters
+    ----------
+    before, after : Network
+        Without the change and with it, in the same units.
+    t_end : float, optional
+        By default the runs last until both networks have emptied or locked (gridlock). If the
+        demand never ends, give it.
+    **solve_options
+        Any option of `solve` but `start`. Here `flux` is "fifo" by default, and `routing` is
+        "reactive" if both networks have trips. For a user equilibrium, pass "equilibrium".
+        `threads` is the number of runs side by side, and `times` must be a number.
+
+    Returns
+    -------
+    Study
+        The `cost`, its range from `low` to `high`, and both results.
+
+    Examples
+    --------
     >>> street = nd.Road("street", 2000, diagram=nd.Triangular(20, 0.5, 0.15))
     >>> rush = nd.Network([street], units=("m", "s"))
     >>> rush = rush.with_road("street", upstream=nd.Demand(nd.Piecewise([3600], [0.2, 0])))

@@ -1,5 +1,7 @@
 """Figures of the model and the method."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -20,8 +22,6 @@ from .._figures.riemann import Riemann
 from .._figures.solution import energy_panel, error_panels, polynomial_panel
 from .._model import Diagram, Greenshields, Network, checks
 
-_Results = xr.Dataset | Mapping[str, xr.Dataset]
-
 
 def junction_lab(
     network: Network,
@@ -30,22 +30,59 @@ def junction_lab(
     junction: str | None = None,
     flux: str = "alpha-inside",
 ) -> Figure:
-    """Demand, supply and the zero-error regions, at densities listed incoming roads first."""
+    """Plot a junction's demands and supplies, and the regions with no distribution error.
+
+    Parameters
+    ----------
+    network : Network
+    densities : array_like, optional
+        At the junction, incoming roads first. By default, the initial ones.
+    junction : str, optional
+        By default, the first.
+    flux : {"alpha-inside", "alpha-outside"}, default "alpha-inside"
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     checks.choice(flux, ("alpha-inside", "alpha-outside"), "For the theorems, flux")
     state = JunctionState(network, focus_on(network, junction).junction, densities)
     return static.figure([lab_panels(state, flux)], (9, 3.9))
 
 
 def diagram(fundamental_diagram: Diagram) -> Figure:
-    """Speed, flow, demand and supply against density."""
+    """Plot speed, flow, demand and supply against density.
+
+    Parameters
+    ----------
+    fundamental_diagram : Greenshields, Triangular or Tabulated
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     return static.figure([diagram_panels(fundamental_diagram)], (9, 2.9))
 
 
 def fit(
     fundamental_diagram: Diagram, density: ArrayLike, flow: ArrayLike, *, ax: Axes | None = None
 ) -> Figure:
-    """A diagram over the readings that it was fitted to.
+    """Plot a fundamental diagram over the readings that it was fitted to.
 
+    Parameters
+    ----------
+    fundamental_diagram : Greenshields, Triangular or Tabulated
+    density, flow : array_like
+        The readings, as for `fit_diagram`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, in place of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
     >>> density, flow = [5, 10, 15, 40, 80, 100], [520, 980, 1500, 1650, 760, 400]
     >>> figure = nd.plots.fit(nd.fit_diagram(density, flow), density, flow)
     """
@@ -60,8 +97,26 @@ def riemann_lab(
     time: float | None = None,
     cells: int = 40,
 ) -> Figure:
-    """One jump in density: on the diagram, in space and time, and on the road at `time`.
+    """Plot a Riemann problem on the diagram, in space and time, and on a road from −1 to 1.
 
+    Parameters
+    ----------
+    left, right : float
+        The densities upstream and downstream of the jump.
+    diagram : Greenshields, Triangular or Tabulated, optional
+        By default, ``Greenshields()``.
+    time : float, optional
+        That of the road's plot, up to when the diagram's fastest wave would reach an end. By
+        default, 0.6 of that.
+    cells : int, default 40
+        Those of the computed solution, which is drawn with the exact one.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
     >>> green_light = nd.plots.riemann_lab(1, 0)
     """
     problem = Riemann(left, right, diagram or Greenshields(), cells)
@@ -69,7 +124,7 @@ def riemann_lab(
 
 
 def polynomials(
-    datasets: _Results,
+    datasets: xr.Dataset | Mapping[str, xr.Dataset],
     road: str,
     time: float | None = None,
     *,
@@ -77,10 +132,29 @@ def polynomials(
     exact: Callable[[str, Any], Any] | None = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """The polynomial in each cell of a road, for one result with coefficients or a dict of them.
+    """Plot the DG polynomial in each cell of a road.
 
-    `between` picks a stretch of the road, and `exact(road, x)` is drawn behind.
+    Parameters
+    ----------
+    datasets : xarray.Dataset or dict
+        A result with ``coefficients=True``, or several by their labels.
+    road : str
+        The road's name.
+    time : float, optional
+        That of a frame. By default, the last.
+    between : (float, float), optional
+        A stretch of the road, as distances from its start.
+    exact : callable, optional
+        ``exact(road, x)`` is drawn behind.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, in place of a new figure.
 
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
     >>> ds = nd.solve(nd.gallery.network("jammed-branch"), 1, cells=8, coefficients=True)
     >>> figure = nd.plots.polynomials(ds, "2")
     """
@@ -95,17 +169,42 @@ def polynomials(
     return static.single(panel, (6.4, 3.4), ax)
 
 
-def l2_energy(datasets: _Results, *, ax: Axes | None = None) -> Figure:
-    """The L² energy of all the roads against time, for one result or a dict of them.
+def l2_energy(datasets: xr.Dataset | Mapping[str, xr.Dataset], *, ax: Axes | None = None) -> Figure:
+    """Plot the L² energy of all the roads against time.
 
+    Parameters
+    ----------
+    datasets : xarray.Dataset or dict
+        A result with ``coefficients=True``, or several by their labels.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, in place of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
     >>> figure = nd.plots.l2_energy(nd.paper.run(2, times=41, coefficients=True))
     """
     return static.single(energy_panel(_named(datasets, "all roads")), (6.4, 3.4), ax)
 
 
 def convergence(tables: pd.DataFrame | Mapping[str, pd.DataFrame], norm: str = "L1") -> Figure:
-    """Errors against cells and against seconds, for a table from `convergence` or a dict of them.
+    """Plot errors against cells, and against seconds: a work–precision diagram.
 
+    Parameters
+    ----------
+    tables : pandas.DataFrame or dict
+        A table from `netdg_explore.convergence`, or several by their labels.
+    norm : {"L1", "L2", "Linf"}, default "L1"
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
     >>> table = nd.convergence(nd.gallery.network("jammed-branch"), 1, [10, 20, 40])
     >>> figure = nd.plots.convergence(table)
     """

@@ -1,5 +1,7 @@
 """Figures of the traffic in a result."""
 
+from __future__ import annotations
+
 import io
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -25,7 +27,6 @@ from .._figures.space_time import SpaceTime
 from .._figures.still_map import StillMap
 from .._model import checks, files
 
-_Route = str | Sequence[str] | None
 _MOST_SNAPSHOTS = 12
 
 
@@ -34,11 +35,30 @@ def roads(
     time: float | None = None,
     *,
     junction: str | None = None,
-    route: _Route = None,
+    route: str | Sequence[str] | None = None,
     quantity: str = "density",
     ax: Axes | None = None,
 ) -> Figure:
-    """A quantity along a junction's incoming and outgoing roads, or along a route."""
+    """Plot a quantity along a junction's incoming and outgoing roads, or along a route.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        A result of `solve`.
+    time : float, optional
+        It picks the nearest frame. By default, the last.
+    junction : str, optional
+        By default the first, or in a town the one where most traffic turns off.
+    route : str or sequence of str, optional
+        Roads in driving order, to draw in place of the junction's.
+    quantity : {"density", "flow", "speed"}, default "density"
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, in place of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     frames = Frames(dataset)
     view = _road_view(frames, junction=junction, route=route, quantity=quantity)
     return static.single(view(frames.nearest(time)), (6.4, 3.4), ax)
@@ -49,10 +69,25 @@ def snapshots(
     times: Sequence[float] | None = None,
     *,
     junction: str | None = None,
-    route: _Route = None,
+    route: str | Sequence[str] | None = None,
     quantity: str = "density",
 ) -> Figure:
-    """Road plots with a column for each result and a row for each time, as in the paper."""
+    """Plot the roads with a column for each result and a row for each time, as in the paper.
+
+    Parameters
+    ----------
+    datasets : xarray.Dataset, or a list or dict of them
+        Results of `solve`.
+    times : sequence of float, optional
+        Each picks the nearest frame. By default all frames, or six if there are more than 12.
+    junction, route : optional
+        The roads to draw, as for `roads`.
+    quantity : {"density", "flow", "speed"}, default "density"
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     given: Any = [datasets] if isinstance(datasets, xr.Dataset) else datasets
     runs = [Frames(ds) for ds in (given.values() if isinstance(given, Mapping) else given)]
     if not runs:
@@ -70,7 +105,21 @@ def snapshots(
 def distribution_error(
     dataset: xr.Dataset, compare: xr.Dataset | None = None, *, junction: str | None = None
 ) -> Figure:
-    """E_j, its integral and the split of traffic at a junction. `compare` is drawn dashed."""
+    """Plot the distribution error E_j, its integral and the split of traffic at a junction.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        A result of `solve`.
+    compare : xarray.Dataset, optional
+        Another result, which is drawn dashed.
+    junction : str, optional
+        By default the first, or in a town the one where most traffic turns off.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     frames = Frames(dataset)
     errors = Errors(frames, _focus(frames, junction), None if compare is None else Frames(compare))
     return static.figure([errors.at(None)], (9, 2.9))
@@ -83,9 +132,24 @@ def queues(
     junction: str | None = None,
     road: str | None = None,
 ) -> Figure:
-    """The queue, the counts and the delay on the roads to a junction. `compare` is drawn dashed.
+    """Plot the queue, the counts and the delay on the roads to a junction.
 
-    `road` serves for one that meets no junction.
+    A queue that reaches its road's start blocks the junction before. That is spillback.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        A result of `solve`.
+    compare : xarray.Dataset, optional
+        Another result, which is drawn dashed.
+    junction : str, optional
+        By default the first, or in a town the one where most traffic turns off.
+    road : str, optional
+        It serves for a road that meets no junction.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
     """
     frames, other = Frames(dataset), None if compare is None else Frames(compare)
     focus = focus_on(frames.network, junction, road) if road else _focus(frames, junction)
@@ -94,12 +158,28 @@ def queues(
 
 def travel_time(
     dataset: xr.Dataset,
-    route: _Route = None,
+    route: str | Sequence[str] | None = None,
     *,
     baseline: xr.Dataset | None = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """How long a route takes, by the time of setting out. The default is the main route."""
+    """Plot how long a route takes, by the time of setting out.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        A result of `solve`.
+    route : str or sequence of str, optional
+        Roads in driving order. By default the main route, which follows the largest shares.
+    baseline : xarray.Dataset, optional
+        Another result to draw with it.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, in place of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     frames, before = Frames(dataset), None if baseline is None else Frames(baseline)
     return static.single(
         TravelTimes(frames, _route(frames, route), before).at(None)[0], (6.4, 3.4), ax
@@ -112,12 +192,29 @@ def network_map(
     *,
     quantity: str = "density",
     baseline: xr.Dataset | None = None,
-    route: _Route = None,
+    route: str | Sequence[str] | None = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """The whole network, coloured along each road, with a `route` picked out.
+    """Plot the whole network, coloured along each road.
 
-    `quantity` may also be "delay", in the whole run, or its "change" from a `baseline`.
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        A result of `solve`.
+    time : float, optional
+        It picks the nearest frame. By default, the last.
+    quantity : {"density", "flow", "speed", "delay", "change", "flow-change"}, default "density"
+        The last three are of the whole run: delay, its change, and that in the vehicles that pass.
+    baseline : xarray.Dataset, optional
+        The result that a change is measured from.
+    route : str or sequence of str, optional
+        Roads to pick out, in driving order.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, in place of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
     """
     frames = Frames(dataset)
     view = _map_view(frames, quantity=quantity, baseline=baseline, route=route)
@@ -126,9 +223,32 @@ def network_map(
 
 
 def space_time(
-    dataset: xr.Dataset, route: _Route = None, *, quantity: str = "density", ax: Axes | None = None
+    dataset: xr.Dataset,
+    route: str | Sequence[str] | None = None,
+    *,
+    quantity: str = "density",
+    ax: Axes | None = None,
 ) -> Figure:
-    """A road or a route against time, with vehicle trajectories. The default is the main route."""
+    """Plot the time–space diagram of a road or a route, with vehicle trajectories.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        A result of `solve`.
+    route : str or sequence of str, optional
+        Roads in driving order. By default the main route, which follows the largest shares.
+    quantity : {"density", "flow", "speed"}, default "density"
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, in place of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> figure = nd.plots.space_time(nd.solve(nd.gallery.network("incident"), 1500))
+    """
     frames = Frames(dataset)
     view = SpaceTime(frames, _route(frames, route), quantity)
     return static.single(view.at(None)[0], (7.5, 3.8), ax)
@@ -142,7 +262,20 @@ def animate(
     fps: float = 15,
     **options: Any,
 ) -> None:
-    """Write all frames of the "roads" or the "map" as a GIF. `options` go to that view."""
+    """Write all frames of a result as a GIF.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        A result of `solve`.
+    path : str or path-like
+        The file.
+    view : {"roads", "map"}, default "roads"
+    fps : float, default 15
+        Frames a second.
+    **options
+        `quantity` and `route`, with `junction` as for `roads`, or `baseline` as for `network_map`.
+    """
     checks.choice(view, ("roads", "map"), "view")
     frames, pause = Frames(dataset), 1000 / checks.positive(fps, "fps")
     panel_at = (_road_view if view == "roads" else _map_view)(frames, **options)
@@ -168,13 +301,17 @@ def _focus(frames: Frames, junction: str | None) -> Focus:
 
 
 def _road_view(
-    frames: Frames, *, junction: str | None = None, route: _Route = None, quantity: str = "density"
+    frames: Frames,
+    *,
+    junction: str | None = None,
+    route: str | Sequence[str] | None = None,
+    quantity: str = "density",
 ) -> Callable[[int], Panel]:
     names = None if route is None else checked_route(frames.network, route)
     return _timed(frames, Profile(frames, _focus(frames, junction), quantity, names).at)
 
 
-def _route(frames: Frames, route: _Route) -> list[str]:
+def _route(frames: Frames, route: str | Sequence[str] | None) -> list[str]:
     if route is None:
         return main_route(frames.network, _focus(frames, None).road)
     return checked_route(frames.network, route)
@@ -185,7 +322,7 @@ def _map_view(
     *,
     quantity: str = "density",
     baseline: xr.Dataset | None = None,
-    route: _Route = None,
+    route: str | Sequence[str] | None = None,
 ) -> Callable[[int], Panel]:
     shown = Map(frames, quantity, None if baseline is None else Frames(baseline))
     view = StillMap(shown, () if route is None else checked_route(frames.network, route)).at
