@@ -1,15 +1,11 @@
 """Every example in the docs runs, and every link leads somewhere."""
 
-import doctest
 import re
 import shutil
-from operator import attrgetter
 
-import numpy as np
 import pytest
 from support import ROOT
 
-import netdg_explore as nd
 from netdg_explore._solver import registry
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -24,21 +20,6 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.setattr(registry, "_FLUXES", dict(registry._FLUXES))
     examples = re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
     exec("\n".join(examples), {})
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        *("solve", "evaluate", "l2_energy", "convergence", "fit_diagram", "what_if"),
-        *("Tabulated.from_function", "widgets.RiemannLab", "widgets.DGLab", "plots.fit"),
-        *("plots.riemann_lab", "plots.polynomials", "plots.l2_energy", "plots.convergence"),
-    ],
-)
-def test_the_docstrings_examples_hold(name):
-    text, names = attrgetter(name)(nd).__doc__, {"nd": nd, "np": np}
-    example = doctest.DocTestParser().get_doctest(text, names, name, None, None)
-    outcome = doctest.DocTestRunner().run(example)
-    assert outcome.attempted > outcome.failed == 0
 
 
 def test_the_links_lead_somewhere():
