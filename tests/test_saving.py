@@ -58,7 +58,7 @@ OPTIONS = {"cells": 4, "times": 3, "dt": 0.01}
 
 def test_a_network_goes_there_and_back(tmp_path):
     text = EVERYTHING.to_json(path := tmp_path / "network.json")
-    assert json.loads(text)["format_version"] == 2
+    assert json.loads(text)["format_version"] == 4
     assert {nd.Network.from_json(source) for source in (text, path, str(path))} == {EVERYTHING}
     path.write_text(text, "utf-16")
     assert nd.Network.from_json(path) == EVERYTHING
@@ -102,10 +102,31 @@ def test_files_of_format_2_open():
 
 def test_files_of_format_3_open():
     street = nd.Network.from_json(SAVED / "network-3.json")
-    assert json.loads(street.to_json())["format_version"] == 3
+    assert json.loads(replace(street, town=False, notes=()).to_json())["format_version"] == 3
     assert street.road("east1_0").lane_of == "east1"
     assert '<phase duration="37" state="rrrGGgrrrGGg" />' in nd.to_sumo_signals(street)
     assert nd.Network.from_dataset(nd.solve(street, 0.05, flux="fifo", cells=1)) == street
+
+
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
+def test_a_saved_town_is_still_one(version):
+    """Before format 4, km and h with any note meant a town."""
+    assert nd.Network.from_json(SAVED / f"network-{version}.json").town
+
+
+@pytest.mark.parametrize(
+    ("fields", "version"),
+    [
+        ({}, 2),
+        ({"notes": ["Mine."]}, 2),
+        ({"notes": ["Mine."], "units": ("km", "h")}, 4),
+        ({"town": True}, 4),
+    ],
+)
+def test_the_town_mark_is_saved_in_the_lowest_format_that_holds_it(fields, version):
+    network = nd.Network([nd.Road("a", 1)], **fields)
+    assert json.loads(text := network.to_json())["format_version"] == version
+    assert nd.Network.from_json(text).town == network.town
 
 
 def test_a_routed_result_goes_there_and_back(tmp_path):
@@ -123,7 +144,7 @@ def test_no_limit_is_saved_as_valid_json():
 def test_a_newer_format_is_explained(tmp_path):
     with pytest.raises(ValueError, match=r"version 99.*Upgrade"):
         nd.Network.from_json(
-            EVERYTHING.to_json().replace('"format_version":2', '"format_version":99')
+            EVERYTHING.to_json().replace('"format_version":4', '"format_version":99')
         )
     nd.solve(EVERYTHING, 1, **OPTIONS).assign_attrs(format_version=99).to_netcdf(
         tmp_path / "new.nc"

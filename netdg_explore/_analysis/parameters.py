@@ -26,7 +26,7 @@ _EDITS = ("trips", "demand", "alpha", "signal", "offset", "initial", "bottleneck
 
 def check_name(model: Model, name: str) -> None:
     """Refuse a name that means nothing, before any run starts."""
-    if name in SOLVE_OPTIONS or _is_argument(model, name):
+    if name in SOLVE_OPTIONS or is_argument(model, name):
         return
     kind, _, target = str(name).partition(":")
     checks.choice(kind, [*_EDITS, *SOLVE_OPTIONS], "The parameter")
@@ -35,19 +35,19 @@ def check_name(model: Model, name: str) -> None:
             f"{kind!r} is an option of the whole run. Leave out the colon and {target!r}."
         )
     if isinstance(model, Network):
-        _target(model, kind, target)
+        target_of(model, kind, target)
 
 
 def apply(model: Model, values: dict[str, Any]) -> tuple[Network, dict[str, Any]]:
     """The network of one run, and its options for `solve`."""
-    arguments = {name: value for name, value in values.items() if _is_argument(model, name)}
+    arguments = {name: value for name, value in values.items() if is_argument(model, name)}
     network = model if isinstance(model, Network) else model(**arguments)
     rest = {name: value for name, value in values.items() if name not in arguments}
     options = {name: rest.pop(name) for name in SOLVE_OPTIONS if name in rest}
     made: dict[tuple[str, str], str] = {}
     for name in sorted(rest, key=lambda name: _EDITS.index(name.partition(":")[0])):
         kind, _, target = name.partition(":")
-        target = _target(network, kind, target)
+        target = target_of(network, kind, target)
         if made.setdefault((kind, target), name) != name:
             raise ValueError(f"{made[kind, target]!r} and {name!r} are the same. Keep one of them.")
         network = _edited(network, kind, target, rest[name])
@@ -56,7 +56,7 @@ def apply(model: Model, values: dict[str, Any]) -> tuple[Network, dict[str, Any]
 
 def edits(model: Model, names: Iterable[str]) -> set[str]:
     """The kinds of edit among a sweep's names."""
-    return {name.partition(":")[0] for name in names if not _is_argument(model, name)} & {*_EDITS}
+    return {name.partition(":")[0] for name in names if not is_argument(model, name)} & {*_EDITS}
 
 
 def _edited(network: Network, kind: str, target: str, value: Any) -> Network:
@@ -97,7 +97,7 @@ def _bottlenecks(road: Road, value: Any) -> Any:
     return [replace(old, capacity=value)]
 
 
-def _is_argument(model: Model, name: str) -> bool:
+def is_argument(model: Model, name: str) -> bool:
     if isinstance(model, Network):
         return False
     parameters = inspect.signature(model).parameters
@@ -105,7 +105,7 @@ def _is_argument(model: Model, name: str) -> bool:
     return name in parameters or (takes_any and name not in SOLVE_OPTIONS and ":" not in name)
 
 
-def _target(network: Network, kind: str, target: str) -> str:
+def target_of(network: Network, kind: str, target: str) -> str:
     """The road or junction after the colon, which may be left out if only one is possible."""
     if kind in ("demand", "trips"):
         has_demand = network.trips or any(isinstance(r.upstream, Demand) for r in network.roads)

@@ -13,6 +13,7 @@ BLANK = Network(
     [Road("sheet", 5, diagram=STREET, geometry=[(0, 0), (4, 3)])],
     units=("km", "h"),
     notes=[SHEET_NOTE],
+    town=True,
 )
 
 

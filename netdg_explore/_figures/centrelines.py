@@ -15,13 +15,15 @@ _MOST_PIECES = 16_000
 class Centrelines:
     """A network's geometry as one list of points, which outlives changes of traffic and shares."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, along_x: bool = False) -> None:
+        """With `along_x`, only x measures the way along a road, as on a chart's axis."""
         self.shape = self._shape_of(network)
         lines, ends = road_lines(network)
         self.points = np.concatenate(lines)
         self.size = max(np.ptp(self.points.real), np.ptp(self.points.imag)) or 1.0
         self.road = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
-        steps = np.where(np.diff(self.road, prepend=-1), 0, abs(np.diff(self.points, prepend=0)))
+        moves = np.diff(self.points.real if along_x else self.points, prepend=0)
+        steps = np.where(np.diff(self.road, prepend=-1), 0, abs(moves))
         self.extent = np.bincount(self.road, steps)
         first = np.searchsorted(self.road, np.arange(len(lines)))
         along = steps.cumsum() - steps.cumsum()[first][self.road]

@@ -34,8 +34,8 @@ class Errors(Traces):
         def panel(title: str, label: str, traces: tuple[Floats, ...], y_range: Range) -> Panel:
             second = (other.times, traces[1]) if other else ([], [])
             layers: dict[str, Layer] = {
-                "other": Curves(*second, paint, dash="dashed"),
-                "first": Curves(frames.times, traces[0], paint),
+                "compared": Curves(*second, paint, dash="dashed", names=exits),
+                "result": Curves(frames.times, traces[0], paint, names=exits),
             }
             return Panel(title, x_range, y_range, layers, frames.label("time", "time"), label, key)
 
@@ -58,7 +58,7 @@ class Errors(Traces):
                 _around_zero(integrals, capacity * frames.span[1]),
             ),
             panel("split so far", "share", realised, (-0.04, 1.04)).with_layers(
-                wanted=Curves(frames.times, wanted[0], width=1.5, dash="dotted"),
+                wanted=Curves(frames.times, wanted[0], width=1.5, dash="dotted", names=exits),
             ),
         ]
         if in_force:

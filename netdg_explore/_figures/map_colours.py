@@ -20,6 +20,7 @@ class Colouring(NamedTuple):
     palette: list[str]  # Later levels are drawn over earlier ones.
     bold_from: int  # The first level that is drawn wide, so that it shows at any zoom.
     colour_bar: ColourBar
+    values: Any  # What the levels stand for.
 
 
 class Change(NamedTuple):
@@ -39,7 +40,7 @@ def colouring(
     if quantity in style.CHANGES:
         return _diverging(pieces, _change(frames, baseline, quantity))
     if quantity == "delay":
-        lost = frames.time_lost[None, pieces.road]
+        values = lost = frames.time_lost[None, pieces.road]
         top = _top(frames, lost)
         severity = np.sqrt(lost / top)  # A few roads have most of it, and the rest must show too.
         empty = frames["vehicle_time"][-1:, pieces.road] + lost <= 0
@@ -53,7 +54,7 @@ def colouring(
     levels = 1 + (severity * style.LEVELS).clip(0, style.LEVELS - 1).astype(np.uint8)
     levels[empty] = 0
     bold_from = 1 + round(_BOLD_FROM[quantity] * style.LEVELS)
-    return Colouring(levels, [style.EMPTY, *style.PALETTE], bold_from, colour_bar)
+    return Colouring(levels, [style.EMPTY, *style.PALETTE], bold_from, colour_bar, values)
 
 
 def _change(frames: Frames, baseline: Frames | None, quantity: str) -> Change:
@@ -81,7 +82,8 @@ def _diverging(pieces: Pieces, shown: Change) -> Colouring:
     shades = style.hex_colours(style.colour_scale(2 * steps + 1, style.CHANGE_STOPS))
     palette = [shades[steps + (k + 1) // 2 * (-1) ** k] for k in range(2 * steps + 1)]
     labels = [style.figure_text(-top, "+"), "0", style.figure_text(top, "+")]
-    return Colouring(levels, palette, steps - 1, ColourBar(shown.title, labels, style.CHANGE_STOPS))
+    colour_bar = ColourBar(shown.title, labels, style.CHANGE_STOPS)
+    return Colouring(levels, palette, steps - 1, colour_bar, change)
 
 
 def _top(frames: Frames, values: Any) -> float:

@@ -36,6 +36,8 @@ class Map:
             pieces = Pieces(Centrelines(network), bins)
         self.frames, self.pieces, self.centrelines = frames, pieces, pieces.centrelines
         self.widest = 4.5 if frames.is_town else 7  # Pixels, for a typical road.
+        self.thinnest = 1.0
+        self.flattest = 2.2  # A picture of it is at most so many times as wide as it is high.
         self.widths = _IN_A_TOWN if frames.is_town else _WEIGHTS
         self.colouring = colouring(frames, pieces, quantity, baseline)
         whole_run = quantity not in style.QUANTITIES

@@ -48,7 +48,7 @@ class Profile:
         along = np.r_[0, position[self._bins[1:-1]], 1]
         self._x = starts[:, None] + along * (ends - starts)[:, None]
 
-        self._colours = colours(network, names)
+        self._names, self._colours = names, colours(network, names)
         self._curve_colours = [self._colours[name] for name in names]
         diagrams = [network.road(name).diagram for name in names]
         top = max(map(_TOP[quantity], diagrams))
@@ -95,8 +95,8 @@ class Profile:
         key.append(Entry(_REFERENCE[self._quantity], dash="dashed"))
         panel, top, paint = replace(self._panel, key=key), self._on_top, self._curve_colours
         if not top:
-            return panel.with_layers(roads=Curves(self._x, values, paint, width=2.5))
+            return panel.with_layers(roads=Curves(self._x, values, paint, 2.5, names=self._names))
         return panel.with_layers(
-            roads=Curves(self._x, values, paint, width=1.5),
+            roads=Curves(self._x, values, paint, width=1.5, names=self._names),
             selected=Curves(self._x[top], values[top], [paint[top[0]]], width=4),
         )

@@ -30,14 +30,16 @@ class Queues(Traces):
         def panel(title: str, trace: str, variable: str, **more: Curves) -> Panel:
             dashed = (other.times, second[trace]) if other and second else ([], [])
             layers = {
-                "other": Curves(*dashed, paint, dash="dashed"),
-                "first": Curves(frames.times, first[trace], paint),
+                "compared": Curves(*dashed, paint, dash="dashed", names=names),
+                "result": Curves(frames.times, first[trace], paint, names=names),
             }
             label = frames.label("time lost" if trace == "delay" else "vehicles", variable)
             least = 0.01 * first["left"].max() * (frames.span[1] / 10 if trace == "delay" else 1)
             return _against_time(frames, title, label, layers | more, key, least)
 
-        arrived = Curves(frames.times, first["arrived"], paint, width=1.5, dash="dotted")
+        arrived = Curves(
+            frames.times, first["arrived"], paint, width=1.5, dash="dotted", names=names
+        )
         panels = [
             panel("queue", "queue", "vehicles"),
             panel("passed so far", "left", "vehicles", arrived=arrived),
@@ -71,7 +73,7 @@ class TravelTimes(Traces):
             if run is None:
                 return Curves([], [], **look)
             taken = scale * route_times(run.network, run.dataset, route)
-            return Curves(joined([run.times]), joined([taken]), **look)
+            return Curves(joined([run.times]), joined([taken]), names=[" → ".join(route)], **look)
 
         layers = {
             "free": Curves(frames.span, [free, free], width=1, dash="dotted"),

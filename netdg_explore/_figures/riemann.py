@@ -45,7 +45,7 @@ class Riemann:
         return [self._on_diagram, moment, self._road_panel(time)]
 
     @property
-    def verdict(self) -> str:
+    def caption(self) -> str:
         """What happens, in a sentence."""
         speeds = [style.figure_text(round(speed, 12)) for speed in self._speeds]
         if not speeds:

@@ -25,6 +25,7 @@ class Curves:
     opacity: float = 1
     fill: float = 0  # The opacity of the area that each curve encloses.
     marked: bool = False  # A dot on each point. Only Matplotlib draws it.
+    names: Sequence[str] = ()  # Of the curves, if they show a result and are no mere guides.
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,8 @@ class Raster:
     """RGB pixels, the first row at the bottom, that fill the panel."""
 
     pixels: Any
+    values: Any  # What they stand for, as a DataArray over time and distance.
+    name: str
 
 
 Layer = Curves | Dots | Texts | Raster

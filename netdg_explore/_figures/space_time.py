@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from .._model import junction_after
 from .._model.checks import Floats
@@ -28,7 +29,7 @@ class SpaceTime(Traces):
         times, rows = frames.times, np.array(frames.rows(route))
         lengths = frames["length"][rows]
         edges = np.r_[0, lengths.cumsum()]
-        pixels, has_empty = _picture(frames, rows, edges, check_quantity(quantity))
+        field, has_empty = _picture(frames, rows, edges, check_quantity(quantity))
         paths = trajectories(frames, route)
         named = np.flatnonzero(lengths > 0.09 * edges[-1])
         margin = frames.span[0] + 0.01 * (frames.span[1] - frames.span[0])
@@ -43,7 +44,7 @@ class SpaceTime(Traces):
             key=[Entry(name, line.colours[0]) for name, line in barriers.items() if name != _EDGE]
             + [Entry("empty", style.EMPTY)] * has_empty,
             layers={
-                "field": Raster(pixels),
+                "field": field,
                 "junctions": Curves(
                     joined([frames.span] * (len(route) - 1)),
                     joined([(edge, edge) for edge in edges[1:-1]]),
@@ -71,8 +72,8 @@ class SpaceTime(Traces):
         super().__init__(times, [panel])
 
 
-def _picture(frames: Frames, rows: Any, edges: Floats, quantity: str) -> tuple[Any, bool]:
-    """The pixels, and whether any of them shows an empty road."""
+def _picture(frames: Frames, rows: Any, edges: Floats, quantity: str) -> tuple[Raster, bool]:
+    """The picture, and whether any of it shows an empty road."""
     x, bins = (np.arange(_ROWS) + 0.5) * edges[-1] / _ROWS, len(frames["position"])
     leg = np.searchsorted(edges, x) - 1
     in_bins = ((x - edges[leg]) / np.diff(edges)[leg] * bins - 0.5).clip(0, bins - 1)
@@ -84,11 +85,13 @@ def _picture(frames: Frames, rows: Any, edges: Floats, quantity: str) -> tuple[A
 
     # Frames need not be evenly spaced.
     place = np.interp(np.linspace(*frames.span, _COLUMNS), frames.times, range(len(frames.times)))
-    severity = frames.severity(quantity, along_route(quantity), rows[leg]).clip(0, 1)
+    values = xr.DataArray(along_route(quantity), {"time": frames.times, "x": x}, name=quantity)
+    severity = frames.severity(quantity, values.values, rows[leg]).clip(0, 1)
     pixels = _SHADES[np.rint(field_between(severity, place).T.clip(0, 1) * 255).astype(int)]
     empty = region_between(frames.is_empty(along_route("density"), rows[leg]), place).T > 0.5
     pixels[empty] = list(bytes.fromhex(style.EMPTY[1:]))
-    return pixels, bool(empty.any())
+    route = " → ".join(frames.network.roads[row].name for row in rows)
+    return Raster(pixels, values, route), bool(empty.any())
 
 
 def _barriers(frames: Frames, rows: Any, edges: Floats) -> dict[str, Curves]:

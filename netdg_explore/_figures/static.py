@@ -65,11 +65,18 @@ def single(panel: Panel, size: tuple[float, float], ax: Axes | None) -> Any:
 
 def picture(rows: Sequence[Sequence[Panel]], dpi: int = 100) -> bytes:
     """Panels as a PNG. A widget waits for this, so the margins are set and not computed."""
-    height = 2.8 * len(rows) if len(rows) > 1 else 3.7 if rows[0][0].x_label else 4.8
+    height = (
+        2.8 * sum(map(_share_of_height, rows))
+        if len(rows) > 1
+        else 3.7
+        if rows[0][0].x_label
+        else 4.8
+    )
     entries = _entries(rows)
     bottom = 0.62 + 0.21 * -(-len(entries) // _per_row(entries))
     result = Figure(figsize=(9, height))
-    result.subplots_adjust(0.08, bottom / height, 0.975, 1 - 0.32 / height, hspace=0.45)
+    hspace = 0.45 * len(rows) / sum(map(_share_of_height, rows))  # It counts in mean heights.
+    result.subplots_adjust(0.08, bottom / height, 0.975, 1 - 0.32 / height, hspace=hspace)
     _fill(result, rows, shared=False, wspace=0.42)
     result.savefig(buffer := io.BytesIO(), format="png", dpi=dpi)
     return buffer.getvalue()
@@ -77,7 +84,8 @@ def picture(rows: Sequence[Sequence[Panel]], dpi: int = 100) -> bytes:
 
 def _fill(owner: Figure, rows: Sequence[Sequence[Panel]], shared: bool, **spacing: Any) -> None:
     with mpl.rc_context(_STYLE):
-        grid = owner.add_gridspec(len(rows), len(rows[0]) if shared else 1)
+        heights = list(map(_share_of_height, rows))
+        grid = owner.add_gridspec(len(rows), len(rows[0]) if shared else 1, height_ratios=heights)
         for r, row in enumerate(rows):
             leading_map = not row[0].x_label and row[-1].x_label
             widths = [1.6 if leading_map and c == 0 else 1 for c in range(len(row))]
@@ -93,6 +101,12 @@ def _fill(owner: Figure, rows: Sequence[Sequence[Panel]], shared: bool, **spacin
                     axes.label_outer()
         if entries := _entries(rows):
             legend(owner, entries, "lower center" if spacing else "outside lower center")
+
+
+def _share_of_height(row: Sequence[Panel]) -> float:
+    """A row of flat maps, such as a junction's roads, needs little."""
+    is_flat = all(not p.x_label and np.ptp(p.x_range) > 4 * np.ptp(p.y_range) for p in row)
+    return 0.55 if is_flat else 1
 
 
 def _entries(rows: Sequence[Sequence[Panel]]) -> list[Entry]:

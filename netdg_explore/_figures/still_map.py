@@ -20,22 +20,22 @@ _GAP = complex(np.nan, np.nan)
 class StillMap:
     def __init__(self, shown: Map, route: Sequence[str] = (), size: float = 1) -> None:
         """`size` is that of the picture, against a whole figure."""
-        self._map, self._atlas, points = shown, shown.centrelines, shown.centrelines.points
+        self._map, self._lines, points = shown, shown.centrelines, shown.centrelines.points
         wide, high = np.ptp(points.real), np.ptp(points.imag)
-        aspect = float(np.clip(wide / (high or 1e-9), 1, 2.2))
+        aspect = float(np.clip(wide / (high or 1e-9), 1, shown.flattest))
         pixels, height = size * min(450, 680 / aspect), 1.15 * (max(high, wide / aspect) or 1)
         centre = complex(points.real.min() + wide / 2, points.imag.min() + high / 2)
         half = complex(aspect * height, height) / 2
         self._low, self._high, self._pixel = centre - half, centre + half, height / pixels
-        drawn = self._atlas.extent.sum() / self._pixel
+        drawn = self._lines.extent.sum() / self._pixel
         usual = min(_COVERED * aspect * pixels**2 / (drawn or 1), shown.widest)
-        self._class_widths = np.maximum(1, usual * shown.widths)
+        self._class_widths = np.maximum(shown.thinnest, usual * shown.widths)
         self._widths = self._class_widths[shown.weights]
         self._path, self._dots = self._place(shown.pieces.parameter), shown.dots()
         self._route = shown.frames.rows(route)
 
     def at(self, frame: int) -> Panel:
-        shown, nodes = self._map, self._atlas.nodes
+        shown, nodes = self._map, self._lines.nodes
         nodes = nodes if len(nodes) <= _MOST_NODES else nodes[:0]
         dots = self._place(self._dots[1][self._dots[0] == frame])
         on_route = np.isin(shown.pieces.road, self._route)
@@ -58,8 +58,8 @@ class StillMap:
     def _place(self, parameter: Any) -> Any:
         """A point as drawn, where each side of a two-way road keeps to its right."""
         road, along = (parameter // 2).astype(int), parameter % 2
-        aside = self._atlas.two_way[road] * (0.5 * self._widths[road] + 0.5) * self._pixel
-        return self._atlas.place(road, along) - 1j * aside * self._atlas.heading(road, along)
+        aside = self._lines.two_way[road] * (0.5 * self._widths[road] + 0.5) * self._pixel
+        return self._lines.place(road, along) - 1j * aside * self._lines.heading(road, along)
 
     def _joined(self, chosen: Any) -> Any:
         """Some of the pieces as one line, with gaps between those that do not follow on."""
@@ -70,7 +70,7 @@ class StillMap:
         return np.insert(self._path[kept], np.flatnonzero(breaks) + 1, _GAP)
 
     def _traffic(self, frame: int) -> dict[str, Layer]:
-        levels, palette, bold_from, _ = self._map.colouring
+        levels, palette, bold_from, *_ = self._map.colouring
         levels, weights = levels[frame % len(levels)], self._map.weights[self._map.pieces.road]
         layers: dict[str, Layer] = {}
         for level, weight in np.unique([levels, weights], axis=1).T:
@@ -83,16 +83,16 @@ class StillMap:
 
     def _arrows(self) -> Curves:
         """A chevron on each road that has room, or a barb on its outer side if it is two-way."""
-        roads = np.flatnonzero(self._atlas.extent > 50 * self._pixel)
+        roads = np.flatnonzero(self._lines.extent > 50 * self._pixel)
         tip, size = self._place(2 * roads + 0.55), (2 + self._widths[roads]) * self._pixel
-        back = -self._atlas.heading(roads, np.full(len(roads), 0.55)) * size
-        left = np.where(self._atlas.two_way[roads], tip, tip + back * (1 - 0.8j))
+        back = -self._lines.heading(roads, np.full(len(roads), 0.55)) * size
+        left = np.where(self._lines.two_way[roads], tip, tip + back * (1 - 0.8j))
         path = np.column_stack([left, tip, tip + back * (1 + 0.8j), tip * np.nan]).ravel()
         return _curves(path, style.GREY, 1.2)
 
     def _inside(self, roads: Any, along: Any) -> Any:
         """A mark at a road's very end would hide the junction, and not tell which road it is on."""
-        margin = np.minimum(0.5, 16 * self._pixel / self._atlas.extent[roads].clip(min=1e-300))
+        margin = np.minimum(0.5, 16 * self._pixel / self._lines.extent[roads].clip(min=1e-300))
         return np.clip(along, margin, 1 - margin)
 
     def _signals(self, frame: int) -> dict[str, Layer]:
@@ -101,7 +101,7 @@ class StillMap:
             roads = self._map.signal_roads[self._map.red[frame] == red]
             along = self._inside(roads, 1)
             middle, reach = self._place(2 * roads + along), self._widths[roads] / 2 + 3
-            across = 1j * self._atlas.heading(roads, along) * reach * self._pixel
+            across = 1j * self._lines.heading(roads, along) * reach * self._pixel
             bars = np.column_stack([middle - across, middle + across, middle * np.nan]).ravel()
             layers[f"signals {colour}"] = _curves(bars, colour, 3)
         return layers
@@ -122,14 +122,14 @@ class StillMap:
         named, network = self._map.named, self._map.frames.network
         rows = np.array(self._map.frames.rows(named), int)
         texts = [style.road_label(network.road(name)) for name in named]
-        beside = -1j * self._atlas.heading(rows, np.full(len(rows), 0.5))
+        beside = -1j * self._lines.heading(rows, np.full(len(rows), 0.5))
         clearance = 17 + abs(beside.real) * 3.5 * np.array([len(text) for text in texts])
         places = self._place(2 * rows + 0.5) + beside * clearance * self._pixel
         return Texts(places.real, places.imag, texts, list(named.values()))
 
     def _street_names(self) -> Texts:
         """Labels along the main streets that have room, each once and none near another."""
-        centrelines, found = self._atlas, dict[str, tuple[complex, float]]()
+        centrelines, found = self._lines, dict[str, tuple[complex, float]]()
         letters = np.empty(0, complex)  # Where those of the labels so far lie.
         for text, rows in self._map.streets[:_MOST_STREETS_TRIED]:
             room = (30 + 3 * len(text)) * self._pixel

@@ -23,7 +23,7 @@ from .schedule import Schedule
 from .signal import Signal
 from .trip import Trip
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 MAX_BYTES = 500_000_000
 _FUNCTION_SAMPLES = 100
 _NO_LIMIT = "inf"  # JSON has no infinity, which these fields may hold.
@@ -49,13 +49,25 @@ def text(arguments: dict[str, Any]) -> str:
             f"Road {road.name!r}: its initial density is a function, which cannot be saved. "
             "Give it as a Piecewise or as an array of equal bins."
         )
-    # Format 3 only adds lanes and programs. A network with neither still opens in older releases.
-    is_new = any(road.lane_of for road in lists["roads"]) or any(
-        junction.signal and junction.signal.program for junction in lists["junctions"]
-    )
-    head = _encode({"format_version": FORMAT_VERSION if is_new else 2, **others})
+    if (version := _lowest_version(arguments)) < 4:
+        del others["town"]
+    head = _encode({"format_version": version, **others})
     lines = {key: ",\n".join(map(_line, members)) for key, members in lists.items()}
     return head[:-1] + "".join(f',\n"{key}":[\n{text}\n]' for key, text in lines.items()) + "}\n"
+
+
+def _lowest_version(arguments: dict[str, Any]) -> int:
+    """So that older releases can open it. Format 3 adds lanes and programs, and 4 adds `town`."""
+    if arguments["town"] or _was_a_town(arguments):
+        return 4
+    has_lanes = any(road.lane_of for road in arguments["roads"])
+    has_programs = any(j.signal and j.signal.program for j in arguments["junctions"])
+    return 3 if has_lanes or has_programs else 2
+
+
+def _was_a_town(arguments: dict[str, Any]) -> bool:
+    """Before format 4, the readers' units and any note marked a town."""
+    return arguments.get("units") in (["km", "h"], ("km", "h")) and bool(arguments.get("notes"))
 
 
 def with_functions_sampled(roads: Sequence[Road]) -> tuple[list[Road], list[str]]:
@@ -88,7 +100,9 @@ def parse(content: str | bytes, what: str, network_class: type[_Network]) -> _Ne
         raise ValueError(f"{what} is not valid JSON: {error}. Save it again as UTF-8.") from None
     if not isinstance(saved, dict):
         raise ValueError(f"{what} is not a network. Write one with Network.to_json.")
-    files.check_version(saved.pop("format_version", None), FORMAT_VERSION, what)
+    files.check_version(version := saved.pop("format_version", None), FORMAT_VERSION, what)
+    if version < 4:
+        saved.setdefault("town", _was_a_town(saved))
     try:
         for key, kind in _LISTS.items():
             saved[key] = [_build(kind, item) for item in checks.sequence(saved.get(key, []), key)]

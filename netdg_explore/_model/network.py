@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -45,6 +46,9 @@ class Network:
         The origin–destination demand between roads or zones, for routing.
     zones : dict, optional
         For each zone's name, a list of its roads.
+    town : bool, default False
+        Whether `explore` opens it with a town's settings, which are those of `what_if`. Every
+        reader sets it.
 
     Examples
     --------
@@ -60,6 +64,7 @@ class Network:
     georeference: Georeference | None
     trips: tuple[Trip, ...]
     zones: Mapping[str, tuple[str, ...]] | None
+    town: bool = dataclasses.field(default=False, compare=False)  # It is no part of the model.
 
     def __init__(
         self,
@@ -71,7 +76,9 @@ class Network:
         georeference: Georeference | None = None,
         trips: Iterable[Trip] = (),
         zones: Mapping[str, Sequence[str]] | None = None,
+        town: bool = False,
     ) -> None:
+        checks.choice(town, (False, True), "town")
         if not isinstance(georeference, Georeference | None):
             raise ValueError("georeference must be that of a network which a reader made.")
         if units is not None:
@@ -85,6 +92,7 @@ class Network:
             units=units,
             notes=tuple(checks.name(note, "A note") for note in checks.sequence(notes, "notes")),
             georeference=georeference,
+            town=bool(town),
         )
         if not self.roads:
             raise ValueError("The network has no roads. Give at least one Road.")
@@ -99,6 +107,11 @@ class Network:
         head = " and ".join(f"{n:,} {word}{'s' * (n != 1)}" for word, n in sizes.items())
         units = f", in {' and '.join(self.units)}" if self.units else ""
         return "\n- ".join([f"Network of {head}{units}", *self.notes])
+
+    def _repr_png_(self) -> bytes | None:
+        from .._figures.sketch import sketch  # The one import from a higher layer.
+
+        return sketch(self)
 
     def road(self, name: str) -> Road:
         """Look up a road.
@@ -349,7 +362,7 @@ class Network:
 
     @property
     def _arguments(self) -> dict[str, Any]:
-        return {field: getattr(self, field) for field in self.__dataclass_fields__}
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
     @cached_property
     def _road_index(self) -> dict[str, int]:

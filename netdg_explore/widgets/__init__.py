@@ -14,9 +14,10 @@ from ._labs.dg import DGLab
 from ._labs.diagram import DiagramPlot
 from ._labs.junction import JunctionLab
 from ._labs.riemann import RiemannLab
-from ._state.shared import Clock, Selection, Setup
+from ._state.setup import Setup
+from ._state.shared import Clock, Selection
 from ._views.network_map import NetworkMap
-from ._views.plots import ErrorTrace, RoadPlot, SpaceTimePlot
+from ._views.plots import ErrorTrace, RoadPlot, SpaceTimePlot, Trace
 
 __all__ = [
     "AlphaSliders",
@@ -38,6 +39,7 @@ __all__ = [
     "Setup",
     "SignalControls",
     "SpaceTimePlot",
+    "Trace",
     "TrafficControls",
     "explore",
 ]

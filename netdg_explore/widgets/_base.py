@@ -1,4 +1,4 @@
-"""What all components have in common: tidy closing, an error line, and a saved picture."""
+"""What all components have in common: tidy closing, and an error line."""
 
 import html
 import re
@@ -10,11 +10,9 @@ from typing import Any, Self
 
 import ipywidgets as w
 
-from .._figures.scene import Panel
 from .._rounding import exponent
-from ._state.shared import describe
+from ._state.traits import Observable, error_text
 
-Rows = list[list[Panel]]
 _LABEL_LETTERS = 10
 
 
@@ -31,7 +29,7 @@ def browser_module(*names: str) -> str:
 _CSS = f"<style>{_asset('style.css')}</style>"
 
 
-class Component(w.VBox):
+class Component(Observable, w.VBox):
     """A box that builds its widgets once, and frees them all on `close`."""
 
     def __init__(self) -> None:
@@ -40,6 +38,7 @@ class Component(w.VBox):
         super().__init__()
         self._error = w.HTML(layout={"display": "none"}).add_class("netdg-error")
         self._style = w.HTML(_CSS, layout={"display": "none"})
+        self._on_failure = self._show_error
         self.add_class("netdg")
 
     def __repr__(self) -> str:
@@ -89,8 +88,15 @@ class Component(w.VBox):
         self._attach(control, name, handler)
 
     def _attach(self, source: Any, name: str, handler: Callable[[Any], None]) -> None:
-        source.observe(handler, name)
+        getattr(source, "_observe_unguarded", source.observe)(handler, name)
         self._observed.append((source, handler, name))
+
+    def _follow_instead(self, old: Any, new: Any) -> None:
+        for entry in [entry for entry in self._observed if entry[0] is old]:
+            _, handler, name = entry
+            old.unobserve(handler, name)
+            self._observed.remove(entry)
+            self._attach(new, name, handler)
 
     def _attempt(self, action: Callable[[], None]) -> None:
         try:
@@ -99,7 +105,7 @@ class Component(w.VBox):
             self._refuse(error)
 
     def _refuse(self, error: BaseException) -> None:
-        self._show_error(describe(error))
+        self._show_error(error_text(error))
 
     def _show_error(self, message: str) -> None:
         self._error.value = html.escape(message)
@@ -115,17 +121,6 @@ class Component(w.VBox):
         finally:
             if is_outermost:
                 self._syncing.remove(get_ident())
-
-    def _picture(self) -> Rows:
-        return []
-
-    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
-        bundle = super()._repr_mimebundle_(**kwargs)
-        if rows := self._picture():
-            from .._figures import static
-
-            bundle["image/png"] = static.picture(rows)
-        return bundle
 
 
 def show(widget: w.DOMWidget, visible: bool) -> None:
@@ -162,15 +157,19 @@ def set_range(slider: w.Widget, top: float, value: float) -> None:
             slider.send_state(["max", "step", "value"])
 
 
+def set_label(control: w.Widget, text: str) -> None:
+    """Describe a control by a user's text, which stays text."""
+    # Jupyter would typeset $...$ and \(...\) in a description, but not across elements.
+    # Its sanitizer looks for them too, in the source, so there they are written by number.
+    markup = html.escape(text, quote=False)
+    control.description_allow_html = True
+    control.description = re.sub(r"[$\\]", lambda sign: f"<span>&#{ord(sign[0])};</span>", markup)
+
+
 def label_slider(slider: w.Widget, prefix: str, road: str, colour: str, longest: int) -> None:
     """Name a slider after a road. The names of a junction's exits often differ only at the end."""
     name = road if len(road) <= _LABEL_LETTERS else "…" + road[1 - _LABEL_LETTERS :]
-    # Jupyter would typeset $...$ and \(...\) in a description, but not across elements.
-    # Its sanitizer looks for them too, in the source, so there they are written by number.
-    markup = html.escape(name, quote=False)
-    markup = re.sub(r"[$\\]", lambda sign: f"<span>&#{ord(sign[0])};</span>", markup)
-    slider.description_allow_html = True
-    slider.description = f"{prefix} {markup}"
+    set_label(slider, f"{prefix} {name}")
     slider.style.handle_color = colour
     slider.style.description_width = "118px" if longest > 4 else ""
 

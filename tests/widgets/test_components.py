@@ -10,7 +10,7 @@ from support import control, widgets_in
 
 import netdg_explore as nd
 from netdg_explore import widgets
-from netdg_explore.widgets._views.network_map import MapCanvas
+from netdg_explore.widgets._views.map_canvas import MapCanvas
 
 COMPONENTS = [
     name for name in widgets.__all__
@@ -27,11 +27,18 @@ def ds():
 def test_each_works_alone_and_closes(name, ds):
     registry = w.widgets.widget._instances
     before = set(registry)
-    component = getattr(widgets, name)(
-        *([] if name in ("DiagramPlot", "RiemannLab", "DGLab") else [ds])
-    )
+    arguments = {
+        "DiagramPlot": [],
+        "RiemannLab": [],
+        "DGLab": [],
+        "Trace": [ds, lambda ds: ds.queue],
+    }
+    component = getattr(widgets, name)(*arguments.get(name, [ds]))
     has_picture = "image/png" in component._repr_mimebundle_()
     assert has_picture == bool(widgets_in(component, bq.Figure | MapCanvas))
+    if has_picture:
+        assert all(component.data.values())
+        assert len(component.describe().splitlines()) > 2
     component.close()
     assert set(registry) <= before
 

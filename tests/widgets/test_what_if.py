@@ -85,7 +85,7 @@ def test_the_script_reproduces_the_baseline_and_every_figure(explore, town, monk
     exec(explorer.code, scope := {})
     xr.testing.assert_equal(scope["ds"], explorer.dataset)
     xr.testing.assert_equal(scope["baseline"], explorer.baseline)
-    shown = [panel for row in explorer._screen._picture() for panel in row]
+    shown = [panel for row in explorer._picture() for panel in row]
     [[shown[0]]] = widgets_in(explorer, nd.widgets.NetworkMap)[0]._picture(size=1)  # As the twin.
     assert len(drawn) == 3
     for ours, theirs in zip(shown, drawn, strict=True):

@@ -87,6 +87,7 @@ def build(raw: RawNetwork, reading: Reading) -> Network:
         roads,
         connectors.junctions,
         units=("km", "h"),
+        town=True,
         notes=reading.summary(),
         georeference=placed.georeference,
         **for_routing,

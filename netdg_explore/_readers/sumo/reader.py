@@ -92,7 +92,7 @@ def read_sumo(
     note_greens(net, plans)
     parts = _built(net, plans, departures, demand.spacing, reading)
     _tell(net, demand, departures, begin, reading)
-    network = Network(**parts, units=("km", "h"), notes=reading.summary())
+    network = Network(**parts, units=("km", "h"), notes=reading.summary(), town=True)
     if not reading.options.quiet:
         print(network)
     return network

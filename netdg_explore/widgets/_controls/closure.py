@@ -65,7 +65,7 @@ class ClosureControls(Control):
 
     def _added(self, road: Road) -> Bottleneck | None:
         """The closure that these controls put on a road."""
-        opening = self.setup.opening.network
+        opening = self.setup._unedited
         own = opening.road(road.name).bottlenecks if road.name in road_numbers(opening) else ()
         return next((each for each in road.bottlenecks[len(own) :] if each.at == 0), None)
 

@@ -15,7 +15,8 @@ from ..._analysis.summary import summary
 from ..._figures.scene import labelled
 from ..._model import Road
 from ..._simulation import notices
-from .._base import Component, Rows, browser_module
+from .._base import Component, browser_module
+from .._drawn import Rows
 from .._state.scenario import Scenario
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

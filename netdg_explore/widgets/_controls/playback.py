@@ -1,5 +1,7 @@
 """The controls that choose the time."""
 
+from __future__ import annotations
+
 from weakref import WeakSet
 
 import ipywidgets as w
@@ -17,11 +19,19 @@ _FRAME_MILLISECONDS = 38
 # long strides, and the map fills in the frames between them.
 _CITY_ROADS, _CITY_STRIDE = 500, 8
 _SPEEDS = {"¼×": 0.25, "½×": 0.5, "1×": 1, "2×": 2, "4×": 4}
-_players: WeakSet["PlayControls"] = WeakSet()
+_players: WeakSet[PlayControls] = WeakSet()
 
 
 class PlayControls(Component):
-    """Play, pause, speed and time, for the frames of a result."""
+    """Play, pause, speed and time, for the frames of a result.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        A result of `solve`.
+    clock : Clock, optional
+        The clock to set. By default it has one of its own.
+    """
 
     def __init__(self, dataset: xr.Dataset | Frames, *, clock: Clock | None = None) -> None:
         super().__init__()

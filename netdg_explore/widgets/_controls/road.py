@@ -45,7 +45,7 @@ class RoadControls(Control):
         for field, value in zip(self._fields.values(), values, strict=True):
             field.value = significant(value, 4)
         # With routing only trips count, and only those of a drawn road follow its Demand.
-        drawn = _drawing.is_drawn(road.name, self.setup.opening.network)
+        drawn = _drawing.is_drawn(road.name, self.setup._unedited)
         routed, fed = self._option("routing") != "shares", isinstance(road.upstream, Demand)
         show(self._rows["demand"], fed and (drawn or not routed))
         zones = network.zones or {}
@@ -72,4 +72,4 @@ class RoadControls(Control):
 
     def _remove(self) -> None:
         setup, roads = self.setup, self.selection._roads
-        setup.try_out(_drawing.without_roads(setup.network, roads, setup.opening.network))
+        setup.try_out(_drawing.without_roads(setup.network, roads, setup._unedited))

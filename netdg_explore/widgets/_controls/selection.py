@@ -1,23 +1,37 @@
 """The controls that choose a junction and a road."""
 
+from __future__ import annotations
+
 import html
 
 import ipywidgets as w
+import xarray as xr
 
 from ..._figures import style
 from ..._figures.focus import focus_on
-from ..._figures.frames import MANY_ROADS
+from ..._figures.frames import MANY_ROADS, Frames
 from ..._figures.streets import WHOLE_STREET, Match
+from ..._model import Network
 from .._base import Component, set_options, show, wrappable
-from .._state.shared import Selection, Source
+from .._state.shared import Selection
 
 _MOST_MATCHES = 50
 
 
 class SelectionControls(Component):
-    """Dropdowns for the selected junction and road. A town gets a search box instead."""
+    """Dropdowns for the selected junction and road. A town gets a search box instead.
 
-    def __init__(self, source: Source, *, selection: Selection | None = None) -> None:
+    Parameters
+    ----------
+    source : Network or xarray.Dataset
+        The network to select in, or a result of it.
+    selection : Selection, optional
+        The selection to set. By default it has one of its own.
+    """
+
+    def __init__(
+        self, source: Network | xr.Dataset | Frames, *, selection: Selection | None = None
+    ) -> None:
         super().__init__()
         self.selection = selection or Selection(source)
         self._searches = len(self.selection._network.roads) > MANY_ROADS

@@ -1,40 +1,42 @@
 """Controls that edit a `Setup`: shares, fluxes, traffic and the scheme."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
 import ipywidgets as w
 import numpy as np
+import xarray as xr
 
 from ..._figures import style
 from ..._figures.focus import colours
-from ..._model import Demand, Junction, Piecewise, Road, Schedule, road_numbers
+from ..._model import Demand, Junction, Network, Piecewise, Road, Schedule, road_numbers
 from ..._model.piecewise import scaled, steps_of
 from ..._model.road import initial_density, starts_from_function
+from ..._simulation.solve import DEFAULTS
 from ..._solver.registry import flux_names
 from ..._solver.scheme.steppers import STEPPERS
 from .._base import Component, label_slider, set_options, set_range, show
-from .._state.shared import (
-    DEFAULTS,
-    DEGREE_CHOICES,
-    LIMITER_CHOICES,
-    Selection,
-    Setup,
-    Source,
-    describe,
-)
+from .._state.setup import DEGREE_CHOICES, LIMITER_CHOICES, Setup
+from .._state.shared import Selection
+from .._state.traits import error_text
 
 
 class Control(Component):
     """Edits `setup`, for the junction and road of `selection`."""
 
-    def __init__(self, source: Setup | Source, *, selection: Selection | None = None) -> None:
+    def __init__(
+        self, source: Setup | Network | xr.Dataset, *, selection: Selection | None = None
+    ) -> None:
         super().__init__()
         self.setup = source if isinstance(source, Setup) else Setup(source)
         self.selection = selection or Selection(self.setup.network)
         self._sliders: list[w.Widget] = []
         self._hold(*self._build(), self._error)
+        if self.setup.__class__ is Setup:  # In an explorer, the selection follows the result.
+            self._follow(self.setup, "_edits", lambda: self.selection._move_to(self.setup.network))
         self._follow(self.setup, "_edits", self._refresh)
         self._follow(self.selection, "focus", self._refresh)
         self._follow(self.setup, "live", self._pace)
@@ -59,7 +61,7 @@ class Control(Component):
             slider.continuous_update = self.setup.live
 
     def _refuse(self, error: BaseException) -> None:
-        self.setup.error = describe(error)
+        self.setup.error = error_text(error)
         self._refresh()
 
     def _slider(self, label: str, action: Any, **options: Any) -> Any:
@@ -67,11 +69,6 @@ class Control(Component):
         self._sliders.append(slider)
         self._on_input(slider, action)
         return slider
-
-    @property
-    def _opening(self) -> Any:
-        """The settings before any edit. An explorer may build its controls again later."""
-        return getattr(self.setup, "opening", self.setup)
 
     @property
     def _junction(self) -> Junction | None:
@@ -102,7 +99,15 @@ class Control(Component):
 
 
 class AlphaSliders(Control):
-    """The shares of one incoming road. As one moves, the others make up the rest in proportion."""
+    """The shares of one incoming road. As one moves, the others make up the rest in proportion.
+
+    Parameters
+    ----------
+    source : Setup, Network or xarray.Dataset
+        The setup to edit, or what to make its own `setup` from.
+    selection : Selection, optional
+        The junction and road to act on. By default it has one of its own.
+    """
 
     def _build(self) -> list[w.Widget]:
         self._from = w.Dropdown(description="α from")
@@ -156,7 +161,15 @@ class AlphaSliders(Control):
 
 
 class FluxControls(Control):
-    """The run's junction flux and, where there are several junctions, the selected one's own."""
+    """The run's junction flux and, where there are several junctions, the selected one's own.
+
+    Parameters
+    ----------
+    source : Setup, Network or xarray.Dataset
+        The setup to edit, or what to make its own `setup` from.
+    selection : Selection, optional
+        The junction and road to act on. By default it has one of its own.
+    """
 
     def _build(self) -> list[w.Widget]:
         self._run = w.Dropdown(
@@ -184,10 +197,16 @@ class TrafficControls(Control):
     """The selected road's initial density and arrivals, and a factor on all demand.
 
     A slider sets a profile's peak and keeps its shape.
+
+    Parameters
+    ----------
+    source : Setup, Network or xarray.Dataset
+        The setup to edit, or what to make its own `setup` from.
+    selection : Selection, optional
+        The junction and road to act on. By default it has one of its own.
     """
 
     def _build(self) -> list[w.Widget]:
-        self._original = self._opening.network
         self._initial = self._slider("density", self._set_initial, tooltip="Peak initial density")
         self._arrivals = self._slider("arrivals", self._set_arrivals, tooltip="Peak demand")
         self._scale = self._slider(
@@ -222,7 +241,7 @@ class TrafficControls(Control):
 
     def _shape(self, peak_of: Callable[[Road], float]) -> Road:
         """The selected road or, once a slider has flattened its profile, the one at the opening."""
-        road, opening = self.setup.network.road(self.selection.road), self._original
+        road, opening = self.setup.network.road(self.selection.road), self.setup._unedited
         return (
             road
             if peak_of(road) or road.name not in road_numbers(opening)
@@ -253,12 +272,20 @@ def _profile(road: Road) -> tuple[tuple[float, ...], tuple[float, ...]]:
 
 
 class SchemeControls(Control):
-    """The degree, the number of cells on each road, the stepper and the limiter."""
+    """The degree, the number of cells on each road, the stepper and the limiter.
+
+    Parameters
+    ----------
+    source : Setup, Network or xarray.Dataset
+        The setup to edit, or what to make its own `setup` from.
+    selection : Selection, optional
+        The junction and road to act on. By default it has one of its own.
+    """
 
     _CELLS = (1, 2, 5, 10, 20, 40, 75, 150, 300, 600, 1200)
 
     def _build(self) -> list[w.Widget]:
-        cells, self._dx = map(self._opening.options.get, ("cells", "dx"))
+        cells, self._dx = map(self.setup._opening.options.get, ("cells", "dx"))
         # Like dx, cells for single roads belong to the mesh that the first choice brings back.
         self._by_road = cells if isinstance(cells, Mapping) else None
         own = "by road" if self._by_road else f"dx = {self._dx:g}" if self._dx else "auto"

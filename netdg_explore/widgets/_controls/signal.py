@@ -21,10 +21,17 @@ class SignalControls(Control):
     """The selected junction's cycle and offset, and the green of its selected incoming road.
 
     A green that grows takes its time from those that it did not overlap before.
+
+    Parameters
+    ----------
+    source : Setup, Network or xarray.Dataset
+        The setup to edit, or what to make its own `setup` from.
+    selection : Selection, optional
+        The junction and road to act on. By default it has one of its own.
     """
 
     def _build(self) -> list[w.Widget]:
-        network = self._opening.network
+        network = self.setup._unedited
         self._first_signals = {junction.name: junction.signal for junction in network.junctions}
         self._seconds = style.SECONDS.get(network.units[1] if network.units else "", 0)
         self._scale = self._seconds or 1  # Sliders show seconds, where the unit is known.

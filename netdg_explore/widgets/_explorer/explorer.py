@@ -1,174 +1,301 @@
 """The explorer: a scenario, a way of looking at it, and a screen that shows both."""
 
+from __future__ import annotations
+
 import os
 import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import ipywidgets as w
 import numpy as np
+import traitlets
 import xarray as xr
 
-from ... import _drawing, gallery
-from ..._analysis.saving import load_result
+from ... import _drawing
 from ..._figures import style
 from ..._figures.frames import Frames
 from ..._model import Network, checks
 from ..._model.checks import Floats
 from ..._model.junction import shares_at
-from .._state import solving
-from .._state.basemap import checked_basemap
-from .._state.display import MODES, DisplayState
-from .._state.scenario import Scenario
+from ..._simulation.solve import DEFAULTS
+from .._drawn import Data, Rows, png
+from .._state.display import MODES
 from .._state.sensitivity import SensitivityStudy
-from .._state.shared import DEFAULTS, describe, network_of
-from .._state.solving import Results, Settings
-from . import reruns
+from .._state.setup import Setup
+from .._state.shared import Clock, Selection
+from .._state.traits import Computed, EditableDict, Observable, error_text
+from . import opening, reruns
 from .screen import Screen
 from .script import Script
 
-Subject = Network | str | xr.Dataset | os.PathLike[str] | None
-
 
 def explore(
-    network_or_name: Subject = None,
+    network_or_name: Network
+    | str
+    | Callable[..., Network]
+    | xr.Dataset
+    | os.PathLike
+    | None = None,
     t_end: float | None = None,
     *,
+    over: Mapping[str, Any] | None = None,
+    panels: Mapping[str, Callable[[xr.Dataset], xr.DataArray]] | None = None,
     compare: str | None = None,
     time: float | None = None,
     basemap: str | None = None,
     attribution: str | None = None,
     **solve_options: Any,
-) -> "Explorer":
-    """The explorer for a network or a gallery name, or for viewing a result or its NetCDF file.
+) -> Explorer:
+    """Open the explorer: controls that solve again as they move, beside live views of the result.
 
-    With no network, it opens a blank sheet to draw on. A reader's network opens with the settings
-    of `what_if`, unless you give others. `compare` names a second flux to show beside the first,
-    and `time` is the time to open at. `basemap` is the address of map tiles, with {z}, {x} and {y}
-    in it, and `attribution` is the credit that their provider asks for.
+    Parameters
+    ----------
+    network_or_name : Network, str, callable, xarray.Dataset or path-like, optional
+        A network, a name in the gallery, or a function that builds a network from some of the
+        parameters in `over`. A result or its NetCDF file opens for viewing. With nothing, it opens
+        a blank sheet to draw on.
+    t_end : float, optional
+        The time at which each run ends. A gallery network has its own, and a town runs until it
+        has emptied.
+    over : dict, optional
+        Controls of your own, for any argument of that function and any name that `sweep` knows,
+        such as "demand", "alpha:J" or "degree". As in `ipywidgets.interact`, ``(low, high)`` or
+        ``(low, high, step)`` makes a slider, and a list or a dict of labels makes a dropdown.
+    panels : dict, optional
+        Plots of your own, by title. Each is a function that takes the result and returns a
+        DataArray over time, as for `widgets.Trace`.
+    compare : str, optional
+        A second junction flux, to show beside the first.
+    time : float, optional
+        The time to open at. By default, when there is first something to see.
+    basemap : str, optional
+        The address of map tiles, with {z}, {x} and {y} in it.
+    attribution : str, optional
+        The credit that their provider asks for.
+    **solve_options
+        Options for `solve`. A network that is marked as a `town` has those of `what_if` by default.
+
+    Returns
+    -------
+    Explorer
+        A widget. End a cell with it, to show it.
+
+    Examples
+    --------
+    >>> def street(capacity=0.1):
+    ...     narrows = [nd.Bottleneck(capacity, at=0.5)]
+    ...     return nd.Network([nd.Road("a", 1, upstream=nd.Demand(0.2), bottlenecks=narrows)])
+    >>> explorer = nd.explore(
+    ...     street, 4, over={"capacity": (0, 0.25)}, panels={"leaving": lambda ds: ds.outflow}
+    ... )
+    >>> explorer.parameters = {"capacity": 0.15}
+    >>> round(explorer.dataset.outflow[-1].item(), 3)
+    0.15
     """
-    looks: dict[str, Any] = {"time": time, "basemap": basemap, "attribution": attribution}
-    return Explorer(network_or_name, t_end, compare=compare, **looks, **solve_options)
+    return Explorer(
+        network_or_name,
+        t_end,
+        over=over,
+        panels=panels,
+        compare=compare,
+        time=time,
+        basemap=basemap,
+        attribution=attribution,
+        **solve_options,
+    )
 
 
-class Explorer(w.VBox):
-    """What `explore` returns. Setting `alpha`, `flux` or `compare` solves again at once."""
+class _Awaited(Computed):
+    """To read it waits for a solve that is under way."""
+
+    def get(self, owner: Any, cls: Any = None) -> Any:
+        owner.setup.wait()
+        return self.read(owner)
+
+
+class Explorer(Observable, w.VBox):
+    """What `explore` returns. All its state consists of traits, as on any widget.
+
+    They can be observed and linked. Assigning `alpha`, `flux`, `compare` or `parameters` solves
+    again at once. A bad value raises, and the last good state stays.
+
+    Parameters
+    ----------
+    network_or_name : Network, str, callable, xarray.Dataset or path-like, optional
+        A network, a name in the gallery, or a function that builds a network from some of the
+        parameters in `over`. A result or its NetCDF file opens for viewing. With nothing, it opens
+        a blank sheet to draw on.
+    t_end : float, optional
+        The time at which each run ends. A gallery network has its own, and a town runs until it
+        has emptied.
+    over : dict, optional
+        Controls of your own, for any argument of that function and any name that `sweep` knows,
+        such as "demand", "alpha:J" or "degree". As in `ipywidgets.interact`, ``(low, high)`` or
+        ``(low, high, step)`` makes a slider, and a list or a dict of labels makes a dropdown.
+    panels : dict, optional
+        Plots of your own, by title. Each is a function that takes the result and returns a
+        DataArray over time, as for `widgets.Trace`.
+    compare : str, optional
+        A second junction flux, to show beside the first.
+    time : float, optional
+        The time to open at. By default, when there is first something to see.
+    basemap : str, optional
+        The address of map tiles, with {z}, {x} and {y} in it.
+    attribution : str, optional
+        The credit that their provider asks for.
+    **solve_options
+        Options for `solve`. A network that is marked as a `town` has those of `what_if` by default.
+
+    Attributes
+    ----------
+    layout : ipywidgets.Layout
+        Its size and margins, as on any widget.
+    """
 
     layout: w.Layout
 
     def __init__(
         self,
-        network_or_name: Subject = None,
+        network_or_name: Network
+        | str
+        | Callable[..., Network]
+        | xr.Dataset
+        | os.PathLike
+        | None = None,
         t_end: float | None = None,
         *,
+        over: Mapping[str, Any] | None = None,
+        panels: Mapping[str, Callable[[xr.Dataset], xr.DataArray]] | None = None,
         compare: str | None = None,
         time: float | None = None,
         basemap: str | None = None,
         attribution: str | None = None,
         **solve_options: Any,
     ) -> None:
-        subject, name, path, self._resting = network_or_name, None, None, False
-        if subject is None:
-            subject, t_end = _drawing.BLANK, _drawing.SHEET_END if t_end is None else t_end
-            mesh = {} if "cells" in solve_options else _drawing.SHEET_OPTIONS
-            solve_options = {"routing": "reactive", **mesh} | solve_options
-        elif isinstance(subject, os.PathLike) or (
-            isinstance(subject, str) and subject.endswith(".nc")
-        ):
-            path, subject = os.path.abspath(subject), load_result(subject)
-        elif isinstance(subject, str):
-            t_end = gallery.end_time(subject) if t_end is None else t_end
-            name, subject = subject, gallery.network(subject)
-        source = subject if isinstance(subject, Network) else Frames(subject)
-        tiles = checked_basemap(basemap, attribution, network_of(source))
-        self.setup = Scenario(_opening(source, t_end, compare, solve_options))
-        self._display, self._sensitivity = (
-            DisplayState(self.setup, tiles),
-            SensitivityStudy(self.setup),
+        self._resting = False
+        subject = opening.subject_of(network_or_name, t_end, solve_options)
+        self._scenario, self._display = opening.start(
+            subject, over, panels, compare, basemap, attribution
         )
-        self._script = Script(self.setup, self._display, name, path)
-        self.clock, self.selection = self._display.clock, self._display.selection
+        self._on_failure = self._scenario._on_failure
+        self._sensitivity = SensitivityStudy(self._scenario)
+        self._script = Script(self._scenario, self._display, subject.name, subject.path)
         self.time = self._opening_time = self._frames.opening_time if time is None else time
         self._build(layout={})
+        # An observer of all traits is called last, when the views have followed.
+        for source in (self._scenario, self.clock, self.selection):
+            source._observe_unguarded(self._follow, traitlets.All)
+        self._display.observe(self._follow, traitlets.All)
 
     def __repr__(self) -> str:
         roads = 0 if _drawing.is_blank(self.setup.network) else len(self.setup.network.roads)
         return f"Explorer(roads={roads}, flux={self.flux!r})"
 
-    @property
+    @Computed
+    def setup(self) -> Setup:
+        """The network and the options, which can be edited from code."""
+        return self._scenario
+
+    @Computed
+    def clock(self) -> Clock:
+        """Give it to a view of your own, to share the time."""
+        return self._display.clock
+
+    @Computed
+    def selection(self) -> Selection:
+        """The selected junction, road and route."""
+        return self._display.selection
+
+    @_Awaited
     def dataset(self) -> xr.Dataset:
         """The result of the present settings. It waits for a solve that is under way."""
-        self.setup.wait()
         if _drawing.is_blank(self._frames.network):
             raise ValueError("The sheet is blank, so there is no result. Draw a road on it first.")
         return self._frames.dataset
 
-    @property
+    @_Awaited
     def compared_dataset(self) -> xr.Dataset | None:
         """The result under the `compare` flux, if there is one."""
-        self.setup.wait()
         return self.setup.results.other.dataset if self.setup.results.other else None
 
-    @property
+    @_Awaited
     def baseline(self) -> xr.Dataset | None:
         """The pinned network's result under the present flux, routing and numerics, or None."""
-        self.setup.wait()
         return self.setup.baseline.frames.dataset if self.setup.baseline else None
 
-    @property
+    @_Awaited
+    def data(self) -> Data:
+        """What is drawn, as DataArrays by panel and layer. A curve has x as its coordinate."""
+        self._wake()
+        return self._screen._main._data()
+
+    @Computed
+    def parameters(self) -> dict[str, Any]:
+        """The values of the controls in `over`. Assigning a dict sets those that it names."""
+        return EditableDict(self.setup.settings.parameters, self._set_parameters)
+
+    @parameters.on_assign
+    def _set_parameters(self, values: Mapping[str, Any]) -> None:
+        self.setup.update(parameters=values)
+
+    @Computed
     def alpha(self) -> Floats:
-        """The selected junction's matrix A now. At a 1×2, it can be set with one number."""
+        """The selected junction's distribution matrix A now. At a 1×2, one number sets it."""
         return np.array(shares_at(self.setup.network.junction(self._junction()), self.time))
 
-    @alpha.setter
-    def alpha(self, alpha: Any) -> None:
-        try:
-            self.setup.apply(network=self.setup.network.with_alpha(self._junction(), alpha))
-        except ValueError as error:  # A bad setting from code is shown like any other.
-            self.setup.error = describe(error)
-            raise
+    @alpha.on_assign
+    def _set_alpha(self, alpha: Any) -> None:
+        with self._showing_errors():
+            self.setup.update(network=self.setup.network.with_alpha(self._junction(), alpha))
         if "routing" in self._frames.dataset.attrs:
-            warnings.warn("Routed drivers ignore alpha. Pass routing='shares'.", stacklevel=2)
+            warnings.warn("Routed drivers ignore alpha. Pass routing='shares'.", stacklevel=4)
 
-    @property
+    @Computed
     def flux(self) -> str:
+        """The junction flux."""
         return self.setup.options.get("flux", DEFAULTS["flux"])
 
-    @flux.setter
-    def flux(self, flux: str) -> None:
-        self.setup.apply(options=self.setup.options | {"flux": flux})
+    @flux.on_assign
+    def _set_flux(self, flux: str) -> None:
+        if not (isinstance(flux, str) and flux == self.flux):
+            self.setup.update(flux=flux)
 
-    @property
+    @Computed
     def compare(self) -> str | None:
         """The flux shown beside the first, or None."""
         return self.setup.compare
 
-    @compare.setter
-    def compare(self, flux: str | None) -> None:
-        self.setup.apply(compare=flux)
+    @compare.on_assign
+    def _set_compare(self, flux: str | None) -> None:
+        self.setup.compare = flux
 
-    @property
+    @Computed
     def time(self) -> float:
         """The clock's time. The views show the nearest frame."""
         return self.clock.time
 
-    @time.setter
-    def time(self, time: float) -> None:
+    @time.on_assign
+    def _set_time(self, time: float) -> None:
         first, last = self._frames.times[[0, -1]]
-        if not first <= checks.number(time, "time") <= last:
-            raise ValueError(f"time must lie between {first:g} and {last:g}, not at {time:g}.")
+        with self._showing_errors():
+            if not first <= checks.number(time, "time") <= last:
+                raise ValueError(f"time must lie between {first:g} and {last:g}, not at {time:g}.")
         self.clock.time = float(time)
 
-    @property
+    @Computed
     def view(self) -> str:
         """What the main area shows: "roads", "details", "map", "space-time" or "code"."""
         return self._display.view
 
-    @view.setter
-    def view(self, view: str) -> None:
-        checks.choice(view, list(MODES), "view")
+    @view.on_assign
+    def _set_view(self, view: str) -> None:
+        with self._showing_errors():
+            checks.choice(view, list(MODES), "view")
         self._display.view = view
 
-    @property
+    @Computed
     def quantity(self) -> str:
         """What the views draw: "density", "flow" or "speed".
 
@@ -176,17 +303,35 @@ class Explorer(w.VBox):
         """
         return self._display.quantity
 
-    @quantity.setter
-    def quantity(self, quantity: str) -> None:
-        checks.choice(quantity, style.MAP_QUANTITIES, "quantity")
-        if quantity in style.CHANGES and not self.setup.baseline:
-            raise ValueError("The change is from a baseline. Call pin() first.")
+    @quantity.on_assign
+    def _set_quantity(self, quantity: str) -> None:
+        with self._showing_errors():
+            checks.choice(quantity, style.MAP_QUANTITIES, "quantity")
+            if quantity in style.CHANGES and not self.setup.baseline:
+                raise ValueError("The change is from a baseline. Call pin() first.")
         self._display.quantity = quantity
 
-    @property
+    @Computed
     def code(self) -> str:
         """Python code that computes the result on show, as `ds`, and draws it."""
         return self._script.code()
+
+    def describe(self) -> str:
+        """Sum up what is drawn in a few lines, for nbval to compare.
+
+        Each curve gets its means over five equal parts, and its extremes. They are rounded, so
+        the text changes with the picture, and not with round-off or the processor.
+
+        Returns
+        -------
+        str
+            Print it in a notebook.
+        """
+        self.setup.wait()
+        self._wake()
+        frames = self._frames
+        time = style.time_text(frames.times[frames.nearest(self.time)], frames.time_unit)
+        return "\n".join([f"Explorer at t = {time}", *self._screen._main._lines()])
 
     def pin(self) -> None:
         """Keep the present result as the baseline, which later ones are measured against."""
@@ -217,6 +362,7 @@ class Explorer(w.VBox):
 
     @property
     def model_id(self) -> str:
+        """The widget's id in the browser."""
         self._wake()  # A box asks for this when it is given the explorer.
         return super().model_id
 
@@ -234,7 +380,21 @@ class Explorer(w.VBox):
         self.setup.error, self.selection.route, self.clock.playing = "", (), False
         self.clock.time = self._opening_time
         if self.setup.t_end is not None:
-            self.setup._change(**self.setup.opening._asdict())
+            self.setup.start_again()
+
+    def _follow(self, change: Any) -> None:
+        """An edit that may yet be refused shows in `busy` first, and is no news."""
+        if change.name in ("_edits", "baseline", "time", "focus", "route", "view", "quantity"):
+            self._announce()
+
+    @contextmanager
+    def _showing_errors(self) -> Iterator[None]:
+        """Jupyter would hide the error, if a linked control has sent the value."""
+        try:
+            yield
+        except ValueError as error:
+            self.setup.error = error_text(error)
+            raise
 
     def _build(self, layout: dict[str, Any]) -> None:
         """Make the widgets: at first, and again after a rest."""
@@ -271,7 +431,10 @@ class Explorer(w.VBox):
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
         self._wake()
         reruns.when_gone(self._rest)
-        return self._screen._repr_mimebundle_(**kwargs) | super()._repr_mimebundle_(**kwargs)
+        return super()._repr_mimebundle_(**kwargs) | {"image/png": png(self._picture())}
+
+    def _picture(self) -> Rows:
+        return self._screen._main._picture()
 
 
 def _is_in_a_box(widget: w.Widget) -> bool:
@@ -279,20 +442,3 @@ def _is_in_a_box(widget: w.Widget) -> bool:
     # all widgets that is not deprecated is private.
     everything = w.widgets.widget._instances.values()
     return any(isinstance(box, w.Box) and widget in box.children for box in everything)
-
-
-def _opening(
-    source: Network | Frames, t_end: float | None, compare: str | None, options: dict[str, Any]
-) -> Results:
-    if isinstance(source, Network):
-        if options.get("start") is not None:
-            raise ValueError("The explorer solves from time 0. Explore the continued run's result.")
-        progress = options.pop("progress", True)
-        t_end = None if t_end is None else checks.positive(t_end, "t_end")
-        return solving.opening(Settings(source, options, t_end, compare=compare), progress)
-    if t_end is not None or compare or options:
-        raise ValueError(
-            "A result opens for viewing only, and takes no solve options. "
-            "To solve again, explore Network.from_dataset(result)."
-        )
-    return Results(Settings(source.network, {"flux": source.flux_name}, None), {}, source)

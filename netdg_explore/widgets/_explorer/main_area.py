@@ -1,29 +1,25 @@
 """The explorer's main area, which holds the views that are on show."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import ipywidgets as w
 
 from ... import _drawing
 from ..._figures.scene import Panel
-from .._base import Component, Rows, set_class
+from .._base import Component, set_class
 from .._controls.export import BrowserButton
-from .._state.display import MODES, DisplayState
+from .._drawn import Data, Rows, by_name
+from .._state.display import MODES, OWN, DisplayState
 from .._state.scenario import Scenario
+from .._views.junction_roads import JunctionRoads
 from .._views.network_map import NetworkMap
-from .._views.plots import (
-    Content,
-    ErrorTrace,
-    FirstTrace,
-    RoadPlot,
-    SpaceTimePlot,
-    TravelTimePlot,
-    View,
-)
+from .._views.plots import ErrorTrace, FirstTrace, RoadPlot, SpaceTimePlot, Trace, TravelTimePlot
+from .._views.view import Content, View
 
 _KINDS: dict[str, Any] = {
+    "junction": JunctionRoads,
     "roads": RoadPlot,
     "map": NetworkMap,
     "space-time": SpaceTimePlot,
@@ -43,7 +39,7 @@ class MainArea(Component):
         self._listing = w.HTML().add_class("netdg-code")
         self._copy = BrowserButton(description="copy", hint="Copy the script", text="")
         self._copy.add_class("netdg-copy")
-        self._grid = w.GridBox()
+        self._grid, self._bottom = w.GridBox(), w.HBox().add_class("netdg-bottom")
         self._hold(self._grid)
         self.add_class("netdg-main")
         self._follow(scenario, "revision", self._present)
@@ -57,23 +53,37 @@ class MainArea(Component):
 
     def _present(self) -> None:
         display, comparing = self._display, self._scenario.results.other is not None
-        rows = [] if display.view == "code" else display.rows(comparing)
-        names = [name for row in rows for name in row]
-        for name in names:
-            if name not in self._views:
-                self._views[name] = self._new_view(name)
-        for name, view in self._views.items():
-            view._present(self._content(name) if name in names else None)
-        self._grid.children = [self._views[name] for name in names] or [self._listing, self._copy]
+        is_code = display.view == "code"
+        upper = [] if is_code else [name for row in display.rows(comparing) for name in row]
+        lower = [] if is_code else display.bottom_row
+        for name in self._views.keys() - {*upper, *lower}:
+            self._views[name]._present(None)
+        # The curves come first, since they are what the user waits for.
+        views = {name: self._view(name) for name in sorted(upper, key=lambda n: "junction" in n)}
+        self._bottom.children = list(map(self._view, lower))
+        children = [*map(views.get, upper), *[self._bottom] * bool(lower)]
+        self._grid.children = children or [self._listing, self._copy]
         states = {f"shows-{mode}": mode == display.view for mode in MODES}
         states |= {"pair": comparing, "route": bool(display.selection.route)}
+        states["own-plots"] = bool(display.panels)
         with self._grid.hold_sync():
             for state, holds in states.items():
                 set_class(self._grid, f"netdg-{state}", holds)
         self._list_code()
 
+    def _view(self, name: str) -> View:
+        """With the present result."""
+        if name not in self._views:
+            self._views[name] = self._new_view(name)
+        self._views[name]._present(self._content(name))
+        return self._views[name]
+
     def _new_view(self, name: str) -> View:
         display, kind = self._display, name.removeprefix("other-")
+        if name.startswith(OWN):
+            title, frames = name.removeprefix(OWN), self._scenario.results.frames
+            own = Trace(frames, display.panels[title], title=title, clock=display.clock)
+            return own._join(shares_errors=False)
         view = _KINDS[kind](
             self._content(name).frames, clock=display.clock, selection=display.selection
         )
@@ -98,15 +108,31 @@ class MainArea(Component):
             self._copy.text = self._code()
             self._listing.value = f"<pre>{html.escape(self._copy.text)}</pre>"
 
-    def _picture(self) -> Rows:
-        """In the code view, that of the last drawn one."""
-        rows = self._display.rows(self._scenario.results.other is not None)
+    def _drawn_rows(self) -> list[dict[str, View]]:
+        """The views on show or, in the code view, those of the last drawn one."""
+        display = self._display
+        rows = [*display.rows(self._scenario.results.other is not None), display.bottom_row]
+        return [{name: self._view(name) for name in row} for row in rows if row]
 
-        def panels(name: str) -> list[Panel]:
-            view = self._views.get(name) or self._views.setdefault(name, self._new_view(name))
-            view._present(self._content(name))
+    def _picture(self) -> Rows:
+        rows = self._drawn_rows()
+
+        def panels(view: View) -> list[Panel]:
             if isinstance(view, NetworkMap) and len(rows) > 1:
                 return view._picture(size=0.45)[0]
             return view._picture()[0]
 
-        return [[panel for name in row for panel in panels(name)] for row in rows]
+        return [[panel for view in row.values() for panel in panels(view)] for row in rows]
+
+    def _data(self) -> Data:
+        return by_name(
+            ("other-" * name.startswith("other-") + panel, layers)
+            for row in self._drawn_rows()
+            for name, view in row.items()
+            for panel, layers in view._data().items()
+        )
+
+    def _lines(self) -> Iterator[str]:
+        for row in self._drawn_rows():
+            for view in row.values():
+                yield from view._lines()

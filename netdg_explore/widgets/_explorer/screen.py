@@ -9,9 +9,10 @@ from ... import _drawing
 from ..._analysis.summary import residuals
 from ..._figures import style
 from ..._solver.registry import flux_names
-from .._base import Component, Rows, set_class, set_options, show
+from .._base import Component, set_class, set_options, show
 from .._controls.closure import ClosureControls
 from .._controls.export import ExportControls
+from .._controls.parameters import ParameterControls
 from .._controls.playback import PlayControls
 from .._controls.road import RoadControls
 from .._controls.selection import SelectionControls
@@ -21,7 +22,7 @@ from .._controls.what_if import RouteControls, RoutingControls, WorstRoads
 from .._state.display import MODES, DisplayState
 from .._state.scenario import Scenario
 from .._state.sensitivity import SensitivityStudy
-from .._state.shared import describe
+from .._state.traits import error_text
 from .headline import Headline
 from .main_area import MainArea
 from .script import Script
@@ -54,7 +55,10 @@ class Screen(Component):
         again = self._button("reset", "Go back to the opening settings", reset)
         export = ExportControls(scenario, self._main._picture, script.files)._join()
         tools = [self._player._join(shares_errors=False), self._mode, self._undo, again, export]
-        side = w.VBox(self._side()).add_class("netdg-side")
+        controls = self._side()
+        if scenario.own_controls.allowed:
+            controls.insert(0, ParameterControls(scenario, selection=display.selection)._join())
+        side = w.VBox(controls).add_class("netdg-side")
         self._hold(
             w.HBox(tools).add_class("netdg-toolbar"),
             Headline(scenario, sensitivity)._join(shares_errors=False),
@@ -115,7 +119,7 @@ class Screen(Component):
         self._follow(display.clock, "time", self._report)
 
     def _refuse(self, error: BaseException) -> None:
-        self._scenario.error = describe(error)
+        self._scenario.error = error_text(error)
         self._sync()
 
     def _sync(self) -> None:
@@ -164,9 +168,6 @@ class Screen(Component):
                 text += f", largest error in their total <b>{residual:.0e}</b>"
             parts.append(text)
         self._status.value = " &emsp;·&emsp; ".join(parts)
-
-    def _picture(self) -> Rows:
-        return self._main._picture()
 
 
 def _folded(folds: dict[str, list[w.Widget]]) -> list[w.Widget]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any, NamedTuple
 
 import netdg_explore
@@ -11,17 +12,19 @@ from ..._figures import style
 from ..._figures.focus import main_route
 from ..._model import Network
 from ..._model.road import starts_from_function
-from .._state.display import DisplayState
+from ..._simulation.solve import DEFAULTS
+from .._state.display import OWN, DisplayState
 from .._state.scenario import Scenario
-from .._state.shared import DEFAULTS
 from .._state.solving import Results
 from . import source
+from .functions import source_of
 
 _MOST_ROADS_TO_SPELL_OUT = 500
 _SAVED = "network.json"
 _IMPORTS = {
     r"\breplace\(": "from dataclasses import replace",
     r"\binf\b": "from math import inf",
+    r"\bplt\.": "import matplotlib.pyplot as plt",
     r"\bPath\(": "from pathlib import Path",
 }
 
@@ -37,7 +40,7 @@ class Script(NamedTuple):
     def code(self) -> str:
         """To paste into a notebook, so it needs no file."""
         figures = (f"{call}.show()" for _, call in self._figures())
-        return _with_imports([*self._results(alone=False), *figures])
+        return _with_imports([*self._results(alone=False), *figures, *self._own_plots(alone=False)])
 
     def files(self) -> dict[str, str]:
         """The script to run alone, and the network that it reads, by their file names."""
@@ -46,9 +49,9 @@ class Script(NamedTuple):
         lines = ["here = Path(__file__).parent", *self._results(alone=True)]
         for name, call in self._figures():
             lines += [f"figure = {call}", f'figure.savefig(here / "{name}.png")', "figure.show()"]
-        files = {"script.py": _with_imports(lines)}
+        files = {"script.py": _with_imports([*lines, *self._own_plots(alone=True)])}
         if any(_SAVED in line for line in lines):
-            files[_SAVED] = self.scenario.opening.network._result_json
+            files[_SAVED] = self._first_network._result_json
         return files
 
     def _results(self, alone: bool) -> Iterator[str]:
@@ -57,31 +60,57 @@ class Script(NamedTuple):
             yield f"ds = nd.load_result({self.path!r})" if self.path else "# ds is on show."
             yield from ["baseline = ds"] * bool(scenario.baseline)
             return
-        network = scenario.opening.network
-        if _drawing.is_blank(network):  # The drawing so far is the place to start from.
-            network = (scenario.baseline or now).settings.network
-            yield from source.spelt_out(network)
-        else:
-            yield from self._origin(network, alone)
+        own, network = scenario.own_controls, self._first_network
+        runs = [each for each in (scenario.baseline, now) if each]
+        given = [list(own.arguments(run.settings.parameters).values()) for run in runs]
+        build = None
+        if not isinstance(own.model, Network) and source.is_spelt_by_repr(given):
+            build = source_of(own.model)
+        yield from build.lines if build else self._origin(network, alone)
         for target, results in (("baseline", scenario.baseline), ("ds", now)):
             if results:
-                yield from source.edits(network, results.settings.network)
+                settings = results.settings
+                if settings.parameters:
+                    yield f"# With the parameters {dict(settings.parameters)!r}".replace("\n", " ")
+                if build and settings.built:
+                    network, arguments = settings.built, own.arguments(settings.parameters)
+                    yield f"model = {build.callee}({source.keywords(arguments)})"
+                yield from source.edits(network, settings.network)
                 yield _run(target, results)
-                network = results.settings.network
+                network = settings.network
         if now.settings.compare:
             yield _run("other", now, flux=now.settings.compare)
         if scenario.baseline:
             yield 'print(nd.compare(baseline, ds).loc["network"])'
 
+    @property
+    def _first_network(self) -> Network:
+        """The network that the script starts from. On a sheet, that is the drawing so far."""
+        scenario, model = self.scenario, self.scenario.own_controls.model
+        first = (scenario.baseline or scenario.results).settings
+        if not isinstance(model, Network):
+            return first.built or first.network
+        return first.network if _drawing.is_blank(model) else model
+
     def _origin(self, network: Network, alone: bool) -> Iterator[str]:
         is_large = len(network.roads) + len(network.trips) > _MOST_ROADS_TO_SPELL_OUT
-        if self.name:
+        own = self.scenario.own_controls
+        if is_built := not isinstance(own.model, Network):
+            yield f"# The script cannot hold your function {_name(own.model)}, only its network."
+        if isinstance(own.model, Network) and _drawing.is_blank(own.model):
+            yield from source.spelt_out(network)
+        elif self.name:
             yield f"model = nd.gallery.network({self.name!r})"
         elif alone:
             yield f'model = nd.Network.from_json(here / "{_SAVED}")'
         elif is_large or any(map(starts_from_function, network.roads)):
             yield "# For a script that runs alone, with the network beside it, use export."
-            yield "model = network  # The network that was passed to explore."
+            if is_built:
+                first = (self.scenario.baseline or self.scenario.results).settings
+                arguments = source.keywords(own.arguments(first.parameters))
+                yield f"model = {_name(own.model)}({arguments})  # Define it first."
+            else:
+                yield "model = network  # The network that was passed to explore."
         else:
             yield from source.spelt_out(network)
 
@@ -91,8 +120,10 @@ class Script(NamedTuple):
         frames, comparing = scenario.results.frames, scenario.results.other is not None
         focus, route = display.selection.focus, display.selection.route
         time = float(frames.times[frames.nearest(display.clock.time)])
-        for name in (name for row in display.rows(comparing) for name in row):
+        for name in chain(*display.rows(comparing), display.bottom_row):
             kind, quantity = name.removeprefix("other-"), display.quantity_of(name)
+            if kind == "junction" or name.startswith(OWN):
+                continue
             results, options = "ds" if kind == name else "other", dict[str, Any]()
             if kind == "roads":
                 function, options = "roads", {"time": time, "junction": focus.junction}
@@ -112,6 +143,23 @@ class Script(NamedTuple):
                 options = {"junction": focus.junction} if focus.junction else {"road": focus.road}
                 results += ", other" * comparing
             yield name, f"nd.plots.{function}({results}, {source.arguments(options)})"
+
+    def _own_plots(self, alone: bool) -> Iterator[str]:
+        for number, (title, function) in enumerate(self.display.panels.items(), 1):
+            if not (plot := source_of(function)):
+                yield f"# The script cannot hold your function for the plot {title!r}."
+                continue
+            yield from plot.lines
+            yield "figure, axes = plt.subplots()"
+            yield f'{plot.callee}(ds).plot.line(x="time", ax=axes)'
+            yield f"axes.set_title({title!r}, parse_math=False)"
+            yield from [f'figure.savefig(here / "plot-{number}.png")'] * alone
+            yield "plt.show()"
+
+
+def _name(function: Any) -> str:
+    name = getattr(function, "__name__", "")
+    return name if name.isidentifier() else "build"
 
 
 def _run(target: str, results: Results, **changes: Any) -> str:

@@ -5,15 +5,27 @@ from contextlib import suppress
 from itertools import groupby
 from typing import Any
 
-from ..._model import Network, junction_after, junction_before, junction_numbers, road_numbers
-from .._state.scenario import differences
+from ..._model import (
+    Bottleneck,
+    Diagram,
+    Network,
+    Piecewise,
+    Signal,
+    junction_after,
+    junction_before,
+    junction_numbers,
+    road_numbers,
+)
+from .._state.merging import differences
+
+_SPELT_BY_REPR = (Bottleneck, Diagram, Piecewise, Signal)
 
 
 def spelt_out(network: Network) -> Iterator[str]:
     yield "model = Network("
     for members in (network.roads, network.junctions):
         yield from ["    [", *(f"        {member!r}," for member in members), "    ],"]
-    for field in ("units", "notes", "trips", "zones"):
+    for field in ("units", "notes", "trips", "zones", "town"):
         if getattr(network, field):
             yield f"    {field}={getattr(network, field)!r},"
     yield ")"
@@ -38,19 +50,28 @@ def edits(model: Network, wanted: Network) -> Iterator[str]:
             changes = ", ".join(f"{field}={_plain(getattr(new, field))!r}" for field in fields)
             yield f"model = model.with_{kind}({new.name!r}, {changes})"
     lines = [line for field in lists for line in _list_edit(field, model, wanted)]
-    if model.zones != wanted.zones:
-        lines.append(f"    zones={wanted.zones!r},")
+    for field in ("zones", "units"):
+        if getattr(model, field) != getattr(wanted, field):
+            lines.append(f"    {field}={getattr(wanted, field)!r},")
     if lines:
         yield from ["model = replace(", "    model,", *lines, ")"]
 
 
 def arguments(options: dict[str, Any]) -> str:
     """Keyword arguments as code. Of those that may be None, only `limiter` is not the default."""
-    return ", ".join(
-        f"{name}={_plain(value)!r}"
-        for name, value in options.items()
-        if value is not None or name == "limiter"
-    )
+    given = {name: v for name, v in options.items() if v is not None or name == "limiter"}
+    return keywords({name: _plain(value) for name, value in given.items()})
+
+
+def keywords(values: dict[str, Any]) -> str:
+    return ", ".join(f"{name}={value!r}" for name, value in values.items())
+
+
+def is_spelt_by_repr(value: Any) -> bool:
+    """Whether its repr is code that makes it again, from plain values and our classes."""
+    if isinstance(value, list | tuple):
+        return all(map(is_spelt_by_repr, value))
+    return type(value) in (int, float, bool, str, type(None)) or isinstance(value, _SPELT_BY_REPR)
 
 
 def _connections(network: Network) -> object:

@@ -13,6 +13,11 @@ class Answer:
     """Lines of text that a notebook shows only once the reader unfolds them, or their solution.
 
     Printed text would give the answer away, because running a cell unfolds its output.
+
+    Parameters
+    ----------
+    *lines : str
+        The text, line by line.
     """
 
     def __init__(self, *lines: str) -> None:

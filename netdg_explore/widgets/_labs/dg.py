@@ -1,5 +1,7 @@
 """The DG lab."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -14,8 +16,10 @@ from ..._figures.style import GREY
 from ..._model import Junction, Network, Road, checks
 from ..._model.road import Initial
 from ..._simulation.solve import solve
-from .._base import Component, Rows, set_range
-from .._state.shared import DEGREE_CHOICES, LIMITER_CHOICES
+from .._base import set_range
+from .._drawn import Drawn, Rows
+from .._state.setup import DEGREE_CHOICES, LIMITER_CHOICES
+from .._state.traits import Computed
 from .._views.canvas import Figures
 
 _FINE_CELLS = 600
@@ -27,12 +31,24 @@ def _wave(x: Any) -> Any:
     return 0.4 + 0.25 * np.sin(2 * np.pi * x)
 
 
-class DGLab(Component):
-    """The polynomial in each cell of a coarse mesh, beside a solution on a fine one.
+class DGLab(Drawn):
+    """The polynomial in each cell of a coarse mesh on a ring of length 1, beside a fine solution.
 
-    The road is a ring of length 1, and `initial` is its density, as for a `Road`. The default is
-    a smooth wave that breaks at t = 1/π. `dataset` is the coarse result, with its coefficients.
+    Parameters
+    ----------
+    initial : float, Piecewise, array_like or callable, optional
+        The ring's density, as for a `Road`. By default, a smooth wave that breaks at t = 1/π.
+    cells : int, default 8
+        The coarse mesh.
+    degree : int, default 1
+        The degree of the polynomials.
+    limiter : {"minmod", "bounds", None}, default "minmod"
+        As in `solve`.
+    time : float, default 0
+        The time to open at, up to 1.
 
+    Examples
+    --------
     >>> lab = nd.widgets.DGLab(nd.Piecewise([0.2, 0.5], [0.2, 0.7, 0.2]), degree=2)
     >>> lab.dataset.coefficients.shape
     (101, 8, 3)
@@ -58,7 +74,7 @@ class DGLab(Component):
             "limiter": limiter,
             "cells": checks.count(cells, "cells"),
         }
-        self.dataset, self._time = self._solve(**self._options), round(time, 2)
+        self._coarse, self._time = self._solve(**self._options), round(time, 2)
         self._fine = self._solve(cells=_FINE_CELLS, positions=_FINE_CELLS)
         self._fine_energy = energy_panel({"": self._fine})
         super().__init__()
@@ -81,22 +97,29 @@ class DGLab(Component):
         controls = w.HBox([*self._dropdowns.values(), slider]).add_class("netdg-row")
         self._hold(controls, self._figures, self._error)
 
+    @Computed
+    def dataset(self) -> xr.Dataset:
+        """The coarse result, with its coefficients."""
+        return self._coarse
+
     def _solve(self, **options: Any) -> xr.Dataset:
         return solve(self._ring, _T_END, coefficients=True, **options)
 
     def _choose(self, name: str, value: Any) -> None:
         options = self._options | {name: (value or None) if name == "limiter" else value}
         try:
-            self.dataset, self._options = self._solve(**options), options
+            self._coarse, self._options = self._solve(**options), options
         finally:  # A refused choice goes back to the one that is on show.
             with self._quietly():
                 self._dropdowns[name].value = self._options[name] or 0
         self._show_error("")
         self._figures.draw(self._picture()[0])
+        self._announce()
 
     def _move(self, time: float) -> None:
         self._time = round(time, 2)
         self._figures.draw(self._picture()[0])
+        self._announce()
 
     def _picture(self) -> Rows:
         name, fine = f"degree {self._options['degree']}", self._fine.sel(time=self._time)

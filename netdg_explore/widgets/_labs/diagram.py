@@ -1,5 +1,7 @@
 """A fundamental diagram with sliders for its parameters."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -8,18 +10,26 @@ import ipywidgets as w
 
 from ..._figures.junction_state import diagram_panels
 from ..._model import Diagram, Greenshields
-from .._base import Component, Rows, set_range
+from .._base import set_range
+from .._drawn import Drawn, Rows
+from .._state.traits import Computed
 from .._views.canvas import Canvas, key_html
 
 _ROOM = 1.5  # Sliders and axes reach this far, so a change shows as a change of shape.
 
 
-class DiagramPlot(Component):
-    """Speed, flow, demand and supply against density. `diagram` is the one on show."""
+class DiagramPlot(Drawn):
+    """A fundamental diagram with sliders: speed, flow, demand and supply against density.
+
+    Parameters
+    ----------
+    diagram : Greenshields, Triangular or Tabulated, optional
+        The diagram to start from. By default, the paper's.
+    """
 
     def __init__(self, diagram: Diagram | None = None) -> None:
         super().__init__()
-        self.diagram: Any = diagram or Greenshields()
+        self._diagram: Any = diagram or Greenshields()
         self._first = diagram_panels(self.diagram)
         self._sliders = {
             name: w.FloatSlider(description=name, layout={"flex": "1 1 0"})
@@ -38,11 +48,33 @@ class DiagramPlot(Component):
             self._error,
         )
 
+    @Computed
+    def diagram(self) -> Diagram:
+        """The diagram on show. Assign another of the same kind to draw that."""
+        return self._diagram
+
+    @diagram.on_assign
+    def _set_diagram(self, diagram: Diagram) -> None:
+        if type(diagram) is not type(self._diagram):
+            raise ValueError(
+                f"Its sliders are those of a {type(self._diagram).__name__}. Give one."
+            )
+        self._diagram = diagram
+        with self._quietly():
+            for name, slider in self._sliders.items():
+                value = getattr(diagram, name)
+                set_range(slider, max(slider.max, value), value)
+        self._draw()
+
     def _change(self, name: str, value: float) -> None:
-        self.diagram = replace(self.diagram, **{name: value})
+        self._diagram = replace(self._diagram, **{name: value})
+        self._draw()
+
+    def _draw(self) -> None:
         self._show_error("")
         for canvas, panel in zip(self._canvases, self._picture()[0], strict=True):
             canvas.draw(panel)
+        self._announce()
 
     def _picture(self) -> Rows:
         return [

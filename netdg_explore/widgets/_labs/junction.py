@@ -1,11 +1,14 @@
 """The junction lab."""
 
+from __future__ import annotations
+
 import html
 from functools import partial
 
 import ipywidgets as w
 import numpy as np
 import pandas as pd
+import xarray as xr
 from numpy.typing import ArrayLike
 
 from ... import gallery
@@ -17,23 +20,35 @@ from ..._figures.junction_state import lab_panels
 from ..._model import Network
 from ..._model.checks import Floats
 from ..._simulation.progress import compile_notice
-from .._base import Component, Rows, label_slider, set_range, show
+from .._base import label_slider, set_range, show
 from .._controls.playback import PlayControls
 from .._controls.settings import AlphaSliders
-from .._state.shared import Clock, Selection, Setup, Source
+from .._drawn import Drawn, Rows
+from .._state.setup import Setup
+from .._state.shared import Clock, Selection
+from .._state.traits import Computed
 from .._views.canvas import Figures
 
 
-class JunctionLab(Component):
+class JunctionLab(Drawn):
     """Set the densities and shares at a junction, and see what every flux does. No PDE is solved.
 
-    The junction is the paper's, or the selected one of `source`. Its densities start as the
-    initial ones or, for a Dataset, follow the `clock`.
+    Parameters
+    ----------
+    source : Network or xarray.Dataset, optional
+        A network or a result, whose selected junction is shown. By default, the paper's.
+    densities : array_like, optional
+        Those on the incoming roads, and then on the outgoing. By default they are the initial
+        ones or, for a result, those at the clock's time.
+    clock : Clock, optional
+        The time to follow in a result.
+    selection : Selection, optional
+        The junction to follow.
     """
 
     def __init__(
         self,
-        source: Source | None = None,
+        source: Network | xr.Dataset | None = None,
         densities: ArrayLike | None = None,
         *,
         clock: Clock | None = None,
@@ -71,16 +86,16 @@ class JunctionLab(Component):
             self._follow(self.clock, "time", lambda: self._show(self._recorded()))
         self._show(self._recorded() if densities is None else densities)
 
-    @property
+    @Computed
     def densities(self) -> Floats:
         """The densities at the junction, on the incoming roads and then on the outgoing."""
         return self._state.densities.copy()
 
-    @densities.setter
-    def densities(self, densities: ArrayLike) -> None:
+    @densities.on_assign
+    def _set_densities(self, densities: ArrayLike) -> None:
         self._show(densities)
 
-    @property
+    @Computed
     def table(self) -> pd.DataFrame:
         """The turn flows and distribution errors under every flux."""
         return self._state.table()
@@ -129,6 +144,7 @@ class JunctionLab(Component):
             for flux, values in zip(table.index, table.values, strict=True)
         )
         self._table.value = f"<table><tr>{head}</tr>{rows}</table>"
+        self._announce()
 
     def _picture(self) -> Rows:
         return [lab_panels(self._state, self._flux.value)]

@@ -1,5 +1,7 @@
 """The Riemann lab."""
 
+from __future__ import annotations
+
 import html
 from functools import partial
 
@@ -8,16 +10,28 @@ import ipywidgets as w
 from ..._figures.riemann import Riemann
 from ..._model import Diagram, Greenshields
 from ..._simulation.progress import compile_notice
-from .._base import Component, Rows, set_range
+from .._base import set_range
+from .._drawn import Drawn, Rows
 from .._views.canvas import Figures
 
 
-class RiemannLab(Component):
-    """What becomes of one jump in density, with sliders for its two sides and for the time.
+class RiemannLab(Drawn):
+    """The Riemann problem: one jump in density, with sliders for its two sides and for the time.
 
     It shows the chord on the diagram, the characteristics and some vehicles, and the exact
-    solution beside one computed on `cells`. The densities default to a shock.
+    solution beside a computed one.
 
+    Parameters
+    ----------
+    left, right : float, optional
+        The densities on each side. By default they make a shock.
+    diagram : Greenshields, Triangular or Tabulated, optional
+        The fundamental diagram. By default, the paper's.
+    cells : int, default 40
+        The mesh of the computed solution.
+
+    Examples
+    --------
     >>> nd.widgets.RiemannLab(left=1, right=0)
     RiemannLab(left=1, right=0)
     """
@@ -47,10 +61,10 @@ class RiemannLab(Component):
             sliders.append(w.FloatSlider(description=name))
             set_range(sliders[-1], top, value)
             self._on_input(sliders[-1], partial(self._change, name))
-        self._figures, self._verdict = Figures(panels, 270), w.HTML().add_class("netdg-chosen")
-        self._verdict.value = html.escape(self._problem.verdict)
+        self._figures, self._caption = Figures(panels, 270), w.HTML().add_class("netdg-chosen")
+        self._caption.value = html.escape(self._problem.caption)
         controls = w.HBox(sliders).add_class("netdg-row")
-        self._hold(controls, self._figures, self._verdict, self._error)
+        self._hold(controls, self._figures, self._caption, self._error)
 
     def __repr__(self) -> str:
         return f"RiemannLab(left={self._problem.left:g}, right={self._problem.right:g})"
@@ -63,7 +77,8 @@ class RiemannLab(Component):
             sides = {"left": old.left, "right": old.right, name: min(value, old.diagram.rho_max)}
             self._problem = Riemann(sides["left"], sides["right"], old.diagram, old.cells)
         self._figures.draw(self._picture()[0])
-        self._verdict.value = html.escape(self._problem.verdict)
+        self._caption.value = html.escape(self._problem.caption)
+        self._announce()
 
     def _picture(self) -> Rows:
         return [self._problem.at(self._time)]

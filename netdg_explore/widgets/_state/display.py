@@ -1,16 +1,19 @@
 """What an explorer is showing: the view, quantity, time and selection. It has no widgets."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import traitlets
 
 from ... import _drawing
 from ..._figures import style
+from ..._figures.own_trace import TraceFunction
 from .basemap import Basemap
 from .scenario import Scenario
 from .shared import Clock, Selection
 
 _A_QUEUE = 3  # Vehicles. In the paper's units, a hundredth of them all is one too.
+OWN = "own: "  # How the name of a user's plot begins.
 MODES = {
     "roads": "The selected junction's roads, and what happens there in time",
     "details": "The same with a map, two more traces and the check of conservation",
@@ -24,14 +27,18 @@ class DisplayState(traitlets.HasTraits):
     view = traitlets.Unicode()
     quantity = traitlets.Unicode("density")
 
-    def __init__(self, scenario: Scenario, basemap: Basemap | None) -> None:
+    def __init__(
+        self, scenario: Scenario, basemap: Basemap | None, panels: Mapping[str, TraceFunction]
+    ) -> None:
         frames = scenario.results.frames
-        self._scenario, self.basemap = scenario, basemap
+        self._scenario, self.basemap, self.panels = scenario, basemap, panels
         self.awaited_closure: tuple[float, float] | None = None  # When it starts and ends.
-        scenario.observe(self._drop_the_change, "baseline")
-        scenario.observe(self._follow_the_result, "revision")
-        scenario.observe(lambda _: setattr(self, "awaited_closure", None), "error")
+        scenario._observe_unguarded(self._drop_the_change, "baseline")
+        scenario._observe_unguarded(self._follow_the_result, "revision")
+        scenario._observe_unguarded(lambda _: setattr(self, "awaited_closure", None), "error")
         self.clock, self.selection = Clock(), Selection(frames)
+        for shared in (self.clock, self.selection):
+            shared._on_failure = scenario._on_failure
         first_roads = frames.rows(self.selection.focus.roads(frames.network))
         queues_elsewhere = frames.queues[:, first_roads].max() < 0.1 * frames.queues.max()
         on_the_map = (
@@ -73,12 +80,16 @@ class DisplayState(traitlets.HasTraits):
         """The views of the last drawn mode. A name with "other" draws the compared run."""
         if self.drawn_view == "details":
             return [["roads", "other-roads" if comparing else "map"], ["traces"]]
-        rows = [[self.drawn_view, *[f"other-{self.drawn_view}"] * comparing]]
-        if self.drawn_view == "roads":
-            rows.append(["trace"])
-        elif self.selection.route:
+        kinds = ["junction", "roads"] if self.drawn_view == "roads" else [self.drawn_view]
+        rows = [[kind, *[f"other-{kind}"] * comparing] for kind in kinds]
+        if self.selection.route and self.drawn_view != "roads":
             rows.append(["travel-time", *["space-time"] * (self.drawn_view == "map")])
         return rows
+
+    @property
+    def bottom_row(self) -> list[str]:
+        """The user's own plots, which every mode shows, and the trace under the roads."""
+        return [OWN + title for title in self.panels] + ["trace"] * (self.drawn_view == "roads")
 
     def quantity_of(self, name: str) -> str:
         """Only a map can show the totals of the whole run."""

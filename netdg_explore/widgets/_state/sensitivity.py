@@ -9,7 +9,7 @@ from ..._simulation import notices
 from ..._study.study import Study
 from ..._study.what_if import what_if
 from .scenario import Scenario, Superseded, when_done
-from .shared import describe
+from .traits import error_text
 
 
 class SensitivityStudy(traitlets.HasTraits):
@@ -22,7 +22,7 @@ class SensitivityStudy(traitlets.HasTraits):
         super().__init__()
         self._scenario, self._ticket = scenario, object()
         self._worker = futures.ThreadPoolExecutor(1)
-        scenario.observe(lambda _: self.drop(), ["revision", "baseline"])
+        scenario._observe_unguarded(lambda _: self.drop(), ["revision", "baseline"])
 
     @property
     def is_possible(self) -> bool:
@@ -44,7 +44,7 @@ class SensitivityStudy(traitlets.HasTraits):
             error = job.exception()
             if ticket is self._ticket:
                 self.study, self.busy = None if error else job.result(), ""
-                self._scenario.error = describe(error) if error else ""
+                self._scenario.error = error_text(error) if error else ""
 
         if not when_done(job, land):
             land()

@@ -14,19 +14,8 @@ from ..._simulation.solve import solve
 from ..._study import ending
 from ..._study.trials import NetworkPair
 from ..._study.what_if import town_options
-
-
-class Settings(NamedTuple):
-    network: Network
-    options: dict[str, Any]
-    t_end: float | None  # A saved result has none.
-    demand_scale: float = 1.0
-    compare: str | None = None
-
-    @property
-    def scaled_network(self) -> Network:
-        scale = self.demand_scale
-        return self.network if scale == 1 else self.network.with_demand_scale(scale)
+from .setup import Settings
+from .traits import same
 
 
 class Results(NamedTuple):
@@ -39,10 +28,9 @@ class Results(NamedTuple):
 
 
 def opening(settings: Settings, progress: Any) -> Results:
-    """A reader's network gets the settings of `what_if`, where the user has given none."""
+    """A town gets the settings of `what_if`, where the user has given none."""
     network, given = settings.network, settings.options
-    # Every reader gives these units, and notes what it assumed.
-    if not (network.units == ("km", "h") and network.notes):
+    if not network.town:
         if settings.t_end is None:
             raise ValueError("explore needs an end time for this network. Give t_end.")
         return _solved(settings, given, progress)
@@ -74,10 +62,14 @@ def with_baseline(
     )
     results = _solved(settings, after, progress)
     for known in (baseline, results):
-        same = known.settings._replace(compare=None) == pinned._replace(compare=None)
-        if same and known.options.get("cells") == before["cells"]:
+        if _same_run(known.settings, pinned) and known.options.get("cells") == before["cells"]:
             return results, known
     return results, _solved(pinned._replace(compare=None), before, progress)
+
+
+def _same_run(first: Settings, second: Settings) -> bool:
+    fields = ("network", "options", "t_end", "demand_scale")
+    return all(same(getattr(first, name), getattr(second, name)) for name in fields)
 
 
 def _with_fluxes_of(source: Network, network: Network) -> Network:

@@ -13,7 +13,7 @@ import numpy as np
 from ..._figures.scene import ColourBar, Curves, Dots, Entry, Layer, Panel, Raster, Texts
 from ..._rounding import round_step
 
-_MARGINS = {"top": 24, "bottom": 38, "left": 58, "right": 12}
+MARGINS = {"top": 24, "bottom": 38, "left": 58, "right": 12}
 _MARKS = {Curves: bq.Lines, Dots: bq.Scatter, Texts: bq.Label}
 
 
@@ -40,7 +40,7 @@ class Canvas(bq.Figure):
             self._cursor = [self._marks["cursor"]]
         super().__init__(
             axes=axes,
-            fig_margin=_MARGINS,
+            fig_margin=MARGINS,
             padding_y=0,
             display_toolbar=False,
             title_style={
@@ -66,7 +66,7 @@ class Canvas(bq.Figure):
             layer: Any = panel.layers[name]
             if layer is not self._drawn.get(name):
                 _update(mark, replace(layer, y=[0, 1]) if name == "cursor" else layer, panel)
-        self._drawn = panel.layers
+        self._drawn, self.panel = panel.layers, panel
 
     def _match_marks(self, panel: Panel) -> None:
         """Some layers come and go, such as those of a bottleneck."""

@@ -1,124 +1,34 @@
 """The live plots. Each draws a Dataset at the clock's time, for the selected junction or road."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import ipywidgets as w
 import xarray as xr
 
-from ..._analysis.routes import checked_route
 from ..._figures.errors import Errors
 from ..._figures.focus import main_route
-from ..._figures.frames import Frames, check_quantity
+from ..._figures.frames import Frames
+from ..._figures.own_trace import OwnTrace
 from ..._figures.profile import Profile
 from ..._figures.queues import Queues, TravelTimes
 from ..._figures.scene import Panel, Traces
 from ..._figures.space_time import SpaceTime
-from .._base import Component, Rows
-from .._controls.playback import PlayControls
+from .._drawn import Rows, by_name
 from .._state.shared import Clock, Selection
+from .._state.traits import error_text
 from .canvas import Canvas, key_html
-
-Result = xr.Dataset | Frames
-
-
-class Content(NamedTuple):
-    """What a view draws."""
-
-    frames: Frames
-    quantity: str = "density"
-    other: Frames | None = None  # The run under the compared flux.
-    baseline: Frames | None = None
-
-
-class View(Component):
-    """Assign to `dataset` to show another result on the same network."""
-
-    def __init__(
-        self,
-        dataset: Result,
-        clock: Clock | None,
-        selection: Selection | None,
-        quantity: str = "density",
-        route: str | Sequence[str] | None = None,
-        other: Result | None = None,
-    ) -> None:
-        frames, second = Frames.of(dataset), None if other is None else Frames.of(other)
-        self._route = None if route is None else checked_route(frames.network, route)
-        self._content, self._active = Content(frames, self._check(quantity), second), True
-        self.clock, self.selection = clock or Clock(), selection or Selection(frames)
-        self._prepare()
-        super().__init__()
-        self._key = w.HTML().add_class("netdg-key")
-        player = [] if clock else [PlayControls(frames, clock=self.clock)]
-        self._hold(*player, *self._build(), self._key, self._error)
-        self._follow(self.clock, "time", self._draw)
-        self._follow(self.selection, "focus", self._select)
-        self._follow(self.selection, "route", self._select)
-
-    @property
-    def dataset(self) -> xr.Dataset:
-        return self._frames.dataset
-
-    @dataset.setter
-    def dataset(self, dataset: Result) -> None:
-        self._present(self._content._replace(frames=Frames.of(dataset)))
-
-    @property
-    def quantity(self) -> str:
-        """What is drawn: "density", "flow" or "speed"."""
-        return self._content.quantity
-
-    @quantity.setter
-    def quantity(self, quantity: str) -> None:
-        self._present(self._content._replace(quantity=self._check(quantity)))
-
-    @property
-    def _frames(self) -> Frames:
-        return self._content.frames
-
-    @property
-    def _frame(self) -> int:
-        return self._frames.nearest(self.clock.time)
-
-    def _present(self, content: Content | None) -> None:
-        """With no content, the view is out of sight and draws nothing."""
-        if not (self._active and content == self._content):
-            self._content, self._active = content or self._content, content is not None
-            self._refresh()
-
-    def _check(self, quantity: str) -> str:
-        return check_quantity(quantity)
-
-    def _prepare(self) -> None:
-        """Work out all that does not depend on the time."""
-        raise NotImplementedError
-
-    def _build(self) -> list[Any]:
-        raise NotImplementedError
-
-    def _draw(self) -> None:
-        raise NotImplementedError
-
-    @property
-    def _can_draw(self) -> bool:
-        """A selection may reach a drawn road a moment before the view has the new result."""
-        return self._active and self.selection.focus.lies_in(self._frames.network)
-
-    def _refresh(self) -> None:
-        if self._can_draw:
-            self._prepare()
-            self._draw()
-
-    def _select(self) -> None:
-        self._refresh()
+from .view import Content, View
 
 
 class _Plot(View):
     """A view that is a row of bqplot figures."""
 
     _HEIGHT = 260
+    _NAME = ""  # Of its one panel in `data`. Several go by their titles.
     _traces: Traces
 
     def _panels(self, frame: int) -> list[Panel]:
@@ -132,22 +42,47 @@ class _Plot(View):
         return [w.HBox(self._canvases).add_class("netdg-figures")]
 
     def _draw(self) -> None:
-        if self._active:
-            panels = self._panels(self._frame)
-            for canvas, panel in zip(self._canvases, panels, strict=True):
-                canvas.draw(panel)
-            self._key.value = key_html(panels[-1].key, panels[-1].colour_bar)
+        panels = self._panels(self._frame)
+        for canvas, panel in zip(self._canvases, panels, strict=True):
+            canvas.draw(panel)
+        self._key.value = key_html(panels[-1].key, panels[-1].colour_bar)
+
+    def _on_show(self) -> dict[str, Panel]:
+        panels = (canvas.panel for canvas in self._canvases)
+        return by_name((self._NAME or panel.title or "trace", panel) for panel in panels)
 
     def _picture(self) -> Rows:
         return [self._panels(self._frame)]
 
 
 class RoadPlot(_Plot):
-    """Density, flow or speed along the selected junction's roads, or along a `route`."""
+    """Density, flow or speed along the selected junction's roads, or along a route.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        A result of `solve`.
+    clock : Clock, optional
+        The time to follow. By default it has one of its own, with play controls.
+    selection : Selection, optional
+        The junction and road to follow. By default it has one of its own.
+    quantity : {"density", "flow", "speed"}, default "density"
+        What to draw.
+    route : str or sequence of str, optional
+        Consecutive roads to draw, in place of the junction's.
+
+    Examples
+    --------
+    >>> plot = nd.widgets.RoadPlot(nd.solve(nd.gallery.network("jammed-branch"), 4))
+    >>> plot.data["roads"]["roads"].sel(curve="1").max().item()
+    1.0
+    """
+
+    _NAME = "roads"
 
     def __init__(
         self,
-        dataset: Result,
+        dataset: xr.Dataset | Frames,
         *,
         clock: Clock | None = None,
         selection: Selection | None = None,
@@ -170,14 +105,25 @@ class ErrorTrace(_Plot):
     """E_j at the selected junction, its integral, and the wanted against the realised split.
 
     With one exit there is no split, and it shows the queue, the counts and the delay.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        A result of `solve`.
+    compare : xarray.Dataset, optional
+        A second result on the same network, drawn dashed.
+    clock : Clock, optional
+        The time to follow. By default it has one of its own, with play controls.
+    selection : Selection, optional
+        The junction and road to follow. By default it has one of its own.
     """
 
     _HEIGHT = 190
 
     def __init__(
         self,
-        dataset: Result,
-        compare: Result | None = None,
+        dataset: xr.Dataset | Frames,
+        compare: xr.Dataset | Frames | None = None,
         *,
         clock: Clock | None = None,
         selection: Selection | None = None,
@@ -199,16 +145,27 @@ class FirstTrace(ErrorTrace):
 
 
 class SpaceTimePlot(_Plot):
-    """A `route` against time, with trajectories.
+    """A space–time diagram of a route, with the trajectories of some vehicles.
 
-    By default it is the selection's route, or else one through the selected road.
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        A result of `solve`.
+    route : str or sequence of str, optional
+        Consecutive roads. By default the selection's route, or else one through its road.
+    clock : Clock, optional
+        The time to follow. By default it has one of its own, with play controls.
+    selection : Selection, optional
+        The junction and road to follow. By default it has one of its own.
+    quantity : {"density", "flow", "speed"}, default "density"
+        What to draw.
     """
 
-    _HEIGHT = 340
+    _HEIGHT, _NAME = 340, "space-time"
 
     def __init__(
         self,
-        dataset: Result,
+        dataset: xr.Dataset | Frames,
         route: str | Sequence[str] | None = None,
         *,
         clock: Clock | None = None,
@@ -230,3 +187,68 @@ class TravelTimePlot(_Plot):
     def _prepare(self) -> None:
         route = self.selection.route or [self.selection.road]
         self._traces = TravelTimes(self._frames, route, self._content.baseline)
+
+
+class Trace(_Plot):
+    """A plot of your own: any function of a result, against time, with the time cursor.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        A result of `solve`.
+    function : callable
+        It takes the result, and returns a DataArray over time. One more dimension gives a curve
+        for each of its values.
+    title : str, default ""
+        The plot's title, and its name in `data`.
+    compare : xarray.Dataset, optional
+        A second result, drawn dashed.
+    clock : Clock, optional
+        The time to follow. By default it has one of its own, with play controls.
+
+    Examples
+    --------
+    >>> ds = nd.solve(nd.gallery.network("jammed-branch"), 4)
+    >>> print(nd.widgets.Trace(ds, lambda ds: ds.vehicles.sum("road"), title="all").describe())
+    Trace at t = 0
+    all: vehicles against time
+      vehicles: 1.000 1.000 1.000 1.000 1.000, from 1.000 to 1.000
+    """
+
+    _HEIGHT = 220
+
+    def __init__(
+        self,
+        dataset: xr.Dataset | Frames,
+        function: Callable[[xr.Dataset], xr.DataArray],
+        *,
+        title: str = "",
+        compare: xr.Dataset | Frames | None = None,
+        clock: Clock | None = None,
+    ) -> None:
+        if not callable(function):
+            raise ValueError(
+                f"A plot needs a function of the result, such as lambda ds: ds.vehicles, "
+                f"and not a {type(function).__name__}."
+            )
+        self._function, self._title = function, str(title)
+        super().__init__(dataset, clock, None, other=compare)
+
+    @property
+    def _can_draw(self) -> bool:
+        return self._active
+
+    def _prepare(self) -> None:
+        frames, _, other, baseline = self._content
+        self._traces = OwnTrace(self._function, self._title, frames, other, baseline)
+
+    def _present(self, content: Content | None) -> None:
+        """In an explorer, the other views go on. This one must not keep an earlier result."""
+        if not (self._active and content == self._content):
+            self._show_error("")
+        try:
+            super()._present(content)
+        except Exception as error:
+            self._traces = Traces(self._frames.times, [replace(self._canvases[0].panel, layers={})])
+            self._move()
+            self._show_error(f"The plot {self._title!r} failed. {error_text(error)}")

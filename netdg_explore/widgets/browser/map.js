@@ -54,6 +54,10 @@ class MapView {
       Object.assign(element(buttons, "button", "", text), { title, onclick: action });
     }
     this.followKernel();
+    if (this.shape.strip) {
+      buttons.remove();
+      Object.assign(this.canvas, { tabIndex: -1, ariaLabel: "The junction's roads" });
+    }
     this.followPage();
     new Pointer(this);
   }
@@ -176,7 +180,8 @@ class MapView {
   }
 
   move({ x, y, zoom }) {
-    const { wide, high } = this.shape;
+    const { wide, high, strip } = this.shape;
+    if (strip) return;
     this.shared.camera = {
       x: clamp(x, -wide / 2, wide / 2),
       y: clamp(y, -high / 2, high / 2),
@@ -258,8 +263,7 @@ class MapView {
 
   animate() {
     const frame = Math.min(this.wantedFrame, this.look.firstDot.length - 2);
-    const seen =
-      !this.signal.aborted && this.host.clientWidth > 100 && this.host.clientHeight > 100;
+    const seen = !this.signal.aborted && this.host.clientWidth > 100 && this.host.clientHeight > 40;
     const wanted = this.dirty || frame !== this.frame;
     [this.frame, this.dirty] = [frame, false];
     this.request =

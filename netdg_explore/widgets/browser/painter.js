@@ -3,6 +3,7 @@ import { clamp } from "./sheet.js";
 const BOLD = 4; // The least width of a jam.
 const ROOM_FOR_A_LABEL = 22_000; // Square pixels.
 const MOST_STREETS_TRIED = 60;
+const ROOM_ABOVE = 12; // Roads of a strip that are thinner than this lie too close for names between.
 const FONT = "12px system-ui, sans-serif";
 const SMALL_FONT = "11px system-ui, sans-serif";
 
@@ -16,7 +17,8 @@ export class Painter {
   }
 
   paint(marked, hovered, stroke) {
-    if (!this.shape.blank) this.network(marked, hovered);
+    if (this.shape.strip) this.strip(marked, hovered);
+    else if (!this.shape.blank) this.network(marked, hovered);
     if (stroke) this.newRoad(stroke);
     this.scaleBar();
   }
@@ -31,10 +33,40 @@ export class Painter {
     this.traffic();
     this.arrows();
     this.nodes(marked.node);
-    this.dots();
+    for (const [, at] of this.vehicles()) this.disc(at, 1.6, "white");
     this.signals();
     this.labels(marked);
     this.signs();
+  }
+
+  /** A junction's roads, which are wide enough for vehicles and have their names at one end. */
+  strip(marked, hovered) {
+    const { context, sheet, look } = this;
+    context.globalAlpha = 0.5;
+    this.outline(marked.extent, look.colours.chosen, 6);
+    if (hovered >= 0) this.outline([hovered], this.theme.faint, 5);
+    context.globalAlpha = 1;
+    this.traffic();
+    for (const [road, at] of this.vehicles()) {
+      const width = 0.36 * sheet.widthOf(road);
+      this.stroke("white", width, () => this.bar(at, 0, -width / 2, width / 2));
+    }
+    this.signals();
+    this.signs();
+    context.font = `600 ${SMALL_FONT}`;
+    for (const [road, text, colour] of look.named) {
+      const [start, end] = [sheet.place(road, 0), sheet.place(road, 1)];
+      const comesIn = this.shape.junctions && start.x < sheet.node(0).x - 0.5;
+      const { x, y } = comesIn ? start : end;
+      context.textAlign = comesIn ? "left" : "right";
+      const [name, reach] = [`${text} →`, sheet.widthOf(road) / 2];
+      if (look.widest < ROOM_ABOVE) {
+        const length = context.measureText(name).width + reach + 3;
+        context.fillStyle = this.theme.paper;
+        context.fillRect(comesIn ? x - reach : x + reach - length, y - 6, length, 12);
+      }
+      this.text(name, x, look.widest < ROOM_ABOVE ? y : y - reach - 7, colour);
+    }
   }
 
   /** The road that is being drawn. An end that joins the network is filled. */
@@ -135,10 +167,12 @@ export class Painter {
     if (selected >= 0) this.disc(sheet.node(selected), radius + 2, look.colours.chosen);
   }
 
-  dots() {
+  /** The road and the place of each dot. */
+  *vehicles() {
     const { dots, firstDot } = this.look;
     for (let k = firstDot[this.frame]; k < firstDot[this.frame + 1]; k++) {
-      this.disc(this.sheet.place(Math.floor(dots[k] / 2), dots[k] % 2), 1.6, "white");
+      const road = Math.floor(dots[k] / 2);
+      yield [road, this.sheet.place(road, dots[k] % 2)];
     }
   }
 
@@ -148,9 +182,10 @@ export class Painter {
       if (this.sheet.lengthOf(road) < 20) return;
       const colour = red[this.frame * signalRoads.length + k] ? colours.stop : colours.go;
       const [at, reach] = [this.sheet.placeInside(road, 1), this.sheet.widthOf(road) / 2 + 3];
-      this.stroke(colour, 3, () =>
-        this.bar(at, Math.PI / 2, this.shape.twoWay[road] ? 3 - reach : -reach, reach),
-      );
+      const trace = () =>
+        this.bar(at, Math.PI / 2, this.shape.twoWay[road] ? 3 - reach : -reach, reach);
+      if (this.shape.strip) this.stroke(this.theme.paper, 7, trace); // A jam is red too.
+      this.stroke(colour, 3, trace);
     });
   }
 

@@ -45,7 +45,7 @@ export class Pointer {
     const passing =
       event.timeStamp - time < 300 || Math.hypot(event.clientX - x, event.clientY - y) < 3;
     const spent = zoom === 1 && event.deltaY >= 0 && !(event.timeStamp - this.zoomed < 300);
-    if (!event.ctrlKey && (passing || spent)) return;
+    if (this.view.shape.strip || (!event.ctrlKey && (passing || spent))) return;
     event.preventDefault();
     if (zoom > 1) this.zoomed = event.timeStamp;
     const pixels = event.deltaY * (event.deltaMode ? 30 : event.ctrlKey ? 5 : 1); // A pinch sets ctrlKey.

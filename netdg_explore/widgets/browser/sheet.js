@@ -1,4 +1,4 @@
-// Where the roads lie on the screen. Sizes are in pixels, as in _views/still_map.py.
+// Where the roads lie on the screen. Sizes are in pixels, as in _figures/still_map.py.
 
 const COVERED = 0.11; // Roads are thinned so that they cover at most this share of the map.
 const REACH = 12;
@@ -18,11 +18,7 @@ export function element(parent, tag, className, text = "") {
 export class Sheet {
   constructor(shape, look, camera, width, height) {
     Object.assign(this, { shape, look, width, height });
-    const fit = Math.min((width - 2 * MARGIN) / shape.wide, (height - 2 * MARGIN) / shape.high);
-    this.scale = fit * camera.zoom;
-    this.left = width / 2 - camera.x * this.scale;
-    this.top = height / 2 + camera.y * this.scale;
-    const room = (COVERED * width * height * camera.zoom ** 0.7) / (shape.length * fit);
+    const room = shape.strip ? this.#stretch(shape.strip) : this.#fit(camera);
     this.classWidths = look.widths.map((weight) =>
       Math.max(1, weight * Math.min(room, look.widest)),
     );
@@ -34,6 +30,25 @@ export class Sheet {
     this.nodes = this.#nodesToShow();
   }
 
+  /** Place a map under the camera. It gives the width that there is room for on each road. */
+  #fit(camera) {
+    const { shape, width, height } = this;
+    const fit = Math.min((width - 2 * MARGIN) / shape.wide, (height - 2 * MARGIN) / shape.high);
+    this.scale = this.scaleY = fit * camera.zoom;
+    this.left = width / 2 - camera.x * this.scale;
+    this.top = height / 2 + camera.y * this.scale;
+    return (COVERED * width * height * camera.zoom ** 0.7) / (shape.length * fit);
+  }
+
+  /** A strip fills the canvas, between the margins of the plot below it. Names go on top. */
+  #stretch({ left, right }) {
+    const { shape, width, height } = this;
+    this.scale = (width - left - right) / shape.wide;
+    this.scaleY = (height - 2 * MARGIN) / shape.high;
+    [this.left, this.top] = [(width + left - right) / 2, height / 2 + MARGIN / 3];
+    return Infinity;
+  }
+
   #project(piece) {
     const { shape, x, y } = this;
     const road = shape.road[piece];
@@ -41,7 +56,7 @@ export class Sheet {
     let beyond = 15; // A bit for each edge that all points lie beyond.
     for (let k = shape.first[piece]; k < shape.first[piece + 1]; k++) {
       x[k] = this.left + shape.x[k] * this.scale + aside * Math.sin(shape.heading[k]);
-      y[k] = this.top - shape.y[k] * this.scale + aside * Math.cos(shape.heading[k]);
+      y[k] = this.top - shape.y[k] * this.scaleY + aside * Math.cos(shape.heading[k]);
       beyond &=
         (x[k] < -9) |
         ((y[k] < -9) << 1) |
@@ -69,11 +84,11 @@ export class Sheet {
   }
 
   onScreen({ x, y }) {
-    return { x: this.left + x * this.scale, y: this.top - y * this.scale };
+    return { x: this.left + x * this.scale, y: this.top - y * this.scaleY };
   }
 
   onMap({ x, y }) {
-    return { x: (x - this.left) / this.scale, y: (this.top - y) / this.scale };
+    return { x: (x - this.left) / this.scale, y: (this.top - y) / this.scaleY };
   }
 
   widthOf(road) {
