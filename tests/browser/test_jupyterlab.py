@@ -143,7 +143,7 @@ def test_every_view_fits_on_one_screen(lab, theme, long):
             room, box = (
                 page.locator(name).first.bounding_box() for name in (".jp-Notebook", ".netdg")
             )
-            assert box["height"] < room["height"] - 40
+            assert box["height"] < room["height"] - 40, (view, compare)
             expect(page.get_by_role("button", name="export")).to_be_in_viewport(ratio=1)
             assert page.locator(".netdg").first.evaluate("e => e.scrollWidth <= e.clientWidth + 1")
 

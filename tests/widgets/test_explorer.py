@@ -197,7 +197,7 @@ def test_a_slow_network_solves_on_release_with_a_busy_sign(explore, monkeypatch)
     assert not control(explorer, "α → 2").continuous_update
     explorer.setup.observe(lambda change: signs.append(change.new), "busy")
     explorer.alpha = 0.5
-    assert (signs[0], signs[-1]) == ("solving…", "")
+    assert (signs[0].split()[0], signs[-1]) == ("solving…", "")  # It may have a percentage.
     monkeypatch.setattr(scenario, "_SLOW_SECONDS", 1e9)
     explorer.alpha = 0.6
     assert control(explorer, "α → 2").continuous_update

@@ -90,7 +90,8 @@ def test_the_script_reproduces_the_baseline_and_every_figure(explore, town, monk
     assert len(drawn) == 3
     for ours, theirs in zip(shown, drawn, strict=True):
         for name, layer in theirs.layers.items():
-            np.testing.assert_equal(vars(layer), vars(ours.layers[name]))
+            for field, value in vars(layer).items():
+                np.testing.assert_array_equal(value, getattr(ours.layers[name], field))
     control(explorer, "unpin baseline").click()
     assert explorer.quantity == "delay"
 
