@@ -15,6 +15,7 @@ from .._model.piecewise import spans
 from .._model.recorded import has_own_attributes
 from .._model.road import place_of
 from .._model.signal import wait_for_green
+from .._simulation.delay import distance_in_the_model
 from .routes import checked_route, free_time
 from .summary import single_run
 
@@ -115,7 +116,10 @@ def _by_count(road: Road, result: xr.Dataset, entering: Floats) -> Floats:
 def _by_mean_speed(road: Road, result: xr.Dataset, entering: Floats) -> Floats:
     """Edie's mean speed, the distance covered over the time spent, is exact between two frames."""
     times = result.time.values
-    spent, covered = np.diff(result.vehicle_time.values), np.diff(result.vehicle_distance.values)
+    spent, covered = (
+        np.diff(result.vehicle_time.values),
+        np.diff(distance_in_the_model([road], result)),
+    )
     in_use = spent > _TRICKLE * road.diagram.capacity * free_time(road) * np.diff(times)
     speeds = np.divide(covered, spent, out=np.full(len(spent), road.diagram.v_max), where=in_use)
     return _driving(road, times, speeds.clip(min=0), entering)

@@ -76,7 +76,7 @@ def trip_summary(dataset: xr.Dataset, *, by: str = "destination") -> pd.DataFram
 
 
 def _scaled(again: pd.DataFrame, table: pd.DataFrame) -> pd.Series:
-    """The second run's steps differ a little, and so does its count of arrivals."""
+    """The second run counts the arrivals from its packets, and so may differ a little."""
     return (again.arrived_time / again.arrived).where(again.arrived > 0, 0) * table.arrived
 
 

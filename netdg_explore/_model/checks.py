@@ -162,3 +162,16 @@ def listed(kind: str, names: Sequence[str], most: int = 8) -> str:
     """Some names for a message, as in "roads 'a', 'b' and 3 more"."""
     shown, rest = ", ".join(map(repr, names[:most])), len(names) - most
     return f"{kind}{'s' * (len(names) > 1)} {shown}" + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def turns(
+    given: Any, incoming: Sequence[str], outgoing: Sequence[str], what: str
+) -> tuple[tuple[str, str], ...]:
+    found = []
+    for turn in sequence(given, what):
+        if not isinstance(turn, list | tuple) or len(turn) != 2:
+            raise ValueError(f"{what} must list (incoming, outgoing) pairs, not {turn!r}.")
+        choice(turn[0], incoming, f"{what}: incoming road")
+        choice(turn[1], outgoing, f"{what}: outgoing road")
+        found.append((str(turn[0]), str(turn[1])))
+    return tuple(found)

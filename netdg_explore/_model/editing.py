@@ -1,21 +1,20 @@
-"""Adding a road to a network, and taking one away."""
+"""Adding a road to a network."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from . import checks
 from .diagrams import Greenshields
-from .ends import Closed, Demand
-from .junction import Junction, Matrix
+from .ends import Closed
+from .junction import Junction
+from .removal import put_back, with_ends
 from .road import Road
-from .schedule import Schedule
-from .signal import Signal
+from .turning import Turning, reshared, scaled_to_one, signal_for
 
 if TYPE_CHECKING:
     from .network import Network
 
-Turning = dict[str, dict[str, float]]  # By incoming road, and then by outgoing road.
 Share = float | Mapping[str, float] | None
 
 
@@ -23,8 +22,15 @@ def with_new_road(
     network: "Network", road: Road, start: str | None, end: str | None, share: Share
 ) -> "Network":
     _check_new(network, road, start, end, share)
+    if share is None and (restored := put_back(network, road, (start, end))):
+        return restored
     junctions = {junction.name: junction for junction in network.junctions}
-    first, last = (None if name is None else network.junction(name) for name in (start, end))
+    (dead_ends, _), (_, cut_off) = _loose_ends(network, start), _loose_ends(network, end)
+    # A junction that a removal left with no turn comes back with the new road.
+    first, last = (
+        None if name is None or (loose and name not in junctions) else network.junction(name)
+        for name, loose in ((start, dead_ends), (end, cut_off))
+    )
     capacity = {each.name: each.diagram.capacity for each in (*network.roads, road)}
     # The roads that run against the new one. To turn between those and it is a U-turn.
     opposite = {*first.incoming} & {*last.outgoing} if first and last else set()
@@ -35,6 +41,15 @@ def with_new_road(
         parts = ", ".join(f"{part:.0%} from {source!r}" for source, part in taken.items())
         why = "as given" if share is not None else "in proportion to its capacity"
         note += f" With fixed shares it takes, {why}: {parts}."
+        for dead_end in dead_ends:
+            junctions[first.name] = _with_dead_end(
+                junctions[first.name], dead_end, road.name, capacity
+            )
+    elif start is not None:
+        junctions[start] = Junction(start, dead_ends, [road.name], [[1] * len(dead_ends)])
+    if end is not None and not last:
+        shares = scaled_to_one({name: capacity[name] for name in cut_off})
+        junctions[end] = Junction(end, [road.name], cut_off, {road.name: shares})
     if last:
         junctions[last.name] = _with_entry(junctions[last.name], road.name, capacity, opposite)
         note += f" At {end!r} its traffic turns as the rest does."
@@ -46,7 +61,8 @@ def with_new_road(
             road = replace(road, geometry=(arriving[-1], leaving[0]))
     return replace(
         network,
-        roads=(*network.roads, road),
+        roads=(*with_ends(network.roads, junctions.values()), road),
+        removals=tuple(each for each in network.removals if each.road != road.name),
         junctions=tuple(junctions.values()),
         notes=(*network.notes, note),
     )
@@ -93,9 +109,7 @@ def _with_exit(junction: Junction, road: str, taken: dict[str, float]) -> Juncti
             for source, part in taken.items()
         }
 
-    return replace(
-        junction, outgoing=(*junction.outgoing, road), alpha=_reshared(junction, turning)
-    )
+    return replace(junction, outgoing=(*junction.outgoing, road), alpha=reshared(junction, turning))
 
 
 def _with_entry(
@@ -107,112 +121,34 @@ def _with_entry(
             for target in junction.outgoing
         }
         onward = {target: weight for target, weight in usual.items() if target not in opposite}
-        return old | {road: _scaled_to_one(onward) or _scaled_to_one(usual)}
+        return old | {road: scaled_to_one(onward) or scaled_to_one(usual)}
 
     priority, signal = junction.priority, junction.signal
     if priority:
         usual = sum(priority) / sum(capacity[source] for source in junction.incoming)
         priority = (*priority, usual * capacity[road])
-    if signal:
-        signal = _for_roads(signal, (*junction.incoming, road))
-    incoming, alpha = (*junction.incoming, road), _reshared(junction, turning)
+    signal = signal_for(signal, (*junction.incoming, road))
+    incoming, alpha = (*junction.incoming, road), reshared(junction, turning)
     return replace(junction, incoming=incoming, alpha=alpha, priority=priority, signal=signal)
 
 
-def without_road(network: "Network", name: str) -> "Network":
-    removed, capacity = network.road(name), {r.name: r.diagram.capacity for r in network.roads}
-    zones = network.zones and {
-        zone: tuple(road for road in roads if road != name) for zone, roads in network.zones.items()
-    }
-    for place in {end for trip in network.trips for end in (trip.origin, trip.destination)}:
-        if not (zones or {}).get(place, place != name):
-            raise ValueError(
-                f"Trips start or end on road {name!r}, so it cannot go. "
-                "Remove those trips first, or close it with with_closure."
-            )
-    junctions, dead_ends = [], []
-    for junction in network.junctions:
-        if name not in (*junction.incoming, *junction.outgoing):
-            junctions.append(junction)
-            continue
-        exits = {
-            source: [
-                target
-                for target in junction.outgoing
-                if target != name and (source, target) not in junction.forbidden
-            ]
-            for source in junction.incoming
-            if source != name
-        }
-        dead_ends += [source for source, targets in exits.items() if not targets]
-        if exits := {source: targets for source, targets in exits.items() if targets}:
-            junctions.append(_without(junction, name, exits, capacity))
-    note = f"Removed road {name!r}. With fixed shares, its traffic takes the other exits."
-    if isinstance(removed.upstream, Demand):
-        note = f"Removed road {name!r}, and its Demand with it."
-    if dead_ends:
-        note += f" There is no way on from {checks.listed('road', dead_ends)}."
-    roads = [
-        replace(road, downstream=Closed()) if road.name in dead_ends else road
-        for road in network.roads
-        if road is not removed
-    ]
-    notes = (*network.notes, note)
-    return replace(
-        network, roads=tuple(roads), junctions=tuple(junctions), zones=zones, notes=notes
+def _loose_ends(network: "Network", name: str | None) -> tuple[list[str], list[str]]:
+    """The roads that came to a junction and that left it, before a removal cut them off."""
+    former = [j for removal in network.removals for j in removal.before if j.name == name]
+    ending = {r.name for r in network.roads if isinstance(r.downstream, Closed)}
+    starting = {r.name for r in network.roads if r.upstream is None}
+    starting -= {road for junction in network.junctions for road in junction.outgoing}
+    return (
+        list(dict.fromkeys(road for j in former for road in j.incoming if road in ending)),
+        list(dict.fromkeys(road for j in former for road in j.outgoing if road in starting)),
     )
 
 
-def _without(
-    junction: Junction, road: str, exits: dict[str, list[str]], capacity: dict[str, float]
+def _with_dead_end(
+    junction: Junction, dead_end: str, road: str, capacity: dict[str, float]
 ) -> Junction:
-    """`exits` has the incoming roads that stay, each with the turns that it may still take."""
-
-    def turning(old: Turning) -> Turning:
-        return {
-            source: _scaled_to_one({target: old[source][target] for target in targets})
-            or _scaled_to_one({target: capacity[target] for target in targets})
-            for source, targets in exits.items()
-        }
-
-    weights, signal = dict(zip(junction.incoming, junction.priority or (), strict=False)), None
-    if junction.signal:
-        signal = _for_roads(junction.signal, tuple(exits))
-    return Junction(
-        junction.name,
-        list(exits),
-        [target for target in junction.outgoing if target != road],
-        _reshared(junction, turning),
-        priority={source: weights[source] for source in exits} if weights else None,
-        flux=junction.flux,
-        signal=signal,
-        forbidden=[(a, b) for a, b in junction.forbidden if a in exits and b != road],
-    )
-
-
-def _for_roads(signal: Signal, roads: tuple[str, ...]) -> Signal:
-    """A road that is new to it always has green."""
-    green = {road: signal.green.get(road, (0, signal.cycle)) for road in roads}
-    if program := signal.program:
-        program = replace(program, links={road: program.links.get(road, ()) for road in roads})
-    return replace(signal, green=green, program=program)
-
-
-def _reshared(junction: Junction, change: Callable[[Turning], Turning]) -> Any:
-    """A junction's alpha after a change, which is made to each value of a Schedule."""
-
-    def changed(matrix: Matrix) -> Turning:
-        columns = zip(junction.incoming, zip(*matrix, strict=True), strict=True)
-        return change(
-            {a: dict(zip(junction.outgoing, shares, strict=True)) for a, shares in columns}
-        )
-
-    if isinstance(junction.alpha, Schedule):
-        return Schedule(junction.alpha.breaks, [changed(each) for each in junction.alpha.values])
-    return changed(junction.alpha)
-
-
-def _scaled_to_one(weights: dict[str, float]) -> dict[str, float]:
-    """It is empty if they are all 0."""
-    total = sum(weights.values())
-    return {name: weight / total for name, weight in weights.items() if total}
+    """A dead end joins its junction again. As before, the old exits are not open to it."""
+    junction = _with_entry(junction, dead_end, capacity, set())
+    barred = [(dead_end, other) for other in junction.outgoing if other != road]
+    alpha = reshared(junction, lambda old: old | {dead_end: {road: 1}})
+    return replace(junction, alpha=alpha, forbidden=(*junction.forbidden, *barred))

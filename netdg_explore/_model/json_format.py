@@ -18,6 +18,7 @@ from .georeference import Georeference
 from .junction import Junction
 from .piecewise import Piecewise
 from .program import Program
+from .removal import Removal
 from .road import Road, initial_density, starts_from_function
 from .schedule import Schedule
 from .signal import Signal
@@ -36,6 +37,7 @@ _TYPES = {
         *(Greenshields, Triangular, Tabulated),
         *(Closed, Free, Extrapolate, Density, Demand),
         *(Piecewise, Schedule, Signal, Bottleneck, Georeference, Program),
+        *(Junction, Removal),
     )
 }
 
@@ -51,14 +53,22 @@ def text(arguments: dict[str, Any]) -> str:
         )
     if (version := _lowest_version(arguments)) < 4:
         del others["town"]
+    if not others["removals"]:
+        del others["removals"]
     head = _encode({"format_version": version, **others})
     lines = {key: ",\n".join(map(_line, members)) for key, members in lists.items()}
     return head[:-1] + "".join(f',\n"{key}":[\n{text}\n]' for key, text in lines.items()) + "}\n"
 
 
 def _lowest_version(arguments: dict[str, Any]) -> int:
-    """So that older releases can open it. Format 3 adds lanes and programs, and 4 adds `town`."""
-    if arguments["town"] or _was_a_town(arguments):
+    """So that older releases can open it. Format 3 adds lanes and programs, and 4 the rest."""
+    if (
+        arguments["town"]
+        or _was_a_town(arguments)
+        or arguments["removals"]
+        or any(road.real_fraction is not None for road in arguments["roads"])
+        or any(junction.give_way for junction in arguments["junctions"])
+    ):
         return 4
     has_lanes = any(road.lane_of for road in arguments["roads"])
     has_programs = any(j.signal and j.signal.program for j in arguments["junctions"])
@@ -124,6 +134,8 @@ def _arguments(value: Any) -> dict[str, Any]:
     fields = {field: getattr(value, field) for field in value.__dataclass_fields__}
     if field := _UNLIMITED.get(type(value)):
         fields[field] = _swapped(fields[field], math.inf, _NO_LIMIT)
+    if isinstance(value, Program) and not value.late_starts:
+        del fields["late_starts"]
     # Only `breaks` must be given when it is empty.
     return {k: v for k, v in fields.items() if v is not None and (v != () or k == "breaks")}
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .checks import Floats
+from .give_way import GiveWay, checked_give_way
 from .schedule import Schedule
 from .signal import Signal
 
@@ -42,6 +43,9 @@ class Junction:
     forbidden : sequence of (str, str), default ()
         The (incoming, outgoing) turns that no route may take. A share of 0 only says that nobody
         does.
+    give_way : sequence of tuple, default ()
+        It is set by `read_sumo`, and lists the movements that wait for a gap (gap acceptance).
+        Each is (incoming road, exits, opposing turns, critical gap, follow-up time, stop time).
 
     Examples
     --------
@@ -57,6 +61,7 @@ class Junction:
     flux: str | None
     signal: Signal | None
     forbidden: tuple[tuple[str, str], ...]
+    give_way: tuple[GiveWay, ...]
 
     def __init__(
         self,
@@ -69,6 +74,7 @@ class Junction:
         flux: str | None = None,
         signal: Signal | None = None,
         forbidden: Sequence[tuple[str, str]] = (),
+        give_way: Sequence[Sequence[Any]] = (),
     ) -> None:
         label = f"Junction {name!r}:"
         incoming = _road_names(incoming, f"{label} incoming")
@@ -87,13 +93,14 @@ class Junction:
             priority=None if weights is None else tuple(weights.tolist()),
             flux=None if flux is None else checks.name(flux, f"{label} flux"),
             signal=signal,
-            forbidden=_checked_turns(forbidden, incoming, outgoing, label),
+            forbidden=checks.turns(forbidden, incoming, outgoing, f"{label} forbidden"),
+            give_way=checked_give_way(give_way, incoming, outgoing, label),
         )
 
     def __repr__(self) -> str:
         options = "".join(
             f", {field}={getattr(self, field)!r}"
-            for field in ("priority", "flux", "signal", "forbidden")
+            for field in ("priority", "flux", "signal", "forbidden", "give_way")
             if getattr(self, field)
         )
         roads = f"{list(self.incoming)}, {list(self.outgoing)}"
@@ -121,19 +128,6 @@ def _checked_shares(
         return matrix(alpha, label)
     whose = (f"{label} in value {k} of its Schedule," for k in range(len(alpha.values)))
     return Schedule(alpha.breaks, list(map(matrix, alpha.values, whose)))
-
-
-def _checked_turns(
-    given: Any, incoming: Sequence[str], outgoing: Sequence[str], label: str
-) -> tuple[tuple[str, str], ...]:
-    turns, what = [], f"{label} forbidden"
-    for turn in checks.sequence(given, what):
-        if not isinstance(turn, list | tuple) or len(turn) != 2:
-            raise ValueError(f"{what} must list (incoming, outgoing) pairs, not {turn!r}.")
-        checks.choice(turn[0], incoming, f"{what}: incoming road")
-        checks.choice(turn[1], outgoing, f"{what}: outgoing road")
-        turns.append((str(turn[0]), str(turn[1])))
-    return tuple(turns)
 
 
 def share_matrix(

@@ -18,12 +18,15 @@ from .ends import Demand
 from .georeference import Georeference
 from .junction import Junction
 from .piecewise import scaled
+from .removal import Removal, without_road
 from .road import Road
 from .schedule import Schedule
 from .trip import Trip, checked_trips, checked_zones
 
 if TYPE_CHECKING:
     import xarray as xr
+
+INVENTED = "No demand was given."  # How the note of a reader begins, if it invented some.
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -49,6 +52,8 @@ class Network:
     town : bool, default False
         Whether `explore` opens it with a town's settings, which are those of `what_if`. Every
         reader sets it.
+    removals : sequence, default ()
+        It is set by `without_road`, so that `with_new_road` can put a road back as it was.
 
     Examples
     --------
@@ -65,6 +70,7 @@ class Network:
     trips: tuple[Trip, ...]
     zones: Mapping[str, tuple[str, ...]] | None
     town: bool = dataclasses.field(default=False, compare=False)  # It is no part of the model.
+    removals: tuple[Removal, ...] = dataclasses.field(default=(), compare=False)
 
     def __init__(
         self,
@@ -77,6 +83,7 @@ class Network:
         trips: Iterable[Trip] = (),
         zones: Mapping[str, Sequence[str]] | None = None,
         town: bool = False,
+        removals: Iterable[Removal] = (),
     ) -> None:
         checks.choice(town, (False, True), "town")
         if not isinstance(georeference, Georeference | None):
@@ -93,7 +100,10 @@ class Network:
             notes=tuple(checks.name(note, "A note") for note in checks.sequence(notes, "notes")),
             georeference=georeference,
             town=bool(town),
+            removals=checks.sequence(removals, "removals"),
         )
+        if not all(isinstance(removal, Removal) for removal in self.removals):
+            raise ValueError("removals must be those of a network which without_road made.")
         if not self.roads:
             raise ValueError("The network has no roads. Give at least one Road.")
         self._check_connections("incoming", "downstream", "enters")
@@ -241,6 +251,9 @@ class Network:
     ) -> Network:
         """Make a copy with one more road. Routed drivers take it where it is quicker.
 
+        A road from `without_road` gets its old shares, signals and turns back, unless `share` is
+        given or its junctions have been edited since.
+
         Parameters
         ----------
         road : Road
@@ -266,6 +279,8 @@ class Network:
     def without_road(self, name: str) -> Network:
         """Make a copy without a road. With fixed shares, its traffic takes the other exits.
 
+        That of a lane takes the lanes beside it. Nobody who has a choice enters a dead end.
+
         Parameters
         ----------
         name : str
@@ -275,7 +290,7 @@ class Network:
         -------
         Network
         """
-        return reduce(editing.without_road, [road.name for road in roads_called(self, name)], self)
+        return reduce(without_road, [road.name for road in roads_called(self, name)], self)
 
     def with_demand_scale(self, factor: float) -> Network:
         """Make a copy with more or less traffic.
@@ -443,6 +458,10 @@ def is_u_turn(network: Network, before: str, after: str) -> bool:
     came_from = network._junction_before.get(before)
     turns_at, goes_to = network._junction_after[before], network._junction_after.get(after)
     return came_from is not None and came_from is goes_to and came_from is not turns_at
+
+
+def has_invented_demand(network: Network) -> bool:
+    return any(note.startswith(INVENTED) for note in network.notes)
 
 
 def recorded_network(dataset: xr.Dataset) -> Network:

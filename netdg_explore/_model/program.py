@@ -1,16 +1,17 @@
 """A signal's plan as SUMO has it: phases with a state for every turn. Times are in seconds."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 
 from . import checks
 
 Window = tuple[float, float]
 
-GREEN = "GgsOo"  # The states in which a turn may go. In "g" and "s" it gives way.
-_LATE_START, _LATE_END = 2.5, 1  # The useful green, against the one that is shown.
-_CLEARING = 4  # Those who wait inside the junction leave in this time, once the green is over.
+GREEN, YIELDING = "GgsOo", "gso"  # The states in which a turn may go, and in which it gives way.
+_LATE_START, _LATE_END = 2.5, 1  # The effective green, against the one that is shown.
+_CLEARING = 2.5  # Those who wait inside the junction leave in this time, once the green is over.
+_CLEARING_IN_FORMAT_3 = 4
 
 
 @dataclass(frozen=True)
@@ -21,8 +22,10 @@ class Program:
     begin: SUMO's time at our time 0.
     links: for each road of one junction, the places of its turns in a state. With none, it
         always has green.
-    opposing: for the roads on which a turn waits, the part of its capacity that the gaps in the
-        opposing traffic leave it, and the part of the time that the busiest opposing lane needs.
+    opposing: only from a file of format 3, which has no `give_way`. For the roads on which a turn
+        waits, the part of its capacity that the gaps in the opposing traffic leave it, and the
+        part of the time that the busiest opposing lane needs.
+    late_starts: for each road, the time that its queue loses in speeding up.
     """
 
     name: str
@@ -32,6 +35,7 @@ class Program:
     begin: float
     links: Mapping[str, tuple[int, ...]]
     opposing: Mapping[str, tuple[float, ...]]
+    late_starts: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         what = f"The program {checks.name(self.name, 'The name of a program')!r}:"
@@ -49,6 +53,9 @@ class Program:
             least=tuple(least.tolist()),
             states=states,
             links=checks.FrozenMapping(links),
+            late_starts=checks.FrozenMapping(
+                {road: checks.non_negative(s, what) for road, s in dict(self.late_starts).items()}
+            ),
             opposing=checks.FrozenMapping(
                 {
                     road: tuple(checks.array(pair, what).tolist())
@@ -60,30 +67,41 @@ class Program:
 
 def useful_greens(program: Program, road: str) -> list[Window]:
     """Within one cycle, and none overlapping. One that starts after it ends wraps round."""
-    cycle = sum(program.durations)
-    letters = [{state[place] for place in program.links[road]} for state in program.states]
+    cycle, durations = sum(program.durations), program.durations
     if not program.links[road]:
         return [(0, cycle)]
+    letters = [{state[place] for place in program.links[road]} for state in program.states]
     green = [not each.isdisjoint(GREEN) for each in letters]
-    gaps, busy = program.opposing.get(road, (1, 0))
+    may_yield = road in program.opposing or road in program.late_starts
     yielding = [
-        is_green and road in program.opposing and "G" not in each
+        is_green and may_yield and "G" not in each
         for is_green, each in zip(green, letters, strict=True)
     ]
     free = [is_green and not gives_way for is_green, gives_way in zip(green, yielding, strict=True)]
+    late_start = program.late_starts.get(road, _LATE_START)
     windows = [
-        (start, end) if end - start == cycle else (start + _LATE_START, end + _LATE_END)
-        for start, end in _runs(program.durations, free)
+        (start, end) if end - start == cycle else (start + late_start, end + _LATE_END)
+        for start, end in _runs(durations, free)
     ]
-    # The opposing queue leaves first. A green cannot be made weaker, so the rest of it is cut to
-    # what the gaps pass.
-    spells = _runs(program.durations, yielding)
+    spells = _runs(durations, yielding)
+    if road in program.opposing:
+        return _merged(windows + _cut_to_the_gaps(spells, cycle, *program.opposing[road]), cycle)
+    # A permitted turn starts with the opposing traffic. An arrow after it has its own late start.
+    arrows = {round(start, 6) for start, _ in _runs(durations, free)}
+    for start, end in spells:
+        late_end = _LATE_END if round(end % cycle, 6) in arrows else _CLEARING
+        windows.append(
+            (start, end) if end - start == cycle else (start + _LATE_START, end + late_end)
+        )
+    return _merged(windows, cycle)
+
+
+def _cut_to_the_gaps(spells: list[Window], cycle: float, gaps: float, busy: float) -> list[Window]:
+    """The opposing queue leaves first. The rest of each spell is cut to what the gaps pass."""
     shown = sum(end - start for start, end in spells)
     left = max(0, shown - (cycle - shown) * busy / max(1 - busy, 1e-9)) / (shown or 1)
-    for start, end in spells:
-        usable = left * (end - start) * gaps
-        windows.append((end - usable, end + _CLEARING * (shown < cycle)))
-    return _merged(windows, cycle)
+    clearing = _CLEARING_IN_FORMAT_3 * (shown < cycle)
+    return [(end - left * (end - start) * gaps, end + clearing) for start, end in spells]
 
 
 def _runs(durations: Sequence[float], chosen: Sequence[bool]) -> list[Window]:

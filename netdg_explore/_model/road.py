@@ -53,6 +53,9 @@ class Road:
     lane_of : str, optional
         Roads with the same `lane_of` are the lanes of one street, in one direction.
         `Network.with_closure` takes that name for all of them.
+    real_fraction : float, optional
+        It is set by `read_sumo`, on a road that it made up or lengthened. Only this fraction of
+        the length counts in a result's `vehicle_distance`.
 
     Examples
     --------
@@ -71,6 +74,7 @@ class Road:
     label: str | None
     bottlenecks: tuple[Bottleneck, ...]
     lane_of: str | None
+    real_fraction: float | None
 
     def __init__(
         self,
@@ -85,6 +89,7 @@ class Road:
         label: str | None = None,
         bottlenecks: Sequence[Bottleneck] = (),
         lane_of: str | None = None,
+        real_fraction: float | None = None,
     ) -> None:
         who = f"Road {name!r}:"
         if not isinstance(diagram, Greenshields | Triangular | Tabulated):
@@ -102,6 +107,7 @@ class Road:
             geometry=None if geometry is None else _checked_geometry(geometry, who),
             label=None if label is None else checks.name(label, f"{who} label"),
             lane_of=None if lane_of is None else checks.name(lane_of, f"{who} lane_of"),
+            real_fraction=_checked_fraction(real_fraction, f"{who} real_fraction"),
         )
         checks.set_frozen_fields(
             self,
@@ -116,7 +122,7 @@ class Road:
         options = "".join(
             f", {field}={getattr(self, field)!r}"
             for field in list(self.__dataclass_fields__)[2:]
-            if getattr(self, field) != defaults.get(field)
+            if getattr(self, field) != defaults.get(field) and field != "real_fraction"
         )
         return f"Road({self.name!r}, {self.length!r}{options})"
 
@@ -163,6 +169,13 @@ def _checked_initial(initial: Any, road: Road, what: str) -> Initial:
         raise ValueError(f"{what} is an empty array. Give at least one bin.")
     checks.densities(bins, rho_max, what)
     return tuple(bins.tolist())
+
+
+def _checked_fraction(given: float | None, what: str) -> float | None:
+    """A whole road has None."""
+    if given is not None and (given := checks.non_negative(given, what)) > 1:
+        raise ValueError(f"{what} is {given:g}. Give a fraction between 0 and 1.")
+    return None if given == 1 else given
 
 
 def _checked_end(end: End | None, side: str, diagram: Diagram, who: str) -> End | None:

@@ -14,7 +14,7 @@ from .._model import checks
 TableSource: TypeAlias = pd.DataFrame | str | PathLike[str]
 Default = float | Mapping[str, float] | None
 _MOST_LISTED = 3
-DOUBT, INVENTED = "Check: ", "No demand was given."  # How those notes begin.
+DOUBT = "Check: "  # How such a note begins.
 
 
 @dataclass(frozen=True)

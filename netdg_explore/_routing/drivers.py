@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,17 @@ from .shortest_paths import find_shortest_paths
 
 _SPREAD = 0.05  # See `RouteSwap`.
 _WORK_FOR_A_THREAD = 300_000  # Slices times movements times destinations: about a millisecond.
-_NO_HISTORY = np.empty((0, 0))
+
+
+class Memory(NamedTuple):
+    """The fields of `RouteSwap` that last from one round to the next."""
+
+    earlier: Matrix
+    drift: Matrix
+    patience: Matrix
+
+
+_NO_MEMORY = Memory(*np.empty((3, 0, 0)))
 
 
 class Drivers:
@@ -37,6 +48,8 @@ class Drivers:
                 weights=np.zeros((movements.max(), count)),
                 best=np.zeros(count),
                 switching=np.zeros(count),
+                haste=np.ones(count),
+                before=np.zeros((movements.max(), count)),
             )
             for first, stop in pairwise(bounds.astype(int).tolist())
         ]
@@ -52,10 +65,11 @@ class Drivers:
         fewest: float = 0.0,
         spread: float = _SPREAD,
         foresight: float = 0.0,
-        earlier: Matrix = _NO_HISTORY,
+        fading: float = 0.0,
+        memory: Memory = _NO_MEMORY,
         due: Mask | bool = True,
     ) -> Mask:
-        """See `RouteSwap`. It gives the sources at which anyone has switched."""
+        """See `RouteSwap`. It gives the sources that are not at rest."""
         moved = np.zeros_like(self._has_choice)
         swap = RouteSwap(
             most=most,
@@ -64,7 +78,10 @@ class Drivers:
             spread=spread,
             foresight=foresight,
             shares=self.shares,
-            earlier=earlier,
+            earlier=memory.earlier,
+            drift=memory.drift,
+            patience=memory.patience,
+            fading=fading,
             waits=self.waits,
             due=due & self._has_choice,
             moved=moved,

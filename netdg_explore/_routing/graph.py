@@ -34,6 +34,10 @@ class Graph:
         self.u_turn_penalty = 2.0 ** math.ceil(math.log2(_FAR_MORE * self.free_time.sum()))
         self.closure_penalty = 1024 * self.u_turn_penalty  # A U-turn or two are better than that.
         self._note_signals()
+        # For each road, the number of the street of which it is a lane, or −1.
+        streets: dict[str | None, int] = {None: -1}
+        lanes = (road.lane_of for road in topology.network.roads)
+        self.street = np.array([streets.setdefault(name, len(streets) - 1) for name in lanes])
         # Each is a road, the time from its start to the closed point, and a start and an end.
         self.closures = [
             (r, place_of(bottleneck, road) / road.diagram.v_max, start, end)

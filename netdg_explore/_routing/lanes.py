@@ -112,7 +112,8 @@ def _lanes_of_zones(network: Network) -> dict[str, list[_LaneRoad]]:
         exits = [onward for onward in junction.outgoing if (name, onward) not in junction.forbidden]
         streets = sorted(set(exits) - zone)
         widths = [network.road(street).diagram.capacity for street in streets]
-        if len(streets) < 2 or road.diagram.capacity < sum(widths) * (1 - 1e-9):
+        several = len({network.road(street).lane_of or street for street in streets}) > 1
+        if not several or road.diagram.capacity < sum(widths) * (1 - 1e-9):
             continue
         lanes[name] = []
         for street, width in zip(streets, widths, strict=True):
@@ -164,4 +165,5 @@ def _with_lanes(junction: Junction, lanes: dict[str, list[_LaneRoad]]) -> Juncti
         flux=junction.flux,
         signal=signal,
         forbidden=forbidden,
+        give_way=junction.give_way,
     )

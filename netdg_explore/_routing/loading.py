@@ -24,6 +24,7 @@ class Loading:
     """`groups` numbers some pairs from 0, and has −1 for the rest.
 
     The vehicles of a group, which has one destination, get a commodity after the destinations'.
+    With a `stamp`, each of those has a twin: see `Traffic`.
     """
 
     def __init__(
@@ -33,11 +34,12 @@ class Loading:
         scheme: Scheme,
         frames_of: Callable[[Run], OutputFrames],
         groups: Integers | None = None,
+        stamp: float = 0.0,
     ) -> None:
         self.graph, self.trips, self._limiter = graph, trips, scheme.limiter
         self.run = new_run(graph.topology, scheme, {}, 0, trips.changes)
         self.frames = frames_of(self.run)
-        self.traffic = _new_traffic(graph, trips, scheme, len(self.frames.times), groups)
+        self.traffic = _new_traffic(graph, trips, scheme, len(self.frames.times), groups, stamp)
         self.goes_on, self._stride = True, runner.Stride(self.run)
         _let_zones_give_way(self.run, graph.topology, trips)
 
@@ -67,11 +69,12 @@ def bytes_per_commodity(graph: Graph, trips: Trips, counts: Integers) -> int:
 
 
 def _new_traffic(
-    graph: Graph, trips: Trips, scheme: Scheme, frames: int, groups: Integers | None
+    graph: Graph, trips: Trips, scheme: Scheme, frames: int, groups: Integers | None, stamp: float
 ) -> Traffic:
     apart = groups is not None
     topology, entries, roads = graph.topology, trips.entry_roads, graph.roads
     queues = blank_table(PacketQueue, roads)
+    queues["road"] = np.arange(roads)
     queues["slots"] = slots = _slots(topology, trips, scheme.counts, at_exits=apart)
     queues["first"], queues["capacity"] = starts(slots), graph.capacity
     queues["first_movement"] = graph.first_movement[:roads]
@@ -86,6 +89,8 @@ def _new_traffic(
         pairs["commodity"][groups >= 0] = graph.destinations + groups[groups >= 0]
     destination_of = np.arange(max(graph.destinations, pairs["commodity"].max() + 1))
     destination_of[pairs["commodity"]] = trips.destination
+    twins = (len(destination_of) - graph.destinations) * (stamp > 0)
+    destination_of = np.r_[destination_of, destination_of[len(destination_of) - twins :]]
     exits, commodities = blank_table(Exit, sum(map(len, trips.exits))), len(destination_of)
     exits["road"] = np.concatenate(trips.exits)
     # What stays unused takes no memory.
@@ -108,6 +113,8 @@ def _new_traffic(
         entries=entries,
         exits=exits,
         exited_integrals=np.zeros((frames, len(exits))),
+        twins=twins,
+        stamp=stamp,
         arrived_integrals=np.zeros((len(exits) * apart, commodities)),
         counters=blank_table(Counters, 1),
     )

@@ -76,9 +76,27 @@ def list_departures(traffic: Traffic, queue: PacketQueue, now: float) -> None:
     queue.listed, queue.advance, vehicles = now, 0.0, unlisted * total_of(rates)
     # If too many were put in the pool in advance, they are taken back.
     row = _open_packet(traffic, queue, vehicles) if vehicles > 0 else POOL
-    target = row_of(traffic, queue, row)
+    _depart(traffic, queue, row, now - unlisted, now)
+
+
+@kernel
+def _depart(traffic: Traffic, queue: PacketQueue, row: int, start: float, end: float) -> None:
+    """Add to a row those who start between two times, or take them back if `end` is earlier."""
+    rates, target = row_of(traffic, queue, RATES), row_of(traffic, queue, row)
+    late = traffic.stamp * (start + end) / 2
     for c in range(len(rates)):
-        target[c] = larger(0.0, target[c] + unlisted * rates[c])
+        vehicles, commodity = (end - start) * rates[c], traffic.indices[queue.start + c]
+        if has_twin(traffic, commodity):
+            other = traffic.column_of[queue.road, commodity + traffic.twins] - 1
+            target[other] = larger(0.0, target[other] + late * vehicles)
+            vehicles -= late * vehicles
+        target[c] = larger(0.0, target[c] + vehicles)
+
+
+@helper
+def has_twin(traffic: Traffic, commodity: int) -> bool:
+    first_twin = len(traffic.destination_of) - traffic.twins
+    return first_twin - traffic.twins <= commodity < first_twin
 
 
 @kernel
@@ -143,8 +161,7 @@ def _fill_pool(traffic: Traffic, queue: PacketQueue, wanted: float, span: float)
         total = total_of(rates)
         if total > 0 and present < wanted:
             queue.advance = smaller(span, (wanted - present) / total)
-            for c in range(len(pool)):
-                pool[c] += queue.advance * rates[c]
+            _depart(traffic, queue, POOL, queue.listed, queue.listed + queue.advance)
             present += queue.advance * total
     return present
 

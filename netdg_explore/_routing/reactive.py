@@ -9,14 +9,16 @@ import numpy as np
 from .._jit.signatures import Mask
 from .._model.bottleneck import CLOSED
 from .._model.checks import Floats
-from .._solver.records import EXITED
-from .drivers import Drivers
+from .._solver.records import ENTERED, EXITED
+from .drivers import Drivers, Memory
+from .lane_choice import LaneChoice
 from .link_state import CRAWL, observe_links
 from .loading import Loading
-from .route_choice import TIE
+from .route_choice import LEAST_PATIENCE, TIE
 
 # In mean trip times: how far drivers carry a trend on, and the gap that makes the most switch.
 _FORESIGHT, _DECISIVE = 3, 1.5
+_FADING = 5  # In mean trip times too: for how long patience outlasts the choice between routes.
 _FEWEST = 0.2  # See `RouteSwap`. Without it, a few would keep to a detour long after the jam.
 _UNNOTICED = 0.01  # Of a road's free time. A delay so small may be the mesh's doing.
 
@@ -41,6 +43,8 @@ def react(
             choice.reconsider(traffic.times(now - updated), traffic.waits, now - updated)
             updated, next_update = now, (math.floor((now + slack) / interval) + 1) * interval
         choice.respond_to_closures(traffic.closed)
+        if choice.lanes:
+            choice.lanes.choose(drivers.shares[0], traffic.vehicles, traffic.limits)
         until = min(next_update, changes[bisect_right(changes, now + slack)])
         loading.drive(drivers.shares[0], until, report)
 
@@ -56,6 +60,8 @@ class _ObservedTraffic:
     def observe_links(self) -> None:
         observe_links(self._run, self._links, self._turn_waits, False)
         self.closed: Mask = self._links["limit"] <= CLOSED * self._graph.capacity
+        self.limits = np.where(self.closed, 0, self._links["limit"])
+        self.vehicles = self._run.totals[ENTERED] - self._run.totals[EXITED]
         self.waits = self._graph.by_movement(self._turn_waits)
 
     def times(self, elapsed: float) -> Floats:
@@ -88,7 +94,12 @@ class _RouteChoiceState:
         self._unsettled: Mask | bool = False  # The sources at which drivers may still switch.
         self._find_shortest_paths(self._closed)
         drivers.assign_shortest_paths()
-        self._earlier = drivers.movement_times()
+        self.lanes = self._lane_choice()
+        self._memory = Memory(
+            earlier=drivers.movement_times(),
+            drift=np.zeros(drivers.shares[0].shape),
+            patience=np.full(drivers.paths.time_to_go[0].shape, LEAST_PATIENCE),
+        )
 
     def reconsider(self, times: Floats, waits: Floats, elapsed: float) -> None:
         """In light traffic nothing is new and few still switch, so there is little to do."""
@@ -101,7 +112,8 @@ class _RouteChoiceState:
             decisive=_DECISIVE * trip_time,
             fewest=_FEWEST,
             foresight=_FORESIGHT * trip_time / elapsed,
-            earlier=self._earlier,
+            fading=-math.expm1(-elapsed / (_FADING * trip_time)),
+            memory=self._memory,
             due=news | self._unsettled,
         )
 
@@ -121,7 +133,12 @@ class _RouteChoiceState:
         np.copyto(shares, self._usual * (now <= when_open + tie), where=affected)
         self._diverted = graph.over_movements(np.logical_or, abs(now - when_open) > tie)
         self._drivers.assign_shortest_paths()
-        self._closed, self._earlier, self._unsettled = closed, self._drivers.movement_times(), True
+        self._closed, self._unsettled, self.lanes = closed, True, self._lane_choice()
+        self._memory.earlier[:] = self._drivers.movement_times()
+
+    def _lane_choice(self) -> LaneChoice | None:
+        graph = self._drivers.graph
+        return LaneChoice(graph, self._drivers.shares[0]) if graph.street.max() >= 0 else None
 
     def _gaps(self, closed: Mask) -> Floats:
         """Each movement's time less that of the best from its source, with these closures."""

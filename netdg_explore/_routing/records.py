@@ -17,6 +17,7 @@ from .shortest_paths import Movement
 class PacketQueue(Record):
     """A road's rows in `Traffic.amounts`, which `rows.py` explains."""
 
+    road: int
     start: int
     width: int
     columns: int  # How many commodities it has met.
@@ -90,5 +91,10 @@ class Traffic(NamedTuple):
     entries: Integers  # The roads on which trips start.
     exits: RecordArray[Exit]
     exited_integrals: Matrix  # frame, exit
+    # If there are `twins`, the last so many commodities are those of the ones before them, and
+    # carry their starting times. Of those who start at time t, the part t × `stamp` goes to the
+    # twin. So among any vehicles, the twins' count tells the sum of t.
+    twins: int
+    stamp: float
     arrived_integrals: Matrix  # exit, column. It is empty unless pairs are told apart.
     counters: RecordArray[Counters]  # It has one row.

@@ -80,13 +80,11 @@ class Router:
         trips = self.trips
         groups = np.arange(len(trips.origin)) if by_pair else trips.destination
         (started,), (since_start,) = started_by(np.array([time]), trips.events, groups)
-        if stamped:
-            trips, groups = trips.stamped(time), np.r_[groups, len(started) + groups]
-        both = self._arrivals(trips, groups, t_end, time, report).reshape(2, -1, len(started))
+        both = self._arrivals(groups, t_end, time, stamped, report)
         arrived, since_arrival = both.sum(axis=1)
         columns = {"started": started, "arrived": arrived, "trip_time": since_start - since_arrival}
         if stamped:
-            arrival_times, starting_times = time * arrived - since_arrival, time * both[0, 1]
+            arrival_times, starting_times = time * arrived - since_arrival, time * both[0, -1]
             columns["arrived_time"] = arrival_times - starting_times
         if not by_pair:
             return pd.DataFrame(columns, pd.Index(trips.destinations, name="destination"))
@@ -97,20 +95,26 @@ class Router:
         )
 
     def _arrivals(
-        self, trips: Trips, groups: Integers, t_end: float, time: float, report: Report
+        self, groups: Integers, t_end: float, time: float, stamped: bool, report: Report
     ) -> Floats:
-        """As `arrivals_by_commodity`, for groups of pairs. A run follows as many as fit."""
+        """As `arrivals_by_commodity`, by twin and group of pairs. A run follows as many as fit."""
         load, _ = self._plan(t_end, lambda _: report(0.0))
         count, first_commodity = groups.max() + 1, self.graph.destinations
         at_once = max(first_commodity, MAX_BYTES // self._bytes_per_commodity - first_commodity)
-        arrivals = []
+        at_once, stamp, arrivals = (
+            max(1, at_once // (1 + stamped)),
+            stamped / time if time else 0.0,
+            [],
+        )
         for first in range(0, count, at_once):
             size = min(at_once, count - first)
             chosen = np.where((first <= groups) & (groups < first + size), groups - first, -1)
-            loading = Loading(self.graph, trips, self.scheme, _one_frame(time), chosen)
+            loading = Loading(self.graph, self.trips, self.scheme, _one_frame(time), chosen, stamp)
             load(loading, lambda part: report((first + part * size) / count))  # noqa: B023
-            arrivals.append(np.array(arrivals_by_commodity(loading))[:, first_commodity:])
-        return np.hstack(arrivals)
+            arrivals.append(
+                np.array(arrivals_by_commodity(loading))[:, first_commodity:].reshape(2, -1, size)
+            )
+        return np.concatenate(arrivals, axis=2)
 
     def _plan(self, t_end: float, report: Report) -> tuple[Load, dict[str, Any]]:
         """A function that drives a loading to its end, and the settings for the result."""

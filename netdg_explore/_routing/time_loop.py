@@ -6,7 +6,7 @@ from .._jit.signatures import Matrix
 from .._solver.loop.advance import start, take_step
 from .._solver.loop.clock import slack
 from .._solver.records import EXITED, OutputFrames, Run
-from .packets import list_departures, move_to_pool, set_alpha, total_of, transfer_packets
+from .packets import has_twin, list_departures, move_to_pool, set_alpha, total_of, transfer_packets
 from .records import Traffic
 from .rows import FIRST_CHOICE, POOL, RATES, column, row_of
 
@@ -87,6 +87,8 @@ def _start_trips(run: Run, traffic: Traffic, shares: Matrix) -> None:
             road, flow = traffic.movements[m].road, pair.flow
             flow *= shares[m, traffic.destination_of[pair.commodity]]
             if flow > 0:
+                if has_twin(traffic, pair.commodity):
+                    column(traffic, shares, road, pair.commodity + traffic.twins)
                 c = column(traffic, shares, road, pair.commodity)
                 row_of(traffic, traffic.queues[road], RATES)[c] += flow
     for entry in range(len(traffic.entries)):

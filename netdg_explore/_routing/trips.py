@@ -1,12 +1,11 @@
 """A network's trips as arrays, once it is sure that they can be made."""
 
-import copy
 from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
-from .._jit.signatures import blank_table, table_of
+from .._jit.signatures import table_of
 from .._model import (
     Density,
     Extrapolate,
@@ -22,7 +21,6 @@ from .lanes import Lanes
 from .records import Event
 
 _PAIRS_NAMED = 5
-_STAMPS = 64  # The periods whose starting times are told apart.
 
 
 class Trips:
@@ -77,29 +75,6 @@ class Trips:
         events = table_of(Event, rows)
         self.events = events[np.argsort(events["time"], kind="stable")]
         self.origin, self.destination = np.array(sorted(flows)).T
-
-    def stamped(self, until: float) -> "Trips":
-        """The same traffic, with each pair split into twins that carry its starting times.
-
-        Of those who start at time t, the part t / `until` belongs to the second twin, which comes
-        after all first ones. So among any vehicles, the second twins' count tells the sum of t.
-        """
-        count, twins = len(self.origin), copy.copy(self)
-        grid = np.linspace(0, until, _STAMPS, endpoint=False)
-        by_pair = self.events[np.argsort(self.events["pair"], kind="stable")]
-        tables = []
-        for pair, own in enumerate(np.split(by_pair, np.flatnonzero(np.diff(by_pair["pair"])) + 1)):
-            times = np.union1d(grid, own["time"][own["time"] < until])
-            flows = own["flow"][np.searchsorted(own["time"], times, "right") - 1]
-            late = (times + np.r_[times[1:], until]) / (2 * until)
-            for twin, part in ((pair, 1 - late), (count + pair, late)):
-                tables.append(table := blank_table(Event, len(times)))
-                table["pair"], table["time"], table["flow"] = twin, times, flows * part
-        events = np.concatenate(tables, dtype=self.events.dtype)
-        twins.events = events[np.argsort(events["time"], kind="stable")]
-        twins.origin, twins.destination = np.tile(self.origin, 2), np.tile(self.destination, 2)
-        twins.changes = np.unique(events["time"][events["time"] > 0]).tolist()
-        return twins
 
     def mean_time(self, times: Floats) -> float:
         """The mean of a time from each origin to each destination. No trip may lack one."""

@@ -16,7 +16,7 @@ from .._solver.scheme.limiters import ROUND_OFF
 from .._solver.scheme.steppers import STEPPERS
 from .._solver.setup.options import options_of
 from . import polynomials
-from .delay import delays
+from .delay import delays, distance_in_the_model
 
 _Solve = TypeVar("_Solve", bound=Callable[..., xr.Dataset])
 _TOTALS = (
@@ -84,10 +84,12 @@ class Start:
             raise ValueError("The vehicles in start have no destinations. Use routing='shares'.")
 
     def add_totals(self, dataset: xr.Dataset) -> None:
+        roads = self._network.roads
+        distance = distance_in_the_model(roads, dataset) + distance_in_the_model(roads, self._last)
         for name in _TOTALS:
             dataset[name].values += self._last[name].values
-        totals = (dataset[name].values for name in ("time", "vehicle_time", "vehicle_distance"))
-        dataset["vehicle_delay"].values = delays(self._network.roads, *totals)
+        spent = dataset.vehicle_time.values
+        dataset["vehicle_delay"].values = delays(roads, dataset.time.values, spent, distance)
 
     def _check_roads(self) -> None:
         for road, earlier, queue in zip(self._network.roads, self._roads, self.queues, strict=True):

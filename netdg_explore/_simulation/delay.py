@@ -30,6 +30,20 @@ def delays(roads: Sequence[Road], times: Floats, spent: Floats, distance: Floats
     return np.maximum(spent - needed, 0)
 
 
+def real_fractions(roads: Sequence[Road]) -> Floats:
+    """The part of the distance on each road that a result counts."""
+    return np.array([1 if road.real_fraction is None else road.real_fraction for road in roads])
+
+
+def distance_in_the_model(roads: Sequence[Road], run: xr.Dataset) -> Floats:
+    """With that on the stretches that a reader made up. A road's delay tells it."""
+    distance, made_up = run.vehicle_distance.values, real_fractions(roads) < 1
+    if not made_up.any():
+        return distance
+    moving = run.vehicle_time.values - run.vehicle_delay.values
+    return np.where(made_up, moving * [road.diagram.v_max for road in roads], distance)
+
+
 def _unhindered_speed(table: Tabulated, flow: Floats) -> Floats:
     """The best speed that a table gives to so much traffic, or to less.
 

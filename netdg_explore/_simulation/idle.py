@@ -6,6 +6,7 @@ from collections import defaultdict
 from .._model import Demand, Junction, Network, Piecewise, Schedule
 from .._model.checks import listed
 from .._model.junction import greatest_shares
+from .._model.network import has_invented_demand
 from .._model.piecewise import spans, total_until
 from .._model.signal import green_time, greens
 from .._model.units import SECONDS
@@ -52,7 +53,7 @@ def _demands(network: Network) -> dict[str, float | Piecewise]:
 def _unused_demand(network: Network) -> str | None:
     origins = {trip.origin for trip in network.trips}
     idle = set(_demands(network)).difference(origins, *(network.zones or {}).values())
-    if not idle:
+    if not idle or has_invented_demand(network):
         return None
     return (
         f"With routing, only trips count, so the Demand of {listed('road', sorted(idle))} "
@@ -72,7 +73,9 @@ def _unused_trips(network: Network, t_end: float) -> str | None:
         wanted[trip.origin] += total_until(trip.flow, t_end)
 
     def demand_at(origin: str) -> float:
-        return sum(total_until(demands.get(r, 0), t_end) for r in zones.get(origin, [origin]))
+        # Invented trips gather the Demands of a whole neighbourhood on one of its roads.
+        roads = demands if has_invented_demand(network) else zones.get(origin, [origin])
+        return sum(total_until(demands.get(road, 0), t_end) for road in roads)
 
     beyond = [name for name in wanted if wanted[name] > _TRIPS_BEYOND_DEMAND * demand_at(name)]
     if not beyond:

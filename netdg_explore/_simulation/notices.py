@@ -41,10 +41,20 @@ def tell(found: Mapping[str, str | None], stacklevel: int) -> None:
 def of_a_run(
     topology: Topology, frames: OutputFrames, last_shares: Floats, routed: "Routed | None"
 ) -> dict[str, str | None]:
-    found = {"gridlock": _gridlock(topology, frames, last_shares)}
+    found = {"gridlock": _gridlock(topology, frames, last_shares), "lanes": _lost_turns(topology)}
     if routed and "gap" in routed.settings:
         found |= {"the gap": _short_of_the_gap(routed), "unfinished trips": _unfinished(routed)}
     return found
+
+
+def _lost_turns(topology: Topology) -> str | None:
+    if not topology.diverted_lanes:
+        return None
+    return (
+        f"Drivers keep off the closed {listed('lane', sorted(topology.diverted_lanes))}. With "
+        "fixed shares, those whose turn no other lane has then take another exit. "
+        "Use routing='reactive' for their detours."
+    )
 
 
 def _short_of_the_gap(routed: "Routed") -> str | None:

@@ -12,7 +12,7 @@ from .._solver.records import OutputFrames, Run
 from .._solver.setup.topology import Topology
 from .._version import __version__
 from . import polynomials
-from .delay import delays
+from .delay import delays, real_fractions
 
 if TYPE_CHECKING:
     from .._routing.router import Routed
@@ -80,6 +80,7 @@ def label(
     spent, distance = frames.totals[records.VEHICLE_TIME], frames.totals[records.DISTANCE]
     lost = delays(network.roads, frames.times, spent, distance)
     data["vehicle_delay"] = variable("vehicle_delay", ("time", "road"), lost)
+    distance *= real_fractions(network.roads)
     data["turn_flow"] = variable("turn_flow", ("time", "turn"), frames.turn_flows)
 
     bins = frames.fields.shape[-1]

@@ -90,6 +90,38 @@ class BottleneckRecord(Record):
     capacity: float
 
 
+class MinorRoad(Record):
+    """A road with movements that give way. Its drivers wait on its cells from `first_cell`."""
+
+    road: int
+    junction: int
+    place: int  # In `Run.incoming`.
+    capacity: float
+    first_cell: int
+    first_movement: int  # Its rows of `Run.minor_movements`.
+    stop_movement: int
+
+
+class MinorMovement(Record):
+    """In `Run.conflicts`, it has its own turns and then the opposing ones. See `GiveWay`."""
+
+    first_own: int
+    first_opposing: int
+    stop_opposing: int
+    critical_gap: float
+    follow_up: float
+    stop_time: float
+
+
+class Conflict(Record):
+    turn: int  # In `Run.alpha`.
+    road: int  # That which it comes from.
+    source: int  # In `Run.incoming`.
+    first_face: int  # Its traffic approaches through these faces.
+    stop_face: int
+    feeding_turn: int  # If those lie on the road before, the turn from that one. Else −1.
+
+
 class TimetableEntry(Record):
     """A value that changes with time. Rows start to stop of `Run.switches` hold its steps."""
 
@@ -168,6 +200,9 @@ class Run(NamedTuple):
     wanted_before: Vector  # ∫ Σ_i α_ji H_i dt, up to the last change of α.
     alpha: Vector
     turn_flows: Vector
+    minor_roads: RecordArray[MinorRoad]
+    minor_movements: RecordArray[MinorMovement]
+    conflicts: RecordArray[Conflict]
 
     # The stepper.
     stages: RecordArray[Stage]

@@ -9,6 +9,7 @@ import xarray as xr
 from .._analysis.routes import free_time
 from .._model import Demand, Density, Extrapolate, Network, Piecewise, Schedule
 from .._model.piecewise import spans, steps_of
+from .._model.signal import wait_for_green
 from .._model.units import SECONDS
 from .._rounding import significant
 from .._simulation.unfinished import under_way
@@ -21,7 +22,8 @@ _MOST_TRIES = 10
 EMPTY = 1e-5
 _STILL = 1e-3  # Of those under way. If no more leave in a quarter of the run, they are stuck.
 _WEEK = 7 * 24 * 3600
-_NEVER = 100  # A closure that ends so many times later than the run is meant to last for ever.
+# A closure is meant for ever if it lasts for over a month, and so many times as long as the run.
+_MONTH, _NEVER = 31 * 24 * 3600, 100
 
 
 def until_settled(
@@ -64,9 +66,10 @@ def _next_guess(network: Network, run: xr.Dataset) -> float | None:
     few = _STILL * present[-1]
     if present[earlier] - present[-1] > few or (moved > few and not circling):
         return significant(2 * t_end, 2, "up")
-    since = float(run.time[earlier])
-    changes = [time for time in _changes(network) if since < time < _NEVER * t_end]
-    return significant(min(changes) + t_end, 2, "up") if changes else None
+    since, unit = float(run.time[earlier]), network.units[1] if network.units else ""
+    never = max(_NEVER * t_end, _MONTH / SECONDS.get(unit, math.inf))
+    changes = [time for time in _changes(network, since, t_end) if since < time < never]
+    return significant(max(min(changes), t_end) + t_end, 2, "up") if changes else None
 
 
 def _end_of(flow: float | Piecewise) -> float:
@@ -100,7 +103,7 @@ def _sources(network: Network, routed: bool) -> Iterator[tuple[str, float | Piec
             yield f"on road {road.name!r}", 1
 
 
-def _changes(network: Network) -> Iterator[float]:
+def _changes(network: Network, since: float, t_end: float) -> Iterator[float]:
     """The times at which a standing queue might be let go."""
     for road in network.roads:
         for bottleneck in road.bottlenecks:
@@ -110,3 +113,5 @@ def _changes(network: Network) -> Iterator[float]:
     for junction in network.junctions:
         if isinstance(junction.alpha, Schedule):
             yield from junction.alpha.breaks
+        if (signal := junction.signal) and signal.cycle > t_end - since:  # Else all have had green.
+            yield from (t_end + float(wait_for_green(signal, road, t_end)) for road in signal.green)

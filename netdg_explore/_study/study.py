@@ -21,7 +21,8 @@ class Study:
         The change in all the time spent, on the roads and in waiting to enter them, in vehicles
         times the network's unit of time. A gain is negative.
     low, high : float
-        The range that small, harmless changes give it.
+        Its sensitivity: the range that it takes with a little more or less demand, on other
+        meshes, and with drivers who are half and twice as ready to switch. It is no error bar.
     before, after : xarray.Dataset
         The two results.
     table : pandas.DataFrame

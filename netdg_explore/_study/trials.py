@@ -1,4 +1,4 @@
-"""Solving both networks alike: once as they are, and again under small, harmless changes."""
+"""Solving both networks alike: once as they are, and again with other settings and demand."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -25,8 +25,8 @@ class Variation(NamedTuple):
 VARIATIONS = (
     Variation(demand=1.01, cells=0.85, readiness=1, reroute_every=1),
     Variation(demand=0.99, cells=1.2, readiness=1, reroute_every=1),
-    Variation(demand=1, cells=0.7, readiness=1.1, reroute_every=1),
-    Variation(demand=1, cells=1, readiness=0.9, reroute_every=0.8),
+    Variation(demand=1, cells=0.7, readiness=2, reroute_every=1),
+    Variation(demand=1, cells=1, readiness=0.5, reroute_every=0.8),
 )
 
 

@@ -4,21 +4,19 @@ import math
 import re
 
 import pandas as pd
-import xarray as xr
 
 from .._figures import style
 from .._model import Network
+from .._model.network import has_invented_demand
 from .._model.units import SECONDS
-from .._readers.reading import DOUBT, INVENTED
+from .._readers.reading import DOUBT
 from .._rounding import exponent, significant
 from .findings import Findings
 from .trials import VARIATIONS
 
 INVENTED_DEMAND = "The demand is invented, so this is no forecast."
-POOR_LANES = (
-    "Routed drivers choose their lanes poorly, which can add much delay. "
-    "If nobody needs a detour, pass routing='shares'."
-)
+# From benchmarks/changes.py. docs/what-if.md has its table.
+AGAINST_SUMO = "On signalled streets, such costs have been 0.4 to 2 times SUMO's."
 _STREETS_NAMED = 2
 _DRIVERS = {
     "shares": "Drivers turn in fixed shares and have no destinations, so none takes a detour.",
@@ -29,12 +27,8 @@ _DRIVERS = {
 }
 
 
-def has_invented_demand(network: Network) -> bool:
-    return any(note.startswith(INVENTED) for note in network.notes)
-
-
-def routes_by_lane(run: xr.Dataset, network: Network) -> bool:
-    return "routing" in run.attrs and any(road.lane_of for road in network.roads)
+def has_signals(network: Network) -> bool:
+    return any(junction.signal for junction in network.junctions)
 
 
 def answer(found: Findings) -> str:
@@ -52,6 +46,10 @@ def time_scale(found: Findings) -> tuple[float, str]:
 
 
 def cost(found: Findings) -> str:
+    return f"{_cost_and_range(found)} That range is a sensitivity, and not an error bar."
+
+
+def _cost_and_range(found: Findings) -> str:
     factor, unit = time_scale(found)
     sign = -1 if found.high < 0 else 1
     low, high = sorted(sign * factor * bound for bound in (found.low, found.high))
@@ -109,6 +107,8 @@ def _caveats(found: Findings) -> list[str]:
     caveats = []
     if any(map(has_invented_demand, found.networks)):
         caveats.append(INVENTED_DEMAND)
+    if any(map(has_signals, found.networks)):
+        caveats.append(AGAINST_SUMO)
     for when, outcome, stuck in zip(("Before", "After"), found.plain, found.stuck, strict=True):
         if "gridlock" in outcome.notices:
             caveats.append(f"{when} the change, the network ends in gridlock.")
@@ -137,8 +137,6 @@ def doubts(found: Findings) -> list[str]:
     # Where the study ran until all stood still, a later end is no remedy, and the answer says so.
     said = {"queues"} if found.ran_to_the_end else set()
     lines += [f"{DOUBT}{text}" for topic, text in found.doubts.items() if topic not in said]
-    if routes_by_lane(found.runs[0], found.networks[0]):
-        lines.append(DOUBT + POOR_LANES)
     locked = sum("gridlock" in outcome.notices for outcome in found.varied)
     if locked and not any("gridlock" in outcome.notices for outcome in found.plain):
         lines.append(
@@ -154,7 +152,9 @@ def assumptions(found: Findings) -> list[str]:
     demand = max(abs(each.demand - 1) for each in VARIATIONS)
     varied = f"up to {demand:.0%} more or less demand, and finer and coarser meshes"
     if "reroute_every" in run.attrs:
-        varied += ", and drivers who choose a little differently"
+        varied += ", and drivers who choose at other intervals"
+    if "readiness" in run.attrs:
+        varied += " and are half and twice as ready to switch"
     lines = [
         "The cost is the change in all the time spent, on the roads and in waiting to enter, "
         f"up to t = {_end(found)}.",

@@ -32,7 +32,8 @@ def test_a_detour(detour):
     assert (detour.after.flux, detour.after.routing) == ("fifo", "reactive")
     assert re.fullmatch(
         r"The change costs 5[78] vehicle-hours \(\d\d to \d\d\), or 3 minutes for each of 1,150 "
-        r"trips. Traffic moves from road A \(1,200 fewer vehicles\) to road B \(1,200 more\)\.",
+        r"trips. That range is a sensitivity, and not an error bar. "
+        r"Traffic moves from road A \(1,200 fewer vehicles\) to road B \(1,200 more\)\.",
         str(detour),
     )
 
@@ -42,6 +43,38 @@ def test_the_reverse_saves_as_much(detour):
     study = nd.what_if(TOWN.with_closure("A", 0, math.inf), TOWN)
     assert (study.cost, study.low) == pytest.approx((-detour.cost, -detour.high))
     assert str(study).startswith("The change saves 5")
+
+
+def test_it_waits_out_a_long_red_and_a_closure_of_a_week():
+    roads = [
+        replace(STREET.roads[0], length=500, upstream=nd.Demand(rush(0.2, 120))),
+        nd.Road("b", 500, diagram=lane()),
+    ]
+    street = nd.Network(roads, [nd.Junction("j", ["street"], ["b"], [[1]])], units=("m", "s"))
+
+    def right(opening):  # 24 vehicles reach the end of the first road, and leave it at capacity.
+        return 24 * (opening + 24 / 0.5 / 2 - (25 + 120 / 2))
+
+    lifted = street.with_junction("j", signal=nd.Signal(3600, {"street": (900, 3600)}))
+    with pytest.warns(UserWarning, match="too soon for the signal"):  # For a whole cycle of it.
+        study = nd.what_if(street, lifted, dx=100)
+    assert study.cost == pytest.approx(right(900), rel=0.01)
+    assert "times SUMO's" in str(study)
+    week = 7 * 24 * 3600
+    study = nd.what_if(street, street.with_closure("b", 0, week), dx=250, degree=0)
+    assert study.cost == pytest.approx(right(week), rel=1e-4)
+    assert "never" not in str(study)
+
+
+def test_the_range_takes_in_drivers_who_are_half_and_twice_as_ready():
+    narrowed = TOWN.with_closure("A", 600, 1800, capacity=0.1, at=None)
+    study, options = nd.what_if(TOWN, narrowed, dx=100), {"flux": "fifo", "routing": "reactive"}
+    for readiness in (0.3, 1.2):
+        before, after = (
+            nd.solve(each, study.after.t_end, dx=100, readiness=readiness, **options)
+            for each in (TOWN, narrowed)
+        )
+        assert study.low < (after - before).trip_time[-1].sum() < study.high
 
 
 @pytest.mark.long(but="1200")
@@ -242,6 +275,17 @@ def test_the_range_is_narrow_on_anaheim():
     city = half_of("Anaheim", length_unit="ft", time_unit="min")
     study = nd.what_if(city, city.with_closure("63-62", 0.25, 0.75))
     assert 0 < study.high - study.low < study.cost / 5
+
+
+@pytest.mark.long
+def test_an_invented_trip_keeps_its_ends():
+    need(DATA.is_dir(), "the real networks")
+    town = nd.read_osmnx(DATA / "osmnx/Piedmont/piedmont.graphml", duration=0.25, quiet=True)
+    ends = [road for roads in town.zones.values() for road in roads]
+    study = nd.what_if(town, town.with_closure(town.zones["zone 3"][-1], 0, 0.3), degree=0)
+    before, after = (run.exited[-1].sel(road=ends) for run in (study.before, study.after))
+    np.testing.assert_allclose(after, before, atol=0.01)
+    assert study.low > 0
 
 
 @pytest.mark.long

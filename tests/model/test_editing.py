@@ -7,6 +7,7 @@ import pytest
 from support import assert_sound, lane, rush, two_ways
 
 import netdg_explore as nd
+from netdg_explore._model import junction_after, junction_before
 
 TOWN = two_ways(3000, rush(0.2, 1000))
 BYPASS = nd.Road("bypass", 1000, diagram=lane(1))
@@ -70,6 +71,43 @@ def test_traffic_with_no_way_on_does_not_vanish():
         assert nd.summary(nd.solve(cut, 1500)).throughput["network"] == 0
         with pytest.raises(ValueError, match="No way leads from 'in' to 'out'"):
             nd.solve(cut, 1500, routing="reactive")
+
+
+def test_nobody_who_has_a_choice_enters_a_dead_end():
+    roads = [*TOWN.roads, nd.Road("A2", 500, diagram=lane())]
+    junctions = [
+        TOWN.junction("fork"),
+        nd.Junction("on", ["A"], ["A2"], [[1]]),
+        nd.Junction("merge", ["A2", "B"], ["out"], [[1, 1]]),
+    ]
+    exited = nd.solve(nd.Network(roads, junctions).without_road("A2"), 1500).exited[-1]
+    assert exited.sel(road=["A", "out"]).values == pytest.approx([0, 200])
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("name", ["crossing", "roundabout", "signalised-corridor"])
+def test_removed_roads_can_be_put_back_in_any_order(name, seed):
+    first = network = nd.gallery.network(name)
+    rng = np.random.default_rng(seed)
+    roads = [first.roads[k] for k in rng.choice(len(first.roads), 3, replace=False)]
+    for road in roads:
+        network = network.without_road(road.name)
+    network = nd.Network.from_json(network.to_json())
+    for road in (roads[k] for k in rng.permutation(3)):
+        ends = (look(first, road.name) for look in (junction_before, junction_after))
+        network = network.with_new_road(road, *(junction and junction.name for junction in ends))
+    assert set(network.junctions) == set(first.junctions)
+    assert set(network.roads) == set(first.roads)
+    assert not network.removals
+
+
+@pytest.mark.parametrize("forbidden", [[], [("in", "B")]])
+def test_another_road_can_take_the_place_of_a_removed_one(forbidden):
+    cut = TOWN.with_junction("fork", forbidden=forbidden).without_road("A")
+    if not forbidden:
+        cut = cut.without_road("B")
+    rebuilt = cut.with_new_road(BYPASS, "fork", "merge")
+    assert nd.solve(rebuilt, 1500).exited[-1].sel(road="out") == pytest.approx(200)
 
 
 @pytest.mark.parametrize("name", ["crossing", "roundabout", "grid-town"])

@@ -199,5 +199,5 @@ def test_a_street_is_closed_and_studied_without_a_word_of_its_lanes():
     study = nd.what_if(town, town.with_closure(edge, 0.2, 0.4), 0.6, degree=0, dx=0.03)
     assert study.low > 0
     assert not any(road.name in str(study) for road in town.roads)
-    assert "choose their lanes poorly" in str(study)
+    assert "times SUMO's" in str(study)
     assert "<img" in study.to_html()

@@ -234,7 +234,7 @@ def test_readiness_and_the_interval_can_be_set():
         return ds.entered[-1].sel(road="detour").item()
 
     assert on_the_detour(readiness=0) == on_the_detour(reroute_every=600) == 0
-    assert 0 < on_the_detour(readiness=0.1) < on_the_detour() / 2
+    assert 0 < on_the_detour(readiness=0.03) < on_the_detour() / 2
 
 
 def test_braess_paradox():
@@ -449,3 +449,13 @@ def test_times_by_pair_add_up_to_those_by_destination(monkeypatch):
         nd.trip_summary(ds.assign(trip_time=2 * ds.trip_time), by="pair")
     with pytest.raises(ValueError, match="by 'origin' is unknown"):
         nd.trip_summary(ds, by="origin")
+
+
+@pytest.mark.parametrize("cells", [2, 20])
+def test_a_run_that_ends_with_queues_is_followed_step_for_step(cells):
+    signal = nd.Signal(60, {"direct 0": (0, 27), "detour": (30, 57)})
+    network = two_routes(0.8, direct=1000, detour=1400).with_junction("join", signal=signal)
+    ds = nd.solve(network, 400, flux="fifo", routing="reactive", cells=cells, degree=0)
+    (pair,) = nd.trip_summary(ds, by="pair").itertuples()
+    assert pair.arrived == pytest.approx(ds.arrived[-1].item(), rel=1e-6)
+    assert pair.mean_trip_time == pytest.approx(nd.trip_summary(ds).mean_trip_time["network"])

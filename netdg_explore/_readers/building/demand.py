@@ -11,7 +11,8 @@ from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
 from ..._model.checks import Floats
-from ..reading import INVENTED, Reading, counted
+from ..._model.network import INVENTED
+from ..reading import Reading, counted
 from .assignment import Assigned
 from .raw_network import RawNetwork
 from .turns import Turns

@@ -46,15 +46,26 @@ def invented_trips(
         {zone: [gate for gate in gates if gate.is_entry == side] for zone, gates in zones.items()}
         for side in (True, False)
     )
-    links = {
-        zone: tuple([k for gate in side[zone] for k in gate.links] for side in (entries, exits))
-        for zone in zones
-    }
     sent, drawn = ({z: sum(g.flow for g in side[z]) for z in zones} for side in (entries, exits))
     pairs = list(permutations(zones, 2))
     origins, destinations = [a for a, _ in pairs], [b for _, b in pairs]
     flows = np.array([sent[a] * drawn[b] for a, b in pairs], float) / (sum(drawn.values()) or 1)
-    first, stopping, turning = follow_routes(origins, destinations, flows, links, turns, times)
+
+    def follow() -> tuple[Any, Floats, Floats]:
+        links = {
+            zone: tuple([k for gate in side[zone] for k in gate.links] for side in (entries, exits))
+            for zone in zones
+        }
+        return follow_routes(origins, destinations, flows, links, turns, times)
+
+    # Each zone keeps the entry and the exit that its trips use most. With a choice of ends,
+    # a trip could escape a closure by going somewhere else.
+    first, stopping, _ = follow()
+    starting = np.bincount(first[first >= 0], flows[first >= 0], turns.links)
+    for side, uses in ((entries, starting), (exits, stopping)):
+        for gates in side.values():
+            gates[:] = sorted(gates, key=lambda gate: -uses[gate.links].sum())[:1]
+    first, stopping, turning = follow()
     if not (first >= 0).any():
         return {}
     flows *= (first >= 0) * min(1, BUSIEST / ((stopping + turns.out_of(turning)) / capacity).max())
@@ -68,7 +79,9 @@ def invented_trips(
         for pair, flow, link in zip(pairs, flows * reading.options.demand_scale, first, strict=True)
         if link >= 0
     ]
-    roads = {zone: list(dict.fromkeys(g.road for g in gates)) for zone, gates in zones.items()}
+    roads = {
+        zone: list(dict.fromkeys(g.road for g in entries[zone] + exits[zone])) for zone in zones
+    }
     return {"trips": trips, "zones": roads}
 
 

@@ -5,17 +5,23 @@ leaves the junction and comes back to it.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from ..._model import Junction, Road, Signal
+from ..._model.give_way import GiveWay
 from ..._model.program import GREEN, Program
 from ..._model.signal import signal_of
 from ..building.right_of_way import GIVING_WAY
+from . import gaps
 from .net import Edge, Lane, Turn
-from .roads import Roads, gap_capacity
+from .roads import Roads, stop_time
 from .routes import Loads
 
-_NO_HINDRANCE = 0.005  # An opposing flow that is too small to matter.
+_FEW = 18  # With fewer opposing vehicles in the whole run, a turn waits on its lane.
+_LATE_START = 0.18  # For each m/s that a queue must reach. It was measured in SUMO.
 
 
 class Node:
@@ -27,10 +33,13 @@ class Node:
         self._vehicles: dict[str, dict[str, float]] = defaultdict(dict)
         self._priority: dict[str, float] = {}
         self._links: dict[str, tuple[int, ...]] = {}
-        self._opposing: dict[str, tuple[float, ...]] = {}
+        self._late_starts: dict[str, float] = {}
+        self._movements: dict[Turn, tuple[str, tuple[str, ...]]] = {}  # Their roads and exits.
 
     def add_entry(self, origin: Road, lanes: list[Lane], loads: Loads) -> None:
-        self._add(origin, {lane.name: loads.starting[lane] for lane in lanes}, GIVING_WAY, ())
+        self._add(
+            origin, {lane.name: loads.starting[lane] for lane in lanes}, GIVING_WAY, [], loads
+        )
 
     def add_lane(
         self,
@@ -40,33 +49,24 @@ class Node:
         exit_road: Road | None,
         loads: Loads,
         roads: Roads,
-        seconds: float,
     ) -> None:
-        """`seconds` is how long the demand lasts, which makes flows of the loads."""
         turns = [turn for turn in lane.turns.values() if turn.targets[0].edge in kept]
         exits = {exit_road.name: loads.ending[lane]} if exit_road else {}
         for turn in turns:
             # With no vehicles to go by, a turn gets a share that is small, and less for a U-turn.
             least = 0 if loads.on_lane[lane] else 1e-6 if turn.is_u_turn else 1
             onward = {t.name: loads.moving[turn][t] + least for t in kept[turn.targets[0].edge]}
-            foes = self._foes(turn)
-            opposing = sum(map(loads.on_turn, foes)) / seconds
-            if opposing < _NO_HINDRANCE and self._greens([turn]) == self._greens(turns):
+            is_opposed = sum(map(loads.on_turn, gaps.foes(turn))) >= _FEW and not turn.stops
+            if not is_opposed and self._greens([turn]) == self._greens(turns):
                 exits |= onward
+                self._movements[turn] = road.name, tuple(onward)
                 continue
-            # At a signal, giving way shortens the green instead.
-            self.waiting.append(
-                waiting := roads.waiting(turn, opposing * (not self._is_signalled(turn)))
-            )
+            self.waiting.append(waiting := roads.waiting(turn))
+            self._movements[turn] = waiting.name, tuple(onward)
             exits[waiting.name] = sum(onward.values())
-            weight = 1 if self._is_signalled(turn) else GIVING_WAY
-            self._add(waiting, onward, weight, self._places([turn]))
-            if opposing >= _NO_HINDRANCE and self._is_signalled(turn):
-                busy = max(loads.on_lane[foe.source] * loads.headway(foe.speed) for foe in foes)
-                gaps = min(1, gap_capacity(opposing) * loads.headway(turn.speed))
-                self._opposing[waiting.name] = gaps, busy / seconds
+            self._add(waiting, onward, 1 if turn.letters else GIVING_WAY, [turn], loads)
         if exits:
-            self._add(road, exits, 1, self._places(turns))
+            self._add(road, exits, 1, turns, loads)
 
     def junction(self) -> Junction | None:
         if not self._vehicles:
@@ -84,46 +84,42 @@ class Node:
             priority=self._priority,
             signal=self._signal(),
             forbidden=[(a, b) for a in alpha for b in outgoing if b not in alpha[a]],
+            give_way=list(self._give_way()),
         )
 
     def _add(
-        self, road: Road, exits: dict[str, float], weight: float, places: tuple[int, ...]
+        self, road: Road, exits: dict[str, float], weight: float, turns: list[Turn], loads: Loads
     ) -> None:
         self._vehicles[road.name] = exits
-        self._priority[road.name], self._links[road.name] = weight * road.diagram.capacity, places
+        self._priority[road.name] = weight * road.diagram.capacity
+        # If one of its turns needs no green, the road needs none.
+        is_signalled = turns and all(map(self._is_signalled, turns))
+        self._links[road.name] = tuple(turn.place for turn in turns) if is_signalled else ()
+        if is_signalled:
+            vehicles = [loads.on_turn(turn) + 1e-6 for turn in turns]
+            speed = np.average([turn.speed for turn in turns], weights=vehicles)
+            self._late_starts[road.name] = round(_LATE_START * speed, 1)
 
     def _signal(self) -> Signal | None:
         if not (self._plan and any(self._links.values())):
             return None
         program, offset = self._plan
-        return signal_of(replace(program, links=self._links, opposing=self._opposing), offset)
+        program = replace(program, links=self._links, late_starts=self._late_starts)
+        return signal_of(program, offset)
+
+    def _give_way(self) -> Iterator[GiveWay]:
+        for turn, (road, exits) in self._movements.items():
+            others = [self._movements[foe] for foe in gaps.foes(turn) if foe in self._movements]
+            if others or turn.stops:
+                opposing = tuple((other, to) for other, lanes in others for to in lanes)
+                seconds = gaps.CRITICAL_GAP, gaps.follow_up(turn), stop_time(turn) * turn.stops
+                yield GiveWay(road, exits, opposing, *(each / 3600 for each in seconds))
 
     def _is_signalled(self, turn: Turn) -> bool:
         return self._plan is not None and turn.signal == self._plan[0].name
 
-    def _places(self, turns: list[Turn]) -> tuple[int, ...]:
-        """None if one of them needs no green."""
-        return tuple(turn.place for turn in turns) if all(map(self._is_signalled, turns)) else ()
-
-    def _letters(self, turn: Turn) -> str:
-        """Its state in each phase."""
-        states = self._plan[0].states if self._plan else ()
-        if self._is_signalled(turn):
-            return "".join(state[turn.place] for state in states)
-        return "g" * max(1, len(states))
-
     def _greens(self, turns: list[Turn]) -> list[bool]:
-        return [
-            any(s in GREEN for s in phase) for phase in zip(*map(self._letters, turns), strict=True)
-        ]
-
-    def _foes(self, turn: Turn) -> list[Turn]:
-        """Those that it gives way to, and that can go while it must."""
-        return [
-            foe
-            for foe in sorted(turn.gives_way_to, key=lambda foe: (foe.source.name, foe.place))
-            if any(
-                mine in "gso" and theirs in GREEN
-                for mine, theirs in zip(self._letters(turn), self._letters(foe), strict=True)
-            )
-        ]
+        """In each phase, whether any of them may go."""
+        phases = len(self._plan[0].states) if self._plan else 1
+        letters = [turn.letters if self._is_signalled(turn) else "g" * phases for turn in turns]
+        return [any(s in GREEN for s in phase) for phase in zip(*letters, strict=True)]

@@ -10,7 +10,8 @@ import numpy as np
 from ..parsing import files
 from .elements import Element
 
-_NO_YIELDING = "MZ"  # The states of a major turn, and of a zip merge.
+_NO_YIELDING = "MZw"  # The states of a major turn, of a zip merge and of an all-way stop.
+_STOPPING = ("s", "w")
 
 
 @dataclass(eq=False)
@@ -59,8 +60,11 @@ class Turn:
     is_u_turn: bool
     signal: str
     place: int  # In the signal's states.
-    green: float = 1  # The part of the time in which it has green.
+    stops: bool  # Whether it has a stop sign.
     gives_way_to: set["Turn"] = field(default_factory=set, repr=False)
+    green: float = 1  # The part of the time in which it has green,
+    permitted: float = 1  # and the part in which it may go, but must give way.
+    letters: str = ""  # Its state in each phase, if it has a signal with a plan.
 
 
 class Net:
@@ -125,6 +129,7 @@ class Net:
                     is_u_turn=each.text("dir", "") == "t",
                     signal=each.text("tl", "") * (each.number("linkIndex", -1, least=-1) >= 0),
                     place=int(each.number("linkIndex", -1, least=-1)),
+                    stops=each.text("state", "M") in _STOPPING,
                 )
             source.turns[target.edge.name].targets.append(target)
             self._by_lane[source.name].append(

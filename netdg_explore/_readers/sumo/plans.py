@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..._model.program import GREEN, Program
+from ..._model.program import GREEN, YIELDING, Program
 from ..reading import Reading, counted
 from .elements import Element
 from .net import Net
@@ -52,8 +52,11 @@ def note_greens(net: Net, plans: dict[str, tuple[Program, float]]) -> None:
                 f"A phase of the signal {turn.signal!r} has too few letters for its turn number "
                 f"{turn.place}. Give each state one for every turn."
             )
-        is_green = [state[turn.place] in GREEN for state in program.states]
-        turn.green = float(np.average(is_green, weights=program.durations))
+        turn.letters = "".join(state[turn.place] for state in program.states)
+        turn.green, turn.permitted = (
+            float(np.average([each in states for each in turn.letters], weights=program.durations))
+            for states in (GREEN, YIELDING)
+        )
 
 
 def _least(phase: Element) -> float:

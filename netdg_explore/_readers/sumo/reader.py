@@ -145,7 +145,10 @@ def _built(
     by_route = defaultdict[Route, float](float)
     for each in departures:
         by_route[each.route] += each.vehicles
-    loads, kept = Loads(by_route, spacing), defaultdict[Edge, list[Lane]](list)
+    loads, kept = (
+        Loads(by_route, spacing, _duration(departures)),
+        defaultdict[Edge, list[Lane]](list),
+    )
     for lane in (lane for edge in net.edges.values() for lane in edge.lanes):
         if lane.allows(CAR) or loads.on_lane[lane]:
             kept[lane.edge].append(lane)
@@ -166,9 +169,6 @@ def _built(
         pairs[each.route.edges[0], each.route.edges[-1]].append(each)
     origins = {e: maker.end(e, len(kept[e]), _flow(some)) for e, some in starting.items()}
     exits = {e: maker.end(e, len(kept[e]), None) for e in dict.fromkeys(last for _, last in pairs)}
-    seconds = max((d.end for d in departures), default=1) - min(
-        (d.start for d in departures), default=0
-    )
 
     signals = {
         e.end: t.signal for e in kept for lane in kept[e] for t in lane.turns.values() if t.signal
@@ -179,7 +179,7 @@ def _built(
         reading.note(f"Left out {counted(len(unplanned), 'signal')} with no plan, as at a railway.")
     roads: list[Road] = [maker.lane(lane) for lane in lanes]
     for lane, road in zip(lanes, roads, strict=True):
-        nodes[lane.edge.end].add_lane(lane, road, kept, exits.get(lane.edge), loads, maker, seconds)
+        nodes[lane.edge.end].add_lane(lane, road, kept, exits.get(lane.edge), loads, maker)
     for edge, origin in origins.items():
         nodes[edge.start].add_entry(origin, kept[edge], loads)
     zones = defaultdict(list)
@@ -197,6 +197,19 @@ def _built(
         "zones": zones,
         "georeference": _place_on_earth(net.root, middle, reading),
     }
+
+
+def _duration(departures: list[Departures]) -> float:
+    """For how long vehicles start. It goes by the middle four fifths, so stragglers add nothing."""
+    if not departures:
+        return 1.0
+    start, end, vehicles = np.array([each[1:] for each in departures]).T
+    times, places = np.unique([start, end], return_inverse=True)
+    rates = vehicles / (end - start)
+    flows = np.bincount(places.ravel(), np.r_[rates, -rates]).cumsum().clip(min=0)
+    started = np.r_[0, np.cumsum(flows[:-1] * np.diff(times))]
+    early, late = np.interp([0.1, 0.9], started / started[-1], times)
+    return (late - early) / 0.8
 
 
 def _flow(departures: list[Departures]) -> Piecewise:

@@ -1,6 +1,5 @@
 """The roads that stand for lanes, for turns that must wait, and for the ends of trips."""
 
-import math
 from collections import defaultdict
 from typing import Any
 
@@ -13,8 +12,7 @@ from .routes import Loads
 BRIEFEST = 1  # The time to cross a road. A briefer one would set the time step.
 _DAWDLING = 0.65  # SUMO's drivers keep this far below the limit, on average.
 _ACCELERATION, _BRAKING = 2.6, 4.5
-_CRITICAL_GAP, _FOLLOW_UP = 6.5, 2.5
-_DENSEST_STREAM = 0.45  # Vehicles a second. Even where there are more, somebody is let in.
+_STANDING = 1  # At a stop sign.
 _WAITING_ROOM = 2  # The vehicles that can wait for one turn without blocking their lane.
 
 
@@ -28,8 +26,8 @@ class Roads:
     def lane(self, lane: Lane) -> Road:
         """It includes the way to it through the junction, and the time that is lost in turning."""
         edge, before = lane.edge, self._leading_to[lane.edge]
-        inside = self._mean(before, [turn.length for turn in before])
-        turning = self._mean(before, [_time_inside(turn, edge) for turn in before])
+        inside = self._mean(edge, [turn.length for turn in before])
+        turning = self._mean(edge, [_time_inside(turn, edge) for turn in before])
         time, turns = lane.length / _free(lane.speed) + turning, list(lane.turns.values())
         headways = [self._headway(lane.speed)] + [self._headway(each.speed) for each in turns]
         vehicles = np.array([self._loads.ending[lane], *map(self._loads.on_turn, turns)])
@@ -45,14 +43,14 @@ class Roads:
             lane_of=edge.name,
         )
 
-    def waiting(self, turn: Turn, opposing: float) -> Road:
-        """A turn's own place to wait, for its green or for a gap in an `opposing` flow."""
+    def waiting(self, turn: Turn) -> Road:
+        """A turn's own place to wait, for its green or for a gap."""
         source, target = turn.source, turn.targets[0]
         return self._road(
             f"{source.name} to {target.edge.name}",
             _free(turn.speed) * BRIEFEST,
-            max(BRIEFEST, _wait_for_a_gap(opposing)),
-            min(gap_capacity(opposing), 1 / self._headway(turn.speed)),
+            BRIEFEST,
+            1 / self._headway(turn.speed),
             room=_WAITING_ROOM,
             line=np.array([source.shape[-1], target.shape[0]]),
         )
@@ -72,10 +70,11 @@ class Roads:
             upstream=arrivals and Demand(arrivals),
         )
 
-    def _mean(self, turns: list[Turn], values: list[float]) -> float:
-        """Over the vehicles that take some turns, or over the turns if there are none."""
-        weights = [self._loads.on_turn(turn) + 1e-6 for turn in turns]
-        return float(np.average(values, weights=weights)) if turns else 0
+    def _mean(self, edge: Edge, values: list[float]) -> float:
+        """Over all who enter an edge, given a value for each turn to it. Starting adds 0."""
+        weights = [self._loads.on_turn(turn) + 1e-6 for turn in self._leading_to[edge]]
+        starting = sum(self._loads.starting[lane] for lane in edge.lanes)
+        return float(np.dot(values, weights) / (sum(weights) + starting)) if values else 0
 
     def _road(
         self,
@@ -89,6 +88,7 @@ class Roads:
     ) -> Road:
         """From metres, seconds and vehicles. A queue never travels faster than free traffic."""
         speed = length / time if time else 1
+        real_length = length if "lane_of" in more else 0
         length, time = max(length, speed * BRIEFEST), max(time, BRIEFEST)
         rho_max = max(room, 2 * capacity * time) / length
         points = (line - self._middle) / 1000
@@ -97,21 +97,15 @@ class Roads:
             length / 1000,
             diagram=Triangular(3.6 * speed, 3600 * capacity, 1000 * rho_max),
             geometry=np.column_stack([points.real, points.imag]).round(5),
+            real_fraction=real_length / length,
             **more,
         )
 
 
-def gap_capacity(opposing: float) -> float:
-    """The vehicles a second that find a gap in a random stream (Harders' formula)."""
-    if not (flow := min(opposing, _DENSEST_STREAM)):
-        return math.inf
-    return flow * math.exp(-flow * _CRITICAL_GAP) / -math.expm1(-flow * _FOLLOW_UP)
-
-
-def _wait_for_a_gap(opposing: float) -> float:
-    """The mean wait of a lone driver (Adams' formula)."""
-    flow = min(opposing, _DENSEST_STREAM)
-    return math.expm1(flow * _CRITICAL_GAP) / flow - _CRITICAL_GAP if flow else 0
+def stop_time(turn: Turn) -> float:
+    """What a stop sign adds to the time that is lost in turning."""
+    onward = turn.targets[0].edge
+    return _STANDING + _time_lost(turn, onward, 0) - _time_lost(turn, onward, turn.speed)
 
 
 def _free(limit: float) -> float:
@@ -119,9 +113,12 @@ def _free(limit: float) -> float:
 
 
 def _time_inside(turn: Turn, onward: Edge) -> float:
-    """With the time that is lost in braking for the turn, and in speeding up after it."""
-    lost = sum(
-        (speed - turn.speed) ** 2 / (2 * rate * speed)
+    return turn.length / _free(turn.speed) + _time_lost(turn, onward, turn.speed)
+
+
+def _time_lost(turn: Turn, onward: Edge, least_speed: float) -> float:
+    """In braking for a turn, and in speeding up after it."""
+    return sum(
+        (speed - least_speed) ** 2 / (2 * rate * speed)
         for speed, rate in ((turn.source.speed, _BRAKING), (onward.speed, _ACCELERATION))
     )
-    return turn.length / _free(turn.speed) + lost

@@ -1,7 +1,7 @@
 """The edges that a trip takes, and the lanes that its drivers use."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,10 +10,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from . import gaps
 from .net import Edge, Lane, Net, Turn
 
 _REACTION = 1.35  # Measured on a queue at one signal in SUMO, for three turns and three spacings.
 _ROUNDS = 50
+_KEEP_RIGHT = 0.07  # A lane counts as so much nearer to capacity than the next one to the kerb.
+_LEAST_CAPACITY = 1 / 60  # Even a turn that finds no gap passes a vehicle or two in each cycle.
 
 
 class Route(NamedTuple):
@@ -65,29 +68,38 @@ class RouteFinder:
 
 
 class Loads:
-    """The vehicles on every lane and turn, in the whole run."""
+    """The vehicles on every lane and turn, in the whole run. `seconds` is how long most take."""
 
-    def __init__(self, routes: Mapping[Route, float], spacing: float) -> None:
-        self.spacing = spacing
-        self.starting, self.ending = (
-            defaultdict[Lane, float](float),
-            defaultdict[Lane, float](float),
-        )
+    def __init__(self, routes: Mapping[Route, float], spacing: float, seconds: float) -> None:
+        self.spacing, self._seconds = spacing, seconds
+        self._share_out(routes, lambda turn: turn.green / self.headway(turn.speed))
+        # Only now are the opposing flows known, and so what a turn that gives way can pass.
+        capacities = {turn: self._capacity(turn) for turn in list(self.moving)}
+        self._share_out(routes, lambda turn: capacities.get(turn, 0))
+
+    def _capacity(self, turn: Turn) -> float:
+        foes = gaps.foes(turn)
+        opposing = sum(map(self.on_turn, foes)) / self._seconds
+        busy = max((self.on_lane[f.source] * self.headway(f.speed) for f in foes), default=0)
+        in_gaps = gaps.mean_capacity(turn, self.headway(turn.speed), opposing, busy / self._seconds)
+        return max(in_gaps, _LEAST_CAPACITY)
+
+    def _share_out(self, routes: Mapping[Route, float], capacity: Callable[[Turn], float]) -> None:
+        self.starting = defaultdict[Lane, float](float)
+        self.ending = defaultdict[Lane, float](float)
+        self.on_lane = defaultdict[Lane, float](float)
         self.moving = defaultdict[Turn, defaultdict[Lane, float]](lambda: defaultdict(float))
-        groups, steps = (
-            defaultdict[_Choice, float](float),
-            defaultdict[tuple[_Choice, _Choice], float](float),
-        )
+        groups = defaultdict[_Choice, float](float)
+        steps = defaultdict[tuple[_Choice, _Choice], float](float)
         firsts_and_lasts = []
         for route, vehicles in routes.items():
-            choices = self._choices(route)
+            choices = self._choices(route, capacity)
             firsts_and_lasts.append((choices[0], choices[-1], vehicles))
             for lanes in choices:
                 groups[lanes] += vehicles
             for step in pairwise(choices):
                 steps[step] += vehicles
-        parts = _balanced(groups)
-        self.on_lane = defaultdict[Lane, float](float)
+        parts = _balanced(groups, self._seconds)
         for lanes, vehicles in groups.items():
             for lane, part in parts[lanes].items():
                 self.on_lane[lane] += part * vehicles
@@ -105,11 +117,11 @@ class Loads:
         """The time between two vehicles that leave a queue."""
         return _REACTION + self.spacing / speed
 
-    def _choices(self, route: Route) -> list[_Choice]:
+    def _choices(self, route: Route, capacity: Callable[[Turn], float]) -> list[_Choice]:
         choices = []
         for edge, onward in pairwise(route.edges):
             turns = [t for t in open_turns(edge, route.kind) if t.targets[0].edge is onward]
-            capacities = tuple(turn.green / self.headway(turn.speed) for turn in turns)
+            capacities = tuple(map(capacity, turns))
             choices.append(_Choice(tuple(turn.source for turn in turns), capacities))
         last = tuple(lane for lane in route.edges[-1].lanes if lane.allows(route.kind))
         return [*choices, _Choice(last, tuple(1 / self.headway(lane.speed) for lane in last))]
@@ -128,7 +140,7 @@ class Loads:
                     self.moving[lane.turns[edge]][target] += part * other / rest * vehicles
 
 
-def _balanced(groups: Mapping[_Choice, float]) -> dict[_Choice, dict[Lane, float]]:
+def _balanced(groups: Mapping[_Choice, float], seconds: float) -> dict[_Choice, dict[Lane, float]]:
     """Each group's part on each of its lanes. Drivers drift to those with most room to spare."""
     places = [lane for choice in groups for lane in choice.lanes]
     number = {lane: k for k, lane in enumerate(dict.fromkeys(places))}
@@ -136,8 +148,9 @@ def _balanced(groups: Mapping[_Choice, float]) -> dict[_Choice, dict[Lane, float
     group = np.repeat(np.arange(len(groups)), [len(choice.lanes) for choice in groups])
     capacities = np.array([each for choice in groups for each in choice.capacities]) + 1e-6
     needs, parts = np.array(list(groups.values()))[group] / capacities, np.ones(len(lane))
+    handicap = _KEEP_RIGHT * np.array([each.index for each in places])
     for _ in range(_ROUNDS):
-        parts /= np.bincount(lane, parts * needs)[lane] + 1e-12
+        parts /= np.bincount(lane, parts * needs)[lane] / seconds + handicap + 1e-12
         parts /= np.bincount(group, parts)[group]
     found = iter(parts.tolist())
     return {choice: {each: next(found) for each in choice.lanes} for choice in groups}

@@ -8,8 +8,9 @@ from functools import cache
 from itertools import pairwise, permutations
 from typing import NamedTuple
 
+from ..._model.network import INVENTED
 from ..parsing import files
-from ..reading import INVENTED, Reading, counted
+from ..reading import Reading, counted
 from .elements import Element
 from .net import Edge, Net
 from .routes import Route, RouteFinder, open_turns

@@ -10,6 +10,7 @@ from .admissibility import step_is_admissible
 from .bottlenecks import cap_faces, cap_turns
 from .boundaries import boundary_fluxes
 from .cells import interface_fluxes, update_cells
+from .gap_acceptance import give_way
 from .junctions import demands_and_supplies, junction_fluxes
 from .limiters import limit_cells
 from .steppers import blend, copy, extrapolate
@@ -22,6 +23,7 @@ def numerical_fluxes(run: Run) -> None:
     interface_fluxes(run)
     cap_faces(run)
     demands_and_supplies(run)
+    give_way(run)
     junction_fluxes(run)
     cap_turns(run)
     boundary_fluxes(run)

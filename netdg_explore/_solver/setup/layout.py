@@ -17,6 +17,7 @@ from ..scheme.cells import godunov_loop, update_loop
 from ..scheme.limiters import limiter_loop, limits
 from ..scheme.steppers import STEPPERS
 from . import controls
+from .conflicts import conflict_tables
 from .projection import Initial
 from .timetable import Timetable
 from .topology import KINDS, Topology, starts
@@ -93,6 +94,7 @@ def new_run(
         wanted_before=np.zeros(len(outgoing)),
         alpha=topology.alpha.copy(),
         turn_flows=np.zeros(turns),
+        **conflict_tables(topology, roads),
         stages=table_of(records.Stage, [stage._asdict() for stage in stepper.stages]),
         adams_weights=np.array(stepper.adams_weights, float),
         start=np.zeros(len(state)),

@@ -19,6 +19,7 @@ from ..._model import (
 )
 from ..._model.checks import Floats
 from ..._model.junction import greatest_shares, shares_at
+from ..._model.lane_shares import LaneShares
 from .. import records, registry
 from ..records import GREENSHIELDS, TABULATED, TRIANGULAR
 
@@ -48,9 +49,14 @@ class Topology:
 
         self.incoming = np.array([index[r] for j in junctions for r in j.incoming], np.int64)
         self.outgoing = np.array([index[r] for j in junctions for r in j.outgoing], np.int64)
+        self._in_force, self.diverted_lanes = junctions, set[str]()
+        if not routed and any(road.bottlenecks and road.lane_of for road in roads):
+            lanes = LaneShares(roads, junctions, removed={})
+            self._in_force = tuple(lanes.junctions.get(j.name, j) for j in junctions)
+            self.diverted_lanes = lanes.diverted
         self.share_schedules = {
             k: j.alpha
-            for k, j in enumerate(junctions)
+            for k, j in enumerate(self._in_force)
             if isinstance(j.alpha, Schedule) and j.alpha.breaks and not routed
         }
         self.alpha = self.shares(lambda junction: shares_at(junction, 0))
@@ -85,7 +91,7 @@ class Topology:
 
     def shares(self, matrix_of: Callable[[Junction], Any]) -> Floats:
         """A share for each turn, from a matrix for each junction."""
-        rows = chain.from_iterable(map(matrix_of, self.network.junctions))
+        rows = chain.from_iterable(map(matrix_of, self._in_force))
         return np.fromiter(chain.from_iterable(rows), float)
 
     def allowed_turns(self) -> Mask:

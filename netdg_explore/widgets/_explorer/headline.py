@@ -13,6 +13,7 @@ from ..._analysis.summary import total_time
 from ..._figures import style
 from ..._figures.frames import Frames
 from ..._figures.indicators import Indicator, indicators
+from ..._model.network import has_invented_demand
 from ..._simulation.unfinished import is_unfinished, under_way
 from ..._study import ending, wording
 from .._base import Component, show
@@ -114,7 +115,7 @@ def _unfinished(frames: Frames) -> float:
 
 
 def _of_the_model(frames: Frames) -> Iterator[str]:
-    if wording.has_invented_demand(frames.network):
+    if has_invented_demand(frames.network):
         yield wording.INVENTED_DEMAND
-    if wording.routes_by_lane(frames.dataset, frames.network):
-        yield wording.POOR_LANES
+    if frames.network.town and wording.has_signals(frames.network):
+        yield wording.AGAINST_SUMO
