@@ -23,6 +23,7 @@ MAX_RESULT_BYTES = 2_000_000_000
 _CELLS_ON_LONGEST_ROAD = 150
 _USUAL_CELLS = 5_000
 _USUAL_CELLS_PER_ROAD = 4
+_CELLS_ON_A_TOWN_ROAD = (4, 16)  # The fewest and the most, on the average one.
 _BRIEFEST_CELL = 0.9  # Of the time that the average cell takes to cross.
 _USUAL_BINS = 20_000
 _CELLS_IN_A_RED = 32  # On the stretch that free traffic covers while a signal is red.
@@ -59,9 +60,27 @@ def _usual(topology: Topology) -> Floats:
     if briefest:
         most = np.floor(topology.crossing_times / briefest + 1e-9)
         counts = np.maximum(1, np.minimum(counts, most))
+    enough, most = _in_a_town(topology) if topology.network.town else (np.inf, np.inf)
+    counts = np.minimum(counts, enough)
     _refine_before_closures(topology, counts)
     _refine_before_signals(topology.network, counts)
-    return counts
+    return np.minimum(counts, most)
+
+
+def _in_a_town(topology: Topology) -> tuple[Floats, Floats | float]:
+    """The cells that are enough for each road, and the most that it may get before a stop.
+
+    The briefest road sets the time step. Cells that take as long to cross cost little, and move
+    free traffic with hardly any smearing. Finer ones would shorten the step for the whole town.
+    """
+    times = topology.crossing_times
+    briefest, (fewest, most) = times.min(), _CELLS_ON_A_TOWN_ROAD
+
+    def cells_of(time: float) -> Floats:
+        return np.maximum(1, np.floor(times / time + 1e-9))
+
+    enough = cells_of(np.clip(briefest, times.mean() / most, times.mean() / fewest))
+    return enough, cells_of(briefest) if briefest <= times.mean() / fewest else np.inf
 
 
 def _by_length(topology: Topology) -> tuple[Floats, float]:
