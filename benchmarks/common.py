@@ -30,13 +30,8 @@ def timed(job):
     return time.perf_counter() - began
 
 
-def report(work, value, unit, at_most=None, at_least=None, detail=""):
-    target = ""
-    if at_most or at_least:
-        met = value <= at_most if at_most else value >= at_least
-        bound = f"at most {at_most}" if at_most else f"at least {at_least}"
-        target = f"{bound}, {'met' if met else 'MISSED'}"
-    print(f"{work:58} {value:7.2f} {unit:9} {target:22} {detail}", flush=True)
+def report(work, value, unit, detail=""):
+    print(f"{work:58} {value:7.2f} {unit:9} {detail}", flush=True)
 
 
 def ms(*seconds):

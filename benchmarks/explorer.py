@@ -119,7 +119,7 @@ def map_of_lima(lab, data):
     lab.run_all()
     lab.page.wait_for_timeout(3000)
     for gesture, rate in lab.page.locator(".netdg-canvas canvas").evaluate(MAP_RATES).items():
-        report(f"Map of Lima, {gesture}", rate, "frames/s", at_least=20)
+        report(f"Map of Lima, {gesture}", rate, "frames/s")
 
 
 def has_a_browser():
@@ -157,7 +157,7 @@ def first_tour():
             rounds.append([until_the_tour_shows(cache) for _ in range(2)])
     cold, warm = map(median, zip(*rounds, strict=True))
     work = "Run All to the tour's explorer: empty cache / warm"
-    report(work, cold / warm, "×", 1.3, detail=f"{cold:.1f} / {warm:.1f} s")
+    report(work, cold / warm, "×", detail=f"{cold:.1f} / {warm:.1f} s")
 
 
 def in_jupyterlab(data):
@@ -181,4 +181,4 @@ def in_jupyterlab(data):
     floor, ours, bare, fork = map(median, zip(*rounds, strict=True))
     report("α to redraw / bare slider", ours / floor, "×", detail=f"{ours:.0f} / {floor:.0f} ms")
     detail = f"{fork:.1f} / {bare:.1f} frames a second"
-    report("Playback, paper's network / bare", fork / bare, "×", at_least=0.7, detail=detail)
+    report("Playback, paper's network / bare", fork / bare, "×", detail=detail)

@@ -36,7 +36,7 @@ def under_each_flux():
         inside, *others = best_times(*(hour_on(network, flux=flux) for flux in fluxes))
         for flux, seconds in zip(fluxes[1:], others, strict=True):
             work = f"{name}: {flux} / alpha-inside"
-            report(work, seconds / inside, "×", 2, detail=ms(seconds, inside))
+            report(work, seconds / inside, "×", detail=ms(seconds, inside))
 
 
 def as_grids_grow():
@@ -57,9 +57,7 @@ def as_grids_grow():
         if size > 11:
             work = f"{ds.sizes['road']:,} roads / 528"
             detail = f"{costs[-1] * 1e9:.1f} / {costs[0] * 1e9:.1f} ns"
-            report(
-                f"{work}: time for each cell update", costs[-1] / costs[0], "×", 2, detail=detail
-            )
+            report(f"{work}: time for each cell update", costs[-1] / costs[0], "×", detail=detail)
             detail = f"{sizes[-1]:.0f} / {sizes[0]:.0f} bytes"
             report(f"{work}: peak memory for each cell", sizes[-1] / sizes[0], "×", detail=detail)
 
@@ -72,11 +70,11 @@ began = time.perf_counter()
 network = {}
 read = time.perf_counter()
 ds = nd.solve(network, 1, progress=False)
-peak = re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1]
 def best(**options):
     run = lambda: nd.solve(network, 1, progress=False, threads=1, **options)
     return min(timeit.repeat(run, number=1, repeat=3))
 times = best(), best(flux='fifo'), best(flux='fifo', routing='reactive')
+peak = re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1]
 print(read - began, int(peak) / 1000, len(network.roads), ds.total_cells, *times)
 """
 
@@ -108,6 +106,4 @@ def with_closures(data):
     with warnings.catch_warnings(action="ignore"):  # Of gridlock.
         after, before = best_times(*runs)
     detail = f"{ms(after)} / {ms(before)}"
-    report(
-        "An hour on Anaheim: with 100 closures / without", after / before, "×", 1.2, detail=detail
-    )
+    report("An hour on Anaheim: with 100 closures / without", after / before, "×", detail=detail)

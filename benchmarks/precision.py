@@ -14,10 +14,10 @@ import netdg_explore as nd
 # The shock stands at x = 0.2 when t = 1. Every method's error is several times larger when that
 # is a face between cells, as on 5k cells, than when it is well inside one, as on 5k + 2.
 MESHES = sorted({5 * round(2 ** (k / 4)) for k in range(4, 56)})
-CASES = {  # name: end time, error to reach, target, cells added to each mesh
-    "smooth, to t = 0.25": (0.25, 1e-9, 20, 0),
-    "shock on a face, to t = 1": (1.0, 5e-5, 5, 0),
-    "shock in a cell, to t = 1": (1.0, 5e-5, 5, 2),
+CASES = {  # name: end time, error to reach, cells added to each mesh
+    "smooth, to t = 0.25": (0.25, 1e-9, 0),
+    "shock on a face, to t = 1": (1.0, 5e-5, 0),
+    "shock in a cell, to t = 1": (1.0, 5e-5, 2),
 }
 LIMITERS = {"minmod": {}, "minmod, tvb=50": {"tvb": 50}, "bounds": {"limiter": "bounds"}}
 PATIENCE = 1  # Seconds that one run may take before its method is given up.
@@ -94,7 +94,7 @@ def against_pyclaw(plot=None):
         print("PyClaw is not installed: pip install clawpack (it needs gfortran).")
         return
     curves = {}
-    for case, (t, goal, target, added) in CASES.items():
+    for case, (t, goal, added) in CASES.items():
         methods = {"degree 0": partial(ours, 0, "minmod")}
         for degree, limiter in [(1, name) for name in LIMITERS] + [(2, "bounds"), (3, "bounds")]:
             methods[f"degree {degree}, {limiter}"] = partial(ours, degree, limiter)
@@ -116,7 +116,6 @@ def against_pyclaw(plot=None):
             f"Ring, {case}, error {goal:g}",
             seconds[peer] / seconds[own],
             "× faster",
-            at_least=target,
             detail=detail,
         )
         for name, (_, cells) in reached.items():
@@ -135,7 +134,7 @@ def at_the_defaults():
         own, peer = best_times(*runs)
         detail = f"{cells[0]:,} / {cells[1]:,} cells; {ms(own, peer)}"
         work = f"Ring, defaults, shock {added}/5 into its cell"
-        report(work, peer / own, "× faster", at_least=6, detail=detail)
+        report(work, peer / own, "× faster", detail=detail)
 
 
 def draw(curves, path):

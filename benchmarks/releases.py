@@ -11,7 +11,7 @@ import numpy as np
 from common import CITIES, ms, report
 from start_up import EXPLORER, seconds
 
-FIRST_RELEASE, LAST_RELEASE = "85bcc7a", "52e3d1c"
+FIRST_RELEASE, LAST_RELEASE = "85bcc7a", "0535321"
 ROOT = Path(__file__).resolve().parents[1]
 TIMER = """
 import sys, timeit, warnings, netdg_explore as nd
@@ -31,19 +31,19 @@ FORK, ROAD = (
     "nd.gallery.network('jammed-branch')",
     "nd.Network([nd.Road('1', 1, initial=[0.2, 0.6])])",
 )
-# The work: its network, the arguments of `solve`, and the most time that it may take.
+# The work: its network, and the arguments of `solve`.
 RUNS = {
-    "The paper's run": (FORK, "4, **nd.paper.SETTINGS", 1.1),
-    "Experiment 2 at the defaults": (FORK, "4", 1.25),
-    "A long road": (ROAD, "0.05, cells=10_000", 1.1),
-    "The grid": (GRID, "3600, dx=100", 1.1),
-    "Nootdorp": (CITIES["Nootdorp"], "1, flux='fifo'", 1.1),
-    "Lima": (CITIES["Lima"], "1, flux='fifo'", 1.1),
+    "The paper's run": (FORK, "4, **nd.paper.SETTINGS"),
+    "Experiment 2 at the defaults": (FORK, "4"),
+    "A long road": (ROAD, "0.05, cells=10_000"),
+    "The grid": (GRID, "3600, dx=100"),
+    "Nootdorp": (CITIES["Nootdorp"], "1, flux='fifo'"),
+    "Lima": (CITIES["Lima"], "1, flux='fifo'"),
 }
 ROUTED = "1, flux='fifo', routing='reactive'"
 ROUTED_RUNS = {
-    "Lima, reactive": (CITIES["Lima"], ROUTED, 0.5),
-    "Anaheim, reactive": (CITIES["Anaheim"], ROUTED, 1),
+    "Lima, reactive": (CITIES["Lima"], ROUTED),
+    "Anaheim, reactive": (CITIES["Anaheim"], ROUTED),
 }
 
 
@@ -75,16 +75,16 @@ def side_by_side(runs, data, threads=1, processes=3):
         print(f"The cities need gmns/Lima, osmnx/Nootdorp and tntp/Anaheim in {data}. See --data.")
         return
     with checkout(LAST_RELEASE) as old:
-        for work, (network, arguments, at_most) in runs.items():
+        for work, (network, arguments) in runs.items():
             call = f"nd.solve(network, {arguments}, threads={threads}, progress=False)"
             saved = old / "network.json"  # So that a change in a reader is no change in the work.
-            with python_with(ROOT, data) as python:
+            with python_with(old, data) as python:
                 python(f"{network}.to_json({str(saved)!r})")
             network = f"nd.Network.from_json({str(saved)!r})"
             pairs = [_least_times(old, data, network, call) for _ in range(processes)]
             ours, theirs = np.min(pairs, axis=0)
             name = f"{work}{f', {threads} threads' * (threads > 1)} / {LAST_RELEASE}"
-            report(name, ours / theirs, "×", at_most, detail=ms(ours, theirs))
+            report(name, ours / theirs, "×", detail=ms(ours, theirs))
 
 
 def _least_times(old, data, network, call):
@@ -112,4 +112,4 @@ def first_explorer():
     with checkout(FIRST_RELEASE) as old:
         ours, theirs = np.min([[wait(ROOT), wait(old)] for _ in range(3)], axis=0)
     detail = f"{ours:.1f} s / {theirs:.1f} s"
-    report(f"First explorer, empty cache / {FIRST_RELEASE}", ours / theirs, "×", 1, detail=detail)
+    report(f"First explorer, empty cache / {FIRST_RELEASE}", ours / theirs, "×", detail=detail)

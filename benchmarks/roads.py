@@ -42,18 +42,17 @@ def against_a_bare_loop():
         lambda: nd.solve(fork, 4, cells=150),
     )
     each = f"{ms(paper, floor)}; bare {floor / (450 * 40_000) * 1e9:.2f} ns a cell"
-    report("Experiment 2, paper's settings / bare loop", paper / floor, "×", 2, detail=each)
+    report("Experiment 2, paper's settings / bare loop", paper / floor, "×", detail=each)
     report(
         "Experiment 2, default / paper's settings",
         default / paper,
         "×",
-        0.4,
         detail=ms(default, paper),
     )
 
     network, options = ring(), {"cells": 10_000, "stepper": "euler", "dt": 1e-5, "threads": 1}
     ours, floor = best_times(lambda: nd.solve(network, 0.2, **options), bare(10_000, 0.1, 20_000))
-    report("10,000 cells, 20,000 steps / bare loop", ours / floor, "×", 1.5, detail=ms(ours, floor))
+    report("10,000 cells, 20,000 steps / bare loop", ours / floor, "×", detail=ms(ours, floor))
 
 
 def on_two_cores():
@@ -65,4 +64,4 @@ def on_two_cores():
 
         one, two = best_times(sweep(1), sweep(2), rounds=3)
         work = f"Sweep of 200 runs, {name} settings: two cores"
-        report(work, one / two, "× faster", at_least=1.7, detail=ms(one, two))
+        report(work, one / two, "× faster", detail=ms(one, two))

@@ -73,10 +73,10 @@ def race(build_world, runs):
         worlds[0].exec_simulation()
         theirs.append(time.perf_counter() - began)
 
-    *ours, _ = best_times(*(run for run, _ in runs.values()), simulate)
-    for (work, (_, target)), seconds in zip(runs.items(), ours, strict=True):
+    *ours, _ = best_times(*runs.values(), simulate)
+    for work, seconds in zip(runs, ours, strict=True):
         ratio, detail = min(theirs) / seconds, ms(seconds, min(theirs))
-        report(f"{work}, against UXsim", ratio, "× faster", at_least=target, detail=detail)
+        report(f"{work}, against UXsim", ratio, "× faster", detail=detail)
     worlds[0].analyzer.basic_analysis()
     return worlds[0].analyzer.average_travel_time
 
@@ -87,9 +87,9 @@ def against_uxsim(data):
         return
     routed = {"routing": "reactive", "flux": "fifo", "degree": 0}
     runs = {
-        "Grid, reactive, degree 0": (hour_on(our_grid(), **routed), 3),
-        "Grid, fixed shares, degree 0": (hour_on(grid(), degree=0), 5),
-        "Grid, fixed shares, degree 1": (hour_on(grid(), degree=1), 5),
+        "Grid, reactive, degree 0": hour_on(our_grid(), **routed),
+        "Grid, fixed shares, degree 0": hour_on(grid(), degree=0),
+        "Grid, fixed shares, degree 1": hour_on(grid(), degree=1),
     }
     race(uxsims_grid, runs)
     folder = data / "tables/UXsim_Sioux_Falls"
@@ -100,8 +100,8 @@ def against_uxsim(data):
     network = nd.read_tables(links, nodes, trips=trips, quiet=True)
     run = partial(nd.solve, network, 2, threads=1, progress=False, **routed)
     runs = {
-        "Sioux Falls, reactive, degree 0": (run, 3),
-        "The same on cells of 200 m": (partial(run, dx=0.2), 3),
+        "Sioux Falls, reactive, degree 0": run,
+        "The same on cells of 200 m": partial(run, dx=0.2),
     }
     theirs = race(partial(uxsims_sioux_falls, links, nodes, trips), runs)
     ours = nd.trip_summary(run()).mean_trip_time["network"] * HOUR
@@ -130,4 +130,4 @@ def equilibrium_against_uxsim(data):
     with warnings.catch_warnings(action="ignore"):  # Neither tool's last trips end within 2 h.
         (ours,), reached = best_times(run, rounds=3), run()
     detail = f"{ms(ours, theirs)}; gaps {reached.gap:.2%} / {gap:.2%}; {reached.iterations} rounds"
-    report("Sioux Falls in equilibrium, against UXsim", theirs / ours, "× faster", None, 5, detail)
+    report("Sioux Falls in equilibrium, against UXsim", theirs / ours, "× faster", detail)

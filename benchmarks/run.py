@@ -1,10 +1,11 @@
-"""Print every figure of docs/performance.md. Leave the machine otherwise idle."""
+"""Print every figure of the docs. Leave the machine otherwise idle."""
 
 import argparse
 import platform
 from importlib.metadata import version
 from pathlib import Path
 
+import changes
 import explorer
 import networks
 import precision
@@ -13,6 +14,7 @@ import roads
 import routing
 import signals
 import start_up
+import towns
 from llvmlite.binding import get_host_cpu_name
 
 parser = argparse.ArgumentParser(description=__doc__)
@@ -28,9 +30,13 @@ arguments = parser.parse_args()
 past = {  # These check out earlier releases, and run only when named.
     "release": lambda: releases.side_by_side(releases.RUNS, arguments.data),
     "routed-release": lambda: releases.routed(arguments.data),
+    "towns-release": lambda: towns.against_the_last_release(arguments.data),
     "first-explorer": releases.first_explorer,
 }
 parts = {
+    "towns": lambda: towns.against_sumo(arguments.data),
+    "mesh": lambda: towns.against_a_refined_run(arguments.data),
+    "changes": lambda: changes.against_sumo(arguments.data),
     "bare": roads.against_a_bare_loop,
     "pyclaw": lambda: precision.against_pyclaw(arguments.plot),
     "uxsim": lambda: routing.against_uxsim(arguments.data),

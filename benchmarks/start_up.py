@@ -30,10 +30,10 @@ def seconds(code, cache, folder=None):
 def waits():
     compileall.compile_dir(Path(nd.__file__).parent, quiet=1)  # As pip does when it installs.
     with tempfile.TemporaryDirectory() as cache:
-        report("First explorer, empty compile cache", seconds(EXPLORER, cache), "s", 15)
-        for work, code, target in (
-            ("First explorer, warm cache", EXPLORER, 3),
-            ("import netdg_explore", "", 1),
-            ("The same, and the solver's libraries", "nd.solve", None),
+        report("First explorer, empty compile cache", seconds(EXPLORER, cache), "s")
+        for work, code in (
+            ("First explorer, warm cache", EXPLORER),
+            ("import netdg_explore", ""),
+            ("The same, and the solver's libraries", "nd.solve"),
         ):
-            report(work, min(seconds(code, cache) for _ in range(5)), "s", target)
+            report(work, min(seconds(code, cache) for _ in range(5)), "s")

@@ -72,8 +72,8 @@ class Sumo:
         trips = ElementTree.parse(output).iter("tripinfo")
         return np.array([float(t.get("duration")) + float(t.get("departDelay")) for t in trips])
 
-    def mean_trip(self, plans=None, seeds=SEEDS):
-        return np.mean([self.trip_times(seed, plans).mean() for seed in seeds])
+    def mean_trip(self, plans=None, seeds=SEEDS, options=()):
+        return np.mean([self.trip_times(seed, plans, options).mean() for seed in seeds])
 
     def closure(self, name, start, end):
         """An additional file that closes an edge or a lane, and tells every driver."""

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from os import PathLike
 from typing import TYPE_CHECKING, Any
+from weakref import WeakValueDictionary
 
 from numpy.typing import ArrayLike
 
@@ -27,6 +28,9 @@ if TYPE_CHECKING:
     import xarray as xr
 
 INVENTED = "No demand was given."  # How the note of a reader begins, if it invented some.
+
+# The networks that results name, for as long as they exist. A town is slow to read again.
+_BY_TEXT: WeakValueDictionary[str, Network] = WeakValueDictionary()
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -373,7 +377,10 @@ class Network:
     @cached_property
     def _result_json(self) -> str:
         roads, notes = json_format.with_functions_sampled(self.roads)
-        return json_format.text(self._arguments | {"roads": roads, "notes": [*self.notes, *notes]})
+        text = json_format.text(self._arguments | {"roads": roads, "notes": [*self.notes, *notes]})
+        if not notes:
+            _BY_TEXT[text] = self
+        return text
 
     @property
     def _arguments(self) -> dict[str, Any]:
@@ -466,7 +473,8 @@ def has_invented_demand(network: Network) -> bool:
 
 def recorded_network(dataset: xr.Dataset) -> Network:
     """The network in a result's attributes, which may be that of a run joined to it."""
-    return json_format.parse(recorded.network_text(dataset), "The Dataset's network", Network)
+    text = recorded.network_text(dataset)
+    return _BY_TEXT.get(text) or json_format.parse(text, "The Dataset's network", Network)
 
 
 def _members(given: Iterable[Any], kind: type) -> tuple[Any, ...]:

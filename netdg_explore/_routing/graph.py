@@ -47,12 +47,15 @@ class Graph:
             if limit <= CLOSED * road.diagram.capacity
         ]
 
-        turns = np.flatnonzero(topology.allowed_turns())
+        turns = np.flatnonzero(topology.allowed_turns)
         origins = np.repeat(self.roads + np.arange(len(entries)), list(map(len, entries)))
         sources = np.r_[topology.turn_from[turns], origins]
         movements = blank_table(Movement, len(sources))
         movements["road"] = np.concatenate([topology.turn_to[turns], *entries])
         movements["turn"] = np.r_[turns, np.full(len(origins), -1)]
+        places = np.zeros(self.roads, np.int64)
+        places[topology.outgoing] = np.arange(len(topology.outgoing))
+        movements["exit"] = places[movements["road"]]
         movements["capacity"] = self.capacity[movements["road"]]
         movements["penalty"][: len(turns)] = self.u_turn_penalty * topology.u_turns()[turns]
         order, count = np.argsort(sources, kind="stable"), self.roads + len(entries)
@@ -110,3 +113,4 @@ class Graph:
                     r, green = road_numbers(network)[name], green_time(signal, name)
                     self.green[r], self.cycle[r] = green / signal.cycle, signal.cycle
                     self.red_wait[r] = mean_wait(signal, name) if green else 0
+        self.shortest_cycle = min(self.cycle[self.cycle > 0], default=0.0)

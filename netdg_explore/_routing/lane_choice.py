@@ -5,7 +5,7 @@ They see it as they enter the street, so unlike a choice of route, this one need
 
 import numpy as np
 
-from .._jit.signatures import Integers, Matrix
+from .._jit.signatures import Integers, Mask, Matrix
 from .._model.checks import Floats
 from .graph import Graph
 
@@ -18,21 +18,18 @@ class LaneChoice:
 
     def __init__(self, graph: Graph, shares: Matrix) -> None:
         self._graph, roads = graph, graph.movements["road"]
-        _, entry, lanes = np.unique(
-            [graph.sources, graph.street[roads]], axis=1, return_inverse=True, return_counts=True
-        )
-        entry = entry.ravel()
-        chosen = np.flatnonzero((lanes[entry] > 1) & (graph.street[roads] >= 0))
+        entry, lanes = _groups(graph.sources, graph.street[roads] + 1)
+        chosen = np.flatnonzero((lanes > 1) & (graph.street[roads] >= 0))
         onward = _next_streets(graph, shares)[roads[chosen]]
         row, destination = np.nonzero(onward >= 0)
-        keys = np.array([entry[chosen[row]], destination, onward[row, destination]])
-        _, group, sizes = np.unique(keys, axis=1, return_inverse=True, return_counts=True)
-        shared = sizes[group := group.ravel()] > 1
+        group, sizes = _groups(entry[chosen[row]], destination, onward[row, destination])
+        shared = sizes > 1
         self._places = (chosen[row] * graph.destinations + destination)[shared]
         self._roads, self._group = roads[chosen[row]][shared], group[shared]
+        self._sources = np.bincount(graph.sources[chosen[row]][shared], None, len(graph.ends)) > 0
 
-    def choose(self, shares: Matrix, vehicles: Floats, limit: Floats) -> None:
-        """Share out anew each group's drivers, given what each road holds and can pass."""
+    def choose(self, shares: Matrix, vehicles: Floats, limit: Floats) -> Mask:
+        """Share the lanes out anew, given what each holds and can pass. Give the sources."""
         graph, group, shares = self._graph, self._group, shares.reshape(-1)
         # On a narrowed lane, each vehicle takes that much longer to get through.
         ahead = vehicles * graph.capacity / np.where(limit > 0, limit, np.inf)
@@ -43,6 +40,14 @@ class LaneChoice:
         )
         moving = total > 0
         shares[self._places[moving]] = (drivers * weights)[moving] / total[moving]
+        return self._sources
+
+
+def _groups(*keys: Integers) -> tuple[Integers, Integers]:
+    """For each row of some columns, the number of the group of those like it, and its size."""
+    flat = np.ravel_multi_index(keys, [key.max(initial=0) + 1 for key in keys])
+    _, group, sizes = np.unique(flat, return_inverse=True, return_counts=True)
+    return group, sizes[group]
 
 
 def _next_streets(graph: Graph, shares: Matrix) -> Integers:

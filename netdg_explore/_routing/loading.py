@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._jit.signatures import Columns, Integers, Matrix, blank_table
+from .._jit.signatures import Columns, Integers, Mask, Matrix, blank_table
 from .._solver import runner
-from .._solver.records import OutputFrames, Run
+from .._solver.records import EXITED, QUEUE, OutputFrames, Run
 from .._solver.setup.layout import Scheme, new_run
 from .._solver.setup.topology import Topology, starts
 from .graph import Graph
@@ -16,6 +16,7 @@ from .time_loop import drive
 from .trips import Trips
 
 _CELLS_IN_A_SPAN = 4
+_ROUND_OFF = 1e-10  # Of the busiest road's vehicles. A long run leaves nearly so many unlisted.
 _GIVING_WAY = 0.01  # The priority of a zone's lanes, as a part of the narrowest street's.
 _SPARE_PACKETS, _MOST_PACKETS, _PACKETS_AT_AN_ENTRY = 4, 128, 24
 
@@ -38,26 +39,44 @@ class Loading:
     ) -> None:
         self.graph, self.trips, self._limiter = graph, trips, scheme.limiter
         self.run = new_run(graph.topology, scheme, {}, 0, trips.changes)
+        self.run.alpha[~graph.topology.allowed_turns] = 0
         self.frames = frames_of(self.run)
         self.traffic = _new_traffic(graph, trips, scheme, len(self.frames.times), groups, stamp)
+        self._times = np.asarray(self.run.clock)["t"]  # A record's field is slow to look up.
         self.goes_on, self._stride = True, runner.Stride(self.run)
         _let_zones_give_way(self.run, graph.topology, trips)
 
     @property
     def time(self) -> float:
-        return self.run.clock[0].t
+        return float(self._times[0])
 
-    def drive(self, shares: Matrix, until: float, report: Callable[[float], None]) -> None:
-        """Go on under these shares, to the end of the step in which the time `until` falls."""
-        clock, new = self.run.clock[0], True
+    def notice_the_end(self) -> bool:
+        """Tell whether all trips are over but for round-off. The rest is then skipped."""
+        run, traffic = self.run, self.traffic
+        if self.time <= self.trips.last_change or np.asarray(traffic.pairs)["flow"].any():
+            return False
+        left = np.nansum(run.u[0, 1:-1] / run.inverse_h[1:-1]) + run.totals[QUEUE].sum()
+        if is_over := left <= _ROUND_OFF * run.totals[EXITED].max():
+            traffic.counters[0].is_over, run.demand_caps[:] = True, 0
+        return bool(is_over)
+
+    def drive(
+        self, shares: Matrix, until: float, report: Callable[[float], None], new: Mask | bool = True
+    ) -> None:
+        """Go on under these shares, to the end of the step in which the time `until` falls.
+
+        `new` has the sources at which they have changed since the last call.
+        """
+        clock, new = self.run.clock[0], np.full(len(self.graph.ends), new)
         while self.goes_on:
             before = clock.steps
             with self._stride as steps:
                 self.goes_on = drive(self.run, self.frames, self.traffic, shares, new, until, steps)
-            new = False
-            runner.raise_any_fault(self.graph.topology, self.run, self._limiter)
+            new[:] = False
             if self.goes_on:
                 report(self.time / self.frames.times[-1])
+            else:
+                runner.raise_any_fault(self.graph.topology, self.run, self._limiter)
             if clock.steps - before < steps:
                 return
 
@@ -106,8 +125,10 @@ def _new_traffic(
         first_movement=graph.first_movement,
         movements=graph.movements,
         wanting=np.zeros(len(graph.movements)),
+        entering=np.zeros(len(topology.outgoing)),
         spare_row=np.zeros(commodities),
         update_intervals=_update_intervals(topology, scheme),
+        due=np.zeros(len(topology.junctions), np.int64),
         pairs=pairs,
         events=trips.events,
         entries=entries,

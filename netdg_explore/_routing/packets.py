@@ -9,47 +9,69 @@ import numpy as np
 from .._jit.compiler import helper, kernel, summing
 from .._jit.machine import unsigned, view
 from .._jit.signatures import Matrix, Vector
-from .._solver.records import Run
+from .._solver.records import EXITED, Run
 from .._solver.scheme.cells import larger, smaller
-from .._solver.scheme.totals import before_shares_change
 from .records import PacketQueue, Traffic
 from .rows import FIRST_CHOICE, POOL, RATES, column, place, row_of
 
 _REMNANT = 1e-7  # Of the pool. Under FIFO, even so few would stop all the others at a closed exit.
+# Of what a road can send. The tail of a platoon never quite ends, so its last bit waits for the
+# next. The road then costs no work, and in a town most are so empty.
+_TRICKLE = 1e-12
 
 
 @kernel
 def transfer_packets(run: Run, traffic: Traffic, shares: Matrix, k: int) -> None:
     """Move the vehicles that have crossed junction k from pools into packets."""
-    junction, turned = run.junctions[k], run.turned
-    for j in range(junction.m):
-        road, total = run.outgoing[junction.first_out + j], 0.0
-        for i in range(junction.n):
-            total += turned[junction.first_turn + j * junction.n + i]
-        if total > 0 and traffic.queues[road].slots:
-            _open_packet(traffic, traffic.queues[road], total)
-    for i in range(junction.n):
-        queue = traffic.queues[run.incoming[junction.first_in + i]]
-        if queue.columns:
+    junction, entering = run.junctions[k], traffic.entering
+    incoming = range(junction.first_in, junction.first_in + junction.n)
+    for i in incoming:
+        if run.demand_caps[i] > 0:
+            _count_turns(run, traffic, i)
+    for j in range(junction.first_out, junction.first_out + junction.m):
+        if entering[j] > 0 and traffic.queues[run.outgoing[j]].slots:
+            _open_packet(traffic, traffic.queues[run.outgoing[j]], entering[j])
+        entering[j] = 0.0
+    for i in incoming:
+        queue = traffic.queues[run.incoming[i]]
+        if run.demand_caps[i] > 0:
             _send(run, traffic, shares, queue)
-        if queue.is_entry:
+        if queue.is_entry and run.roads[queue.road].upstream_cap > 0:
             list_departures(traffic, queue, run.clock[0].t)
-    for turn in range(junction.first_turn, junction.first_turn + junction.n * junction.m):
-        turned[turn] = 0.0
+        elif queue.is_entry:
+            queue.listed = run.clock[0].t
+
+
+@helper
+def _count_turns(run: Run, traffic: Traffic, i: int) -> None:
+    """Note who has left a road for each exit, and who would have with no distribution error.
+
+    Unlike `totals.before_shares_change`, it passes over the turns that are forbidden.
+    """
+    road = run.incoming[i]
+    queue, exited = traffic.queues[road], run.totals[EXITED, road]
+    since, run.exited_before[i] = exited - run.exited_before[i], exited
+    for m in range(queue.first_movement, queue.first_movement + queue.movements):
+        movement = traffic.movements[m]
+        traffic.entering[movement.exit] += run.turned[movement.turn]
+        run.wanted_before[movement.exit] += run.alpha[movement.turn] * since
 
 
 @helper
 def _send(run: Run, traffic: Traffic, shares: Matrix, queue: PacketQueue) -> None:
     """Each turn takes the same part of all in the pool who wanted it."""
     pool, before = row_of(traffic, queue, POOL), traffic.spare_row
-    for c in range(len(pool)):
-        before[c] = pool[c]
+    is_first = True
     for k in range(queue.movements):
         movement = traffic.movements[queue.first_movement + k]
         wanting = traffic.wanting[queue.first_movement + k]
-        if run.turned[movement.turn] <= 0 or wanting == 0:
+        turned, run.turned[movement.turn] = run.turned[movement.turn], 0.0
+        if turned <= 0 or wanting == 0:
             continue
-        part, choice = run.turned[movement.turn] / wanting, row_of(traffic, queue, FIRST_CHOICE + k)
+        for c in range(len(pool) * is_first):  # At a red light, even this is spared.
+            before[c] = pool[c]
+        is_first = False
+        part, choice = turned / wanting, row_of(traffic, queue, FIRST_CHOICE + k)
         onward = traffic.queues[movement.road]
         if not onward.slots:  # A road that ends trips has one destination, and needs no packets.
             for c in range(len(pool)):
@@ -128,15 +150,22 @@ def _drop_packet(traffic: Traffic, queue: PacketQueue, position: int) -> None:
 
 @kernel
 def set_alpha(run: Run, traffic: Traffic, k: int) -> None:
-    """Set junction k's α from the vehicles that are next to leave each of its incoming roads."""
+    """Set junction k's α from the vehicles that are next to leave each of its incoming roads.
+
+    It must follow `transfer_packets`, which counts all who have crossed under the old α.
+    """
     junction, span, wanting = run.junctions[k], traffic.update_intervals[k].span, traffic.wanting
-    before_shares_change(run, junction)
     for i in range(junction.n):
         road = run.incoming[junction.first_in + i]
         queue, sending = traffic.queues[road], 0.0
-        if not queue.columns:
+        is_fed = queue.count > 0 or (queue.is_entry and run.roads[road].upstream_cap > 0)
+        if not (is_fed or queue.is_busy):
             continue
         present = _fill_pool(traffic, queue, _may_leave(run, queue, road, span), span)
+        queue.is_busy = present > _TRICKLE * queue.capacity * span
+        if not queue.is_busy:
+            run.demand_caps[junction.first_in + i] = 0.0
+            continue
         movements = range(queue.first_movement, queue.first_movement + queue.movements)
         for m in movements:
             choice = row_of(traffic, queue, FIRST_CHOICE + m - queue.first_movement)
@@ -145,8 +174,6 @@ def set_alpha(run: Run, traffic: Traffic, k: int) -> None:
             sending += wanting[m]
         run.demand_caps[junction.first_in + i] = sending / span
         if sending > 0:
-            for j in range(junction.m):
-                run.alpha[junction.first_turn + j * junction.n + i] = 0.0
             for m in movements:
                 run.alpha[traffic.movements[m].turn] = wanting[m] / sending
 

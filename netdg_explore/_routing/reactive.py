@@ -36,17 +36,21 @@ def react(
     choice = _RouteChoiceState(drivers, graph.free_time + graph.red_wait, trip_time, readiness)
     changes, slack = graph.closure_changes(), 1e-9 * loading.run.clock[0].dt
     updated, next_update = 0.0, interval
+    new = np.ones(len(graph.ends), bool)  # The sources whose shares have changed.
     while loading.goes_on:
         now = loading.time
         traffic.observe_links()
         if now + slack >= next_update:
-            choice.reconsider(traffic.times(now - updated), traffic.waits, now - updated)
+            new |= choice.reconsider(traffic.times(now - updated), traffic.waits, now - updated)
             updated, next_update = now, (math.floor((now + slack) / interval) + 1) * interval
-        choice.respond_to_closures(traffic.closed)
+        new |= choice.respond_to_closures(traffic.closed)
         if choice.lanes:
-            choice.lanes.choose(drivers.shares[0], traffic.vehicles, traffic.limits)
+            new |= choice.lanes.choose(drivers.shares[0], traffic.vehicles, traffic.limits)
         until = min(next_update, changes[bisect_right(changes, now + slack)])
-        loading.drive(drivers.shares[0], until, report)
+        if loading.notice_the_end():
+            until = math.inf
+        loading.drive(drivers.shares[0], until, report, new)
+        new[:] = False
 
 
 class _ObservedTraffic:
@@ -101,13 +105,13 @@ class _RouteChoiceState:
             patience=np.full(drivers.paths.time_to_go[0].shape, LEAST_PATIENCE),
         )
 
-    def reconsider(self, times: Floats, waits: Floats, elapsed: float) -> None:
-        """In light traffic nothing is new and few still switch, so there is little to do."""
+    def reconsider(self, times: Floats, waits: Floats, elapsed: float) -> Mask:
+        """Give the sources at which anyone has switched. In light traffic there are few."""
         known_waits, trip_time = self._drivers.waits, self._trip_time
         if news := not (np.array_equal(times, self._times) and np.array_equal(waits, known_waits)):
             self._times, known_waits[:] = times, waits
             self._find_shortest_paths(self._closed)
-        self._unsettled = news | self._drivers.swap(
+        moved = self._drivers.swap(
             most=-math.expm1(-self._readiness * elapsed / trip_time),
             decisive=_DECISIVE * trip_time,
             fewest=_FEWEST,
@@ -116,14 +120,17 @@ class _RouteChoiceState:
             memory=self._memory,
             due=news | self._unsettled,
         )
+        self._unsettled = news | moved
+        return moved
 
-    def respond_to_closures(self, closed: Mask) -> None:
+    def respond_to_closures(self, closed: Mask) -> bool:
         """Drivers whose route a closure makes worse pick the quickest. When it ends, they go back.
 
-        The others keep their routes, and nobody takes the news for a trend.
+        The others keep their routes, and nobody takes the news for a trend. It tells whether
+        there was any.
         """
         if np.array_equal(closed, self._closed):
-            return
+            return False
         graph, shares, tie = self._drivers.graph, self._drivers.shares[0], TIE * self._trip_time
         before = self._gaps(self._closed)
         when_open = self._gaps(np.zeros_like(closed)) if self._closed.any() else before
@@ -135,6 +142,7 @@ class _RouteChoiceState:
         self._drivers.assign_shortest_paths()
         self._closed, self._unsettled, self.lanes = closed, True, self._lane_choice()
         self._memory.earlier[:] = self._drivers.movement_times()
+        return True
 
     def _lane_choice(self) -> LaneChoice | None:
         graph = self._drivers.graph

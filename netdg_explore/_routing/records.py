@@ -27,6 +27,7 @@ class PacketQueue(Record):
     count: int
     slots: int  # The most packets that it keeps apart.
     is_entry: bool  # Whether trips start on it.
+    is_busy: bool  # Whether its pool held anyone to speak of, when it was last filled.
     overtakes: bool  # Whether anyone in its queue may be the next to leave.
     capacity: float
     advance: float  # How far ahead of the clock its trips have been put in its pool.
@@ -68,6 +69,7 @@ class Exit(Record):
 class Counters(Record):
     events: int  # How many have passed.
     used: int  # Of `Traffic.amounts`.
+    is_over: bool  # Whether all trips have ended.
 
 
 class Traffic(NamedTuple):
@@ -84,8 +86,10 @@ class Traffic(NamedTuple):
     first_movement: Integers  # As in `ShortestPaths`.
     movements: RecordArray[Movement]
     wanting: Vector  # For each movement, the vehicles in the pool that want it.
+    entering: Vector  # As `Run.outgoing`: room to add up the vehicles that have entered each.
     spare_row: Vector
     update_intervals: RecordArray[UpdateInterval]
+    due: Integers  # Room to list the junctions that are due.
     pairs: RecordArray[ODPair]
     events: RecordArray[Event]
     entries: Integers  # The roads on which trips start.

@@ -34,7 +34,8 @@ Load = Callable[[Loading, Report], object]
 
 MAX_BYTES = 1_500_000_000
 _BYTES_PER_SLICE = 1000
-_UPDATES_IN_A_TRIP = 10
+_UPDATES_IN_A_TRIP = (3, 10)  # The fewest and the most.
+_UPDATES_IN_A_CYCLE = 4  # At a signal, drivers go by the mean of two cycles, which changes slowly.
 ENTRY_POINTS = (drive, observe_links, find_shortest_paths, swap_routes)
 
 
@@ -125,7 +126,11 @@ class Router:
             times = free.paths.time_to_go[0, graph.roads :] % graph.u_turn_penalty
         # Rounding keeps the order of listing, which moves the last digit, from moving an update.
         trip_time = significant(self.trips.mean_time(times) or graph.free_time.max(), 2)
-        interval = options.reroute_every or significant(trip_time / _UPDATES_IN_A_TRIP, 2)
+        fewest, most = _UPDATES_IN_A_TRIP
+        usual = np.clip(
+            graph.shortest_cycle / _UPDATES_IN_A_CYCLE, trip_time / most, trip_time / fewest
+        )
+        interval = options.reroute_every or significant(float(usual), 2)
         settings: dict[str, Any] = {"routing": options.routing}
 
         if options.routing == "free-flow":

@@ -18,6 +18,7 @@ class Movement(Record):
 
     road: int
     turn: int  # Its place in `Run.alpha`, or −1 from an origin.
+    exit: int  # Its road's place in `Run.outgoing`, unless it is from an origin.
     capacity: float  # That of its road.
     penalty: float  # `ShortestPaths.u_turn_penalty` for a U-turn, and else 0.
 

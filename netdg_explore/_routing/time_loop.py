@@ -2,9 +2,9 @@
 
 from .._jit.compiler import entry_point, kernel
 from .._jit.machine import FLUSH_SUBNORMALS, by_reference, swap_float_mode
-from .._jit.signatures import Matrix
+from .._jit.signatures import Mask, Matrix
 from .._solver.loop.advance import start, take_step
-from .._solver.loop.clock import slack
+from .._solver.loop.clock import follow_schedules, slack
 from .._solver.records import EXITED, OutputFrames, Run
 from .packets import has_twin, list_departures, move_to_pool, set_alpha, total_of, transfer_packets
 from .records import Traffic
@@ -17,22 +17,29 @@ def drive(
     frames: OutputFrames,
     traffic: Traffic,
     shares: Matrix,
-    new: bool,
+    new: Mask,
     until: float,
     steps: int,
 ) -> bool:
     """Take so many steps at most, and none from the time `until`. Tell whether the run goes on.
 
-    `shares` says how many of each destination's drivers take each movement, and `new` whether
-    that has changed since the last call.
+    `shares` says how many of each destination's drivers take each movement, and `new` at which
+    sources that has changed since the last call.
     """
     run, frames, traffic = by_reference(run), by_reference(frames), by_reference(traffic)
     float_mode, goes_on, clock = swap_float_mode(-1, FLUSH_SUBNORMALS), True, run.clock[0]
     start(run)
+    is_news = False
+    for source in range(len(new)):
+        is_news |= new[source]
     while goes_on and steps > 0 and clock.t + slack(clock) < until:
-        _between_steps(run, traffic, shares, new)
         first_frame, departure = clock.frame, clock.t
-        goes_on, new, steps = take_step(run, frames), False, steps - 1
+        if traffic.counters[0].is_over:  # Nothing moves any more, so go on to the next frame.
+            clock.t = max(clock.t, frames.times[clock.frame])
+            follow_schedules(run)
+        else:
+            _between_steps(run, traffic, shares, new, is_news)
+        goes_on, is_news, steps = take_step(run, frames), False, steps - 1
         _count_exits(run, frames, traffic, first_frame, departure)
         _count_arrivals(traffic, clock.t, clock.t - departure)
     swap_float_mode(0, float_mode)
@@ -40,31 +47,33 @@ def drive(
 
 
 @kernel
-def _between_steps(run: Run, traffic: Traffic, shares: Matrix, new: bool) -> None:
+def _between_steps(run: Run, traffic: Traffic, shares: Matrix, new: Mask, is_news: bool) -> None:
     """Each junction is due at its own interval, and all are when shares or trips change."""
     clock, events, passed = run.clock[0], traffic.events, traffic.counters[0]
-    all_due = new
+    all_due = is_news
     while passed.events < len(events) and events[passed.events].time <= clock.t + slack(clock):
         traffic.pairs[events[passed.events].pair].flow = events[passed.events].flow
         passed.events, all_due = passed.events + 1, True
+    due, count = traffic.due, 0
     for k in range(len(run.junctions)):
-        if all_due or clock.steps & (traffic.update_intervals[k].period - 1) == 0:
-            transfer_packets(run, traffic, shares, k)
-    if new:
-        _copy_shares(traffic, shares)
+        due[count] = k
+        count += all_due | (clock.steps & (traffic.update_intervals[k].period - 1) == 0)
+    for place in range(count):
+        transfer_packets(run, traffic, shares, due[place])
+    if is_news:
+        _copy_shares(traffic, shares, new)
     if all_due:
         _start_trips(run, traffic, shares)
-    for k in range(len(run.junctions)):
-        if all_due or clock.steps & (traffic.update_intervals[k].period - 1) == 0:
-            set_alpha(run, traffic, k)
+    for place in range(count - 1, -1, -1):  # The last are still in the cache.
+        set_alpha(run, traffic, due[place])
 
 
 @kernel
-def _copy_shares(traffic: Traffic, shares: Matrix) -> None:
-    """Copy the shares into the columns of each road."""
+def _copy_shares(traffic: Traffic, shares: Matrix, new: Mask) -> None:
+    """Copy the shares into the columns of each road at which they are new."""
     for road in range(len(traffic.queues)):
         queue = traffic.queues[road]
-        for k in range(queue.movements):
+        for k in range(queue.movements * new[road]):
             choice = row_of(traffic, queue, FIRST_CHOICE + k)
             for c in range(len(choice)):
                 destination = traffic.destination_of[traffic.indices[queue.start + c]]

@@ -44,6 +44,7 @@ class Trips:
         self.lanes = np.flatnonzero(np.bincount(lanes.owner)[lanes.owner] > 1)
         self._list_pairs(network)
         self.changes = np.unique(self.events["time"][self.events["time"] > 0]).tolist()
+        self.last_change = max(self.changes, default=0.0)
 
     def _refuse_shared_exits(self, network: Network) -> None:
         owners: dict[int, str] = {}

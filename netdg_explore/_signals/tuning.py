@@ -18,6 +18,7 @@ from .._analysis.sweep import sweep
 from .._model import Network, checks, junction_numbers, road_numbers
 from .._simulation.progress import Progress
 from .._simulation.solve import solve
+from .._solver.setup.mesh import cheapest_degree
 from .._solver.setup.topology import Topology
 from .timing import Timing, timings_of, with_timings
 
@@ -67,7 +68,7 @@ def tune_signals(
         Whether a long search shows a bar.
     **solve_options
         Options of `solve`. Unless they say otherwise, the search runs under "fifo", at degree 0 on
-        cells of about a second.
+        cells of about a second. A town is searched and checked as `what_if` would run it.
 
     Returns
     -------
@@ -87,7 +88,8 @@ def tune_signals(
         raise ValueError("tune_signals needs a Network with a Signal. Add one with with_junction.")
     for name in solve_options:
         checks.choice(name, SOLVE_OPTIONS, "The option")
-    options: dict[str, Any] = {"flux": "fifo"} | solve_options | {"times": 2, "positions": 1}
+    options: dict[str, Any] = {"flux": "fifo"} | cheapest_degree([network], solve_options)
+    options |= solve_options | {"times": 2, "positions": 1}
     first = total_time(solve(network, t_end, progress=progress, **options))
     plan = _in_order_along_the_roads(network, timings_of(network))
     quick = {"degree": 0} | _cells_of_a_tick(network, plan[0].tick, options) | options
@@ -202,7 +204,7 @@ def _in_order_along_the_roads(network: Network, timings: list[Timing]) -> Plan:
 
 
 def _cells_of_a_tick(network: Network, tick: float, options: dict[str, Any]) -> dict[str, Any]:
-    if options.keys() & {"cells", "dx", "dt"}:
+    if network.town or options.keys() & {"cells", "dx", "dt"}:
         return {}
     counts = np.maximum(1, Topology(network, "fifo").crossing_times / tick + 1e-9).astype(int)
     return {"cells": dict(zip(road_numbers(network), counts.tolist(), strict=True))}

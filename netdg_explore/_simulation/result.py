@@ -1,7 +1,7 @@
 """Labelling the loop's output as a Dataset."""
 
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -45,6 +45,7 @@ VARIABLES = {
     "x": ("distance", "{length}"),
     "length": ("length", "{length}"),
 }
+_FIELDS, _BY_DESTINATION = ("density", "flow", "speed"), ("started", "arrived", "trip_time")
 _ROWS = {
     "vehicles": records.VEHICLES,
     "queue": records.QUEUE,
@@ -67,52 +68,82 @@ def label(
     settings: dict[str, Any],
     routed: "Routed | None",
 ) -> xr.Dataset:
-    network, described = topology.network, _attributes(topology.network.units)
-
-    def variable(name: str, dims: tuple[str, ...], values: Any) -> xr.Variable:
-        return xr.Variable(dims, values, described.get(name))
-
-    data = {
-        name: variable(name, ("time", "road", "position"), field)
-        for name, field in zip(("density", "flow", "speed"), frames.fields, strict=True)
-    }
-    data |= {name: variable(name, ("time", "road"), frames.totals[k]) for name, k in _ROWS.items()}
+    network = topology.network
+    values = dict(zip(_FIELDS, frames.fields, strict=True))
+    values |= {name: frames.totals[k] for name, k in _ROWS.items()}
     spent, distance = frames.totals[records.VEHICLE_TIME], frames.totals[records.DISTANCE]
-    lost = delays(network.roads, frames.times, spent, distance)
-    data["vehicle_delay"] = variable("vehicle_delay", ("time", "road"), lost)
+    values["vehicle_delay"] = delays(network.roads, frames.times, spent, distance)
+    values["turn_flow"] = frames.turn_flows
     distance *= real_fractions(network.roads)
-    data["turn_flow"] = variable("turn_flow", ("time", "turn"), frames.turn_flows)
-
-    bins = frames.fields.shape[-1]
-    position = np.arange(0.5, bins) / bins
-    roads = np.array(list(road_numbers(network)), str)
-    junctions = np.array(list(junction_numbers(network)), str)
-    coords = {
-        "time": variable("time", ("time",), frames.times),
-        "road": variable("road", ("road",), roads),
-        "position": variable("position", ("position",), position),
-        "x": variable("x", ("road", "position"), topology.lengths[:, None] * position),
-        "length": variable("length", ("road",), topology.lengths),
-        "junction": variable("junction", ("turn",), junctions[topology.turn_junction]),
-        "from_road": variable("from_road", ("turn",), roads[topology.turn_from]),
-        "to_road": variable("to_road", ("turn",), roads[topology.turn_to]),
-    }
     if routed:
-        data |= {n: variable(n, ("time", "destination"), v) for n, v in routed.totals.items()}
-        coords["destination"] = xr.Variable("destination", np.array(routed.destinations, str))
+        values |= routed.totals
+    labels = _Labels(
+        times=frames.times.tobytes(),
+        bins=frames.fields.shape[-1],
+        roads=tuple(road_numbers(network)),
+        lengths=topology.lengths.tobytes(),
+        junctions=tuple(junction_numbers(network)),
+        turns=np.array([topology.turn_junction, topology.turn_from, topology.turn_to]).tobytes(),
+        destinations=tuple(routed.destinations) if routed else None,
+        units=network.units,
+    )
+    dataset = _template(labels).copy(deep=True, data=values)
     if len(frames.coefficients):
-        data["coefficients"], cell_labels = polynomials.kept(network, run, frames)
-        coords |= cell_labels
-    attrs = {
+        coefficients, cell_labels = polynomials.kept(network, run, frames)
+        dataset = dataset.assign(coefficients=coefficients).assign_coords(cell_labels)
+    dataset.attrs = {
         **settings,
         "version": __version__,
         "format_version": FORMAT_VERSION,
         "network": network._result_json,
     }
-    return xr.Dataset(data, coords, attrs)
+    return dataset
 
 
-@lru_cache(16)
+class _Labels(NamedTuple):
+    """All that a result's coordinates depend on. Arrays are bytes, so that it can be a key."""
+
+    times: bytes
+    bins: int
+    roads: tuple[str, ...]
+    lengths: bytes
+    junctions: tuple[str, ...]
+    turns: bytes  # Each one's junction, incoming road and outgoing road.
+    destinations: tuple[str, ...] | None
+    units: tuple[str, str] | None
+
+
+@lru_cache(4)
+def _template(labels: _Labels) -> xr.Dataset:
+    """A result with no data. To copy it is far quicker than to build one, as a slider feels."""
+    lengths, position = np.frombuffer(labels.lengths), np.arange(0.5, labels.bins) / labels.bins
+    roads, junctions = np.array(labels.roads, str), np.array(labels.junctions, str)
+    junction, source, target = np.frombuffer(labels.turns, np.int64).reshape(3, -1)
+    coords: dict[str, tuple[Any, Any]] = {
+        "time": ("time", np.frombuffer(labels.times).copy()),
+        "road": ("road", roads),
+        "position": ("position", position),
+        "x": (("road", "position"), lengths[:, None] * position),
+        "length": ("road", lengths),
+        "junction": ("turn", junctions[junction]),
+        "from_road": ("turn", roads[source]),
+        "to_road": ("turn", roads[target]),
+    }
+    dims: dict[str, tuple[str, ...]] = dict.fromkeys(_FIELDS, ("time", "road", "position"))
+    dims |= dict.fromkeys([*_ROWS, "vehicle_delay"], ("time", "road"))
+    dims["turn_flow"] = ("time", "turn")
+    if labels.destinations is not None:
+        coords["destination"] = ("destination", np.array(labels.destinations, str))
+        dims |= dict.fromkeys(_BY_DESTINATION, ("time", "destination"))
+    sizes = {along: len(values) for along, values in coords.values()}
+    data = {name: (on, np.broadcast_to(0.0, [sizes[d] for d in on])) for name, on in dims.items()}
+    described = _attributes(labels.units)
+    return xr.Dataset(
+        {name: (*parts, described.get(name)) for name, parts in data.items()},
+        {name: (*parts, described.get(name)) for name, parts in coords.items()},
+    )
+
+
 def _attributes(units: tuple[str, str] | None) -> dict[str, dict[str, str]]:
     described = {name: {"long_name": long_name} for name, (long_name, _) in VARIABLES.items()}
     for name, (_, unit) in VARIABLES.items():

@@ -71,7 +71,7 @@ def solve(
         The number of cells on every road. ``{road: n}`` sets some roads, and leaves the others to
         `dx` or the default. By default the longest road gets 150, large networks get fewer, and a
         road with a signal gets enough for its queue. Roads that are far shorter than a large
-        network's cells then run at degree 0.
+        network's cells then run at degree 0. A town gets no cells that would only cost time.
     dx : float, optional
         The length of the cells, in place of their number.
     degree : int, default 1
@@ -112,7 +112,7 @@ def solve(
         How many threads share out the destinations in routing. By default, as many as pay.
     reroute_every : float, optional
         The time between updates of the drivers' route choice. By default, a tenth of the mean
-        trip's free-flow time.
+        trip's free-flow time, or up to a third where there are signals.
     readiness : float, default 0.6
         How readily reactive drivers switch to a quicker route.
     coefficients : bool, default False

@@ -33,6 +33,7 @@ VARIATIONS = (
 class Job(NamedTuple):
     network: Network
     options: dict[str, Any]
+    demand: float = 1  # The factor is applied by the job, while the others solve.
 
 
 class Outcome(NamedTuple):
@@ -65,10 +66,7 @@ class NetworkPair:
         # A step that the user has set may be too long for a finer mesh.
         cells = min(1, variation.cells) if self._options.get("dt") else variation.cells
         return [
-            Job(
-                network.with_demand_scale(variation.demand),
-                self._options | options | self._mesh(own, cells),
-            )
+            Job(network, self._options | options | self._mesh(own, cells), variation.demand)
             for network, own in zip(self.networks, self._own, strict=True)
         ]
 
@@ -108,5 +106,6 @@ def solve_all(jobs: Sequence[Job], workers: int, report: Report) -> list[Outcome
 
 
 def _run(job: Job, report: Report) -> Outcome:
+    network = job.network if job.demand == 1 else job.network.with_demand_scale(job.demand)
     with notices.collecting() as told:
-        return Outcome(solve(job.network, progress=report, threads=1, **job.options), told)
+        return Outcome(solve(network, progress=report, threads=1, **job.options), told)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from typing import Any
 
@@ -14,6 +15,7 @@ from .._cores import usable_cores
 from .._model import Network, checks
 from .._simulation import idle, notices
 from .._simulation.progress import Progress
+from .._solver.setup import mesh
 from . import ending
 from .findings import Findings
 from .study import Study
@@ -40,6 +42,7 @@ def what_if(
     **solve_options
         Any option of `solve` but `start`. Here `flux` is "fifo" by default, and `routing` is
         "reactive" if both networks have trips. For a user equilibrium, pass "equilibrium".
+        A town runs at degree 0, unless you set its degree, its mesh or its step.
         `threads` is the number of runs side by side, and `times` must be a number.
 
     Returns
@@ -86,10 +89,11 @@ def what_if(
     return Study(findings)
 
 
-def town_options(*networks: Network) -> dict[str, Any]:
-    """Those under which nobody escapes a closure for free."""
+def town_options(networks: Sequence[Network], given: Mapping[str, Any]) -> dict[str, Any]:
+    """The given options, and for the rest those under which nobody escapes a closure for free."""
     routed = all(network.trips for network in networks)
-    return {"flux": "fifo", "routing": "reactive" if routed else "shares"}
+    model = {"flux": "fifo", "routing": "reactive" if routed else "shares"}
+    return model | mesh.cheapest_degree(networks, given) | {**given}
 
 
 def _options(before: Network, after: Network, given: dict[str, Any]) -> dict[str, Any]:
@@ -110,7 +114,7 @@ def _options(before: Network, after: Network, given: dict[str, Any]) -> dict[str
         raise ValueError("what_if solves from time 0, on several meshes. Leave start out.")
     if not np.isscalar(given.get("times", 0)):
         raise ValueError("what_if needs frames up to its end. Give times as a number.")
-    return town_options(before, after) | given
+    return town_options((before, after), given)
 
 
 def _cost_and_range(outcomes: list[Outcome]) -> tuple[float, float, float]:

@@ -1,8 +1,9 @@
 """How many cells and output bins each road gets, and the limits on the size of a run."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
@@ -49,6 +50,12 @@ def cell_counts(topology: Topology, cells: Cells, dx: float | None) -> Integers:
             + ("Raise dx." if cells is None else "Lower cells.")
         )
     return counts.astype(np.int64)
+
+
+def cheapest_degree(networks: Sequence[Network], options: Mapping[str, Any]) -> dict[str, int]:
+    """On a town's own mesh, degree 0 gives the totals of degree 1 for a sixth of the work."""
+    has_own_mesh = any(options.get(name) is not None for name in ("cells", "dx", "dt"))
+    return {} if has_own_mesh or not all(network.town for network in networks) else {"degree": 0}
 
 
 def _count(cells: int, what: str) -> float:

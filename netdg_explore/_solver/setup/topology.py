@@ -1,6 +1,7 @@
 """A network's roads, junctions and turns as arrays, before there is a mesh."""
 
 from collections.abc import Callable
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -80,7 +81,7 @@ class Topology:
         # For each road: the multiple of its supply on offer, and whether it meets Lax–Friedrichs.
         rule = np.array([flux.overfill for flux in self.fluxes], str)[owner]
         most: Any = self.shares(greatest_shares) if self.share_schedules else self.alpha
-        most = self.allowed_turns() * 1.0 if routed else most
+        most = self.allowed_turns * 1.0 if routed else most
         offered = np.where(rule == "roads", most > 0, most * (rule == "shares"))
         self.overfill = np.maximum(1, np.bincount(self.turn_to, offered, len(roads)))
         turns = np.array([flux.function is None for flux in self.fluxes], bool)[owner]
@@ -94,6 +95,7 @@ class Topology:
         rows = chain.from_iterable(map(matrix_of, self._in_force))
         return np.fromiter(chain.from_iterable(rows), float)
 
+    @cached_property
     def allowed_turns(self) -> Mask:
         allowed = np.ones(len(self.alpha), bool)
         for junction, first in zip(

@@ -100,7 +100,7 @@ class Parameters:
         }
         built = self._build(arguments)
         settings = Settings(built, built=built, parameters=arguments, **fields)
-        usual = settings._replace(options=_usual_options(built) | settings.options)
+        usual = settings._replace(options=_usual_options(built, settings.options))
         values = {
             name: self._first(name, arguments.get(name, self._present(name, usual)))
             for name in self.allowed
@@ -213,8 +213,8 @@ class Parameters:
         return name in _WHOLE_OPTIONS
 
 
-def _usual_options(network: Network) -> dict[str, Any]:
-    return town_options(network) if network.town else {}
+def _usual_options(network: Network, given: dict[str, Any]) -> dict[str, Any]:
+    return town_options([network], given) if network.town else given
 
 
 def _interval(name: str, given: tuple[Any, ...], may_be_whole: bool) -> Interval:

@@ -34,7 +34,7 @@ def opening(settings: Settings, progress: Any) -> Results:
         if settings.t_end is None:
             raise ValueError("explore needs an end time for this network. Give t_end.")
         return _solved(settings, given, progress)
-    options = town_options(network) | given
+    options = town_options([network], given)
     try:
         return _to_the_end(settings._replace(options=options), progress)
     except ValueError as refusal:
