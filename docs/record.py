@@ -18,7 +18,7 @@ PIEDMONT = DOCS.parents[1] / "shared/data/osmnx/Piedmont/piedmont.graphml"
 TOWN = f"nd.explore(nd.read_osmnx({str(PIEDMONT)!r}, duration=0.5, quiet=True))"
 STUDY = f"""import netdg_explore as nd
 town = nd.read_gmns({str(DOCS.parent / "notebooks/river-town")!r}, duration=0.5, quiet=True)
-nd.what_if(town, town.with_closure("old bridge", 0.2, 0.5), dx=0.05)"""
+nd.what_if(town, town.with_closure("old bridge", 0.2, 0.5))"""
 
 with jupyterlab(height=1200) as lab:
     lab.run(STUDY)

@@ -54,8 +54,8 @@ class Network:
     zones : dict, optional
         For each zone's name, a list of its roads.
     town : bool, default False
-        Whether `explore` opens it with a town's settings, which are those of `what_if`. Every
-        reader sets it.
+        Whether it gets a town's default mesh, and `explore` opens it with the settings of
+        `what_if`. Every reader sets it.
     removals : sequence, default ()
         It is set by `without_road`, so that `with_new_road` can put a road back as it was.
 

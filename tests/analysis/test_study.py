@@ -59,7 +59,7 @@ def test_it_waits_out_a_long_red_and_a_closure_of_a_week():
     with pytest.warns(UserWarning, match="too soon for the signal"):  # For a whole cycle of it.
         study = nd.what_if(street, lifted, dx=100)
     assert study.cost == pytest.approx(right(900), rel=0.01)
-    assert "times SUMO's" in str(study)
+    assert "factor of 2 of SUMO's" in str(study)
     week = 7 * 24 * 3600
     study = nd.what_if(street, street.with_closure("b", 0, week), dx=250, degree=0)
     assert study.cost == pytest.approx(right(week), rel=1e-4)

@@ -3,7 +3,9 @@
 import gzip
 import json
 import math
+import re
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from tables import doubts
 
 import netdg_explore as nd
 from netdg_explore._readers.parsing import files
+from netdg_explore._study import wording
 
 STREET, DATA = ROOT / "notebooks/high-street", ROOT.parent / "shared/data/sumo"
 NET = STREET / "high-street.net.xml"
@@ -199,5 +202,36 @@ def test_a_street_is_closed_and_studied_without_a_word_of_its_lanes():
     study = nd.what_if(town, town.with_closure(edge, 0.2, 0.4), 0.6, degree=0, dx=0.03)
     assert study.low > 0
     assert not any(road.name in str(study) for road in town.roads)
-    assert "times SUMO's" in str(study)
+    assert "factor of 2 of SUMO's" in str(study)
     assert "<img" in study.to_html()
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["cologne8", "ingolstadt7"])
+def test_changes_cost_what_they_do_in_sumo(name):
+    town = scenario(name)
+    known = json.loads((DATA / "changes.json").read_text())["scenarios"][name]
+    trips = [t for t in town.trips if not {t.origin, t.destination} & set(known["left_out"])]
+    town, factors = replace(town, trips=trips), []
+
+    def hours(network):
+        ds = nd.solve(network, 1.25, flux="fifo", routing="reactive", degree=0, times=2)
+        return float(ds.trip_time[-1].sum())
+
+    usual = hours(town)
+    for change in known["changes"]:
+        changed = town.with_demand_scale(change.get("demand", 1))
+        if "close" in change:
+            changed = town.with_closure(change["close"], change["from"] / 3600, change["to"] / 3600)
+        ours, theirs = hours(changed) - usual, np.mean(change["cost"])
+        factors.append(1 if abs(ours - theirs) <= 2 else max(ours / theirs, theirs / ours))
+    assert 1 <= min(factors) <= max(factors) < 3
+    assert sum(factor > 2 for factor in factors) <= 1
+
+
+def test_the_warning_about_sumo_agrees_with_the_table_of_the_docs():
+    table = (ROOT / "docs/what-if.md").read_text("utf-8")
+    costs = np.array(re.findall(r"\| (\S+) \(.*\) \| (\S+) \(.*\) \|", table), float)
+    ratio = np.divide(*costs.T)
+    near = (abs(np.subtract(*costs.T)) <= 2) | ((ratio >= 0.5) & (ratio <= 2))
+    assert f"{near.sum()} of {len(costs)} such costs" in wording.AGAINST_SUMO
