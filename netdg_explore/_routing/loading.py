@@ -42,6 +42,7 @@ class Loading:
         self.run.alpha[~graph.topology.allowed_turns] = 0
         self.frames = frames_of(self.run)
         self.traffic = _new_traffic(graph, trips, scheme, len(self.frames.times), groups, stamp)
+        self._left, self._next_look = np.inf, trips.last_change  # See `notice_the_end`.
         self._times = np.asarray(self.run.clock)["t"]  # A record's field is slow to look up.
         self.goes_on, self._stride = True, runner.Stride(self.run)
         _let_zones_give_way(self.run, graph.topology, trips)
@@ -53,10 +54,12 @@ class Loading:
     def notice_the_end(self) -> bool:
         """Tell whether all trips are over but for round-off. The rest is then skipped."""
         run, traffic = self.run, self.traffic
-        if self.time <= self.trips.last_change or np.asarray(traffic.pairs)["flow"].any():
+        if self.time <= self._next_look or np.asarray(traffic.pairs)["flow"].any():
             return False
         left = np.nansum(run.u[0, 1:-1] / run.inverse_h[1:-1]) + run.totals[QUEUE].sum()
-        if is_over := left <= _ROUND_OFF * run.totals[EXITED].max():
+        self._next_look = self.time + self.graph.cycle.max()  # A red light is no standstill.
+        is_still, self._left = left > 0.99 * self._left or left == 0, left
+        if is_over := is_still and left <= _ROUND_OFF * run.totals[EXITED].max():
             traffic.counters[0].is_over, run.demand_caps[:] = True, 0
         return bool(is_over)
 

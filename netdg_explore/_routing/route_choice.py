@@ -23,7 +23,7 @@ from .shortest_paths import ShortestPaths, arrival, between
 
 NEVER = 1e200  # Not infinity, whose differences would be NaN.
 TIE = 1e-6  # Of a time or a share. As a logit's scale, it sends everyone the shortest path.
-LEAST_PATIENCE = 0.25
+LEAST_PATIENCE = 0.3  # With less, a congested town answers a tiny change by a large one.
 _ROUND_OFF = 1e-15
 
 

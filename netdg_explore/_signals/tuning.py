@@ -32,11 +32,13 @@ _MOST_MOVES = 3  # Of one signal, at one size of step.
 class _Caution(NamedTuple):
     least_gain: float  # Of the total time. A move that gains less is not made.
     shortest_cycle: float  # Against the first.
+    demand: float  # The factor on the demand that the plans are made for.
 
 
-_FOR_A_FLUID = _Caution(least_gain=2e-4, shortest_cycle=0.5)
+_FOR_A_FLUID = _Caution(least_gain=2e-4, shortest_cycle=0.5, demand=1)
 # SUMO's drivers come at random. There, small gains turn into losses, and so do shorter cycles.
-_FOR_SUMO = _Caution(least_gain=0.01, shortest_cycle=1)
+# Their queues also need capacity in reserve, as in designing for a degree of saturation of 0.9.
+_FOR_SUMO = _Caution(least_gain=0.01, shortest_cycle=1, demand=1.1)
 
 
 def tune_signals(
@@ -52,7 +54,8 @@ def tune_signals(
 
     Each plan keeps its order of phases, its clearances (intergreens) and a least green of 5 s. A
     cycle may halve or double. The search is repeatable, and local. Plans from `read_sumo` get no
-    shorter cycle and no small gain, since traffic there is random.
+    shorter cycle and no small gain, and are made for a tenth more demand, since traffic there is
+    random.
 
     Parameters
     ----------
@@ -96,9 +99,10 @@ def tune_signals(
 
     for_sumo = any(j.signal and j.signal.program for j in network.junctions)
     caution = _FOR_SUMO if for_sumo else _FOR_A_FLUID
+    design = network if caution.demand == 1 else network.with_demand_scale(caution.demand)
 
     def totals(plans: list[Plan]) -> list[float]:
-        build = partial(_built, network, plans)
+        build = partial(_built, design, plans)
         over = {"number": range(len(plans))}
         with warnings.catch_warnings(action="ignore"):  # Those of a plan that is not kept.
             runs = sweep(
