@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
 from time import perf_counter
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .._jit.cache import seconds_compiling
-from .._model import Network, checks
+from .._model import Network, Tabulated, checks
 from .._model.checks import Floats
 from .._simulation import polynomials
 from .._simulation.polynomials import Polynomials
@@ -20,7 +21,7 @@ from .parameters import SOLVE_OPTIONS
 
 _REFINEMENT = 8  # The stand-in for an exact solution has this many times the finest mesh's cells.
 _BRIEF_SECONDS = 0.02  # So short a time is mostly noise, so the best of three runs counts.
-_SET_HERE = ("t_end", "cells", "dx", "times", "positions", "coefficients", "start")
+_SET_HERE = ("t_end", "cells", "dx", "times", "positions", "coefficients", "limited", "start")
 # Many points, since |error| has kinks. The two with no weight find an extreme at a cell's end.
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(16)
 _POINTS = np.r_[1e-7, (_GAUSS_POINTS + 1) / 2, 1 - 1e-7]
@@ -33,6 +34,7 @@ def convergence(
     cells: Iterable[int],
     *,
     exact: Callable[[str, np.ndarray], Any] | None = None,
+    cfl: float | None = None,
     **solve_options: Any,
 ) -> pd.DataFrame:
     """Measure the error on finer and finer meshes, and the experimental order of convergence.
@@ -48,6 +50,9 @@ def convergence(
     exact : callable, optional
         ``exact(road, x)`` gives the density at `t_end` on the road of that name. Without it, a
         mesh with 8 times the most cells stands in.
+    cfl : float, optional
+        The Courant number, or CFL number: the part of a cell that the fastest wave crosses in a
+        step. It sets `dt` on each mesh. By default the step is the automatic one.
     **solve_options
         Options of `solve`, but not `dx`, `times`, `positions`, `coefficients` or `start`. The
         default limiter flattens smooth peaks, so order degree + 1 needs ``limiter="bounds"``.
@@ -57,6 +62,11 @@ def convergence(
     pandas.DataFrame
         A row for each mesh. `L1`, `L2` and `Linf` are norms of the polynomials' error over the
         whole network. `order` is that of `L1` from the row before, and `seconds` is the run's time.
+
+    Warns
+    -----
+    UserWarning
+        If the kinks of a `Tabulated` diagram, and not the mesh, set the error.
 
     Examples
     --------
@@ -73,10 +83,15 @@ def convergence(
     for name in solve_options:
         allowed = [option for option in (*SOLVE_OPTIONS, "progress") if option not in _SET_HERE]
         checks.choice(name, allowed, "For convergence, the option")
+    if cfl is not None and solve_options.get("dt") is not None:
+        raise ValueError("Both cfl and dt are given. Keep one of them.")
     names = [road.name for road in network.roads]
+    crossing_time = min(road.length / max(road.diagram.wave_speeds) for road in network.roads)
 
     def run(count: int, **changes: Any) -> tuple[list[Polynomials], float]:
         options = {"cells": count, "times": [t_end], "positions": 1, **solve_options, **changes}
+        if cfl is not None:
+            options["dt"] = checks.positive(cfl, "cfl") * crossing_time / count
         began = perf_counter() - seconds_compiling()
         result = solve(network, t_end, coefficients=True, **options)
         seconds = perf_counter() - seconds_compiling() - began
@@ -101,7 +116,30 @@ def convergence(
     table = pd.DataFrame(rows, pd.Index(counts, name="cells"), ["L1", "L2", "Linf", "seconds"])
     logarithm = np.log(table.L1.where(table.L1 > 0))
     table.insert(3, "order", -logarithm.diff() / np.r_[np.nan, np.diff(np.log(counts))])
+    degree = solution[0].coefficients.shape[2] - 1
+    if degree and table.order.iloc[-1] < degree + 0.5:
+        _warn_of_kinks(network, solution, t_end, table.L1.iloc[-1])
     return table
+
+
+def _warn_of_kinks(
+    network: Network, solution: list[Polynomials], t_end: float, error: float
+) -> None:
+    """A table's wave speed is off by up to half its jump at a kink, which shifts the density."""
+    shifts = {}
+    for road, own in zip(network.roads, solution, strict=True):
+        if isinstance(table := road.diagram, Tabulated):
+            means, kinks = own.coefficients[-1, :, 0], np.array(table.densities[1:-1])
+            jumps = abs(np.diff(np.diff(table.flows) / np.diff(table.densities)))
+            met = (means.min() <= kinks) & (kinks <= means.max())
+            shifts[road.name] = jumps[met].max(initial=0) / 2 * t_end * abs(np.diff(means)).sum()
+    if sum(shifts.values()) > error:
+        warnings.warn(
+            f"Road {max(shifts, key=shifts.__getitem__)!r}: the kinks of its table can set an "
+            "error of this size, so the order is not the scheme's. If it is from from_function, "
+            "give that tolerance=1e-8.",
+            stacklevel=3,
+        )
 
 
 def sample_exact(exact: Callable[[str, Floats], Any], road: str, x: Floats) -> Floats:

@@ -10,7 +10,19 @@ from .._model.checks import listed
 from .._solver.setup.options import options_of
 from .summary import latest, network_and_run, queued
 
-_MODEL = ("flux", "routing", "readiness", "degree", "stepper", "limiter", "tvb", "cells", "dx")
+_MODEL = (
+    "flux",
+    "routing",
+    "readiness",
+    "degree",
+    "stepper",
+    "limiter",
+    "tvb",
+    "cells",
+    "dx",
+    "end_cells",
+    "cell_flux",
+)
 _FEW = 1e-4  # Of all the vehicles.
 _MESH_NOISE = 2e-3  # Of all the time spent.
 _OF_THE_COST, _OF_A_ROAD = 0.05, 0.01  # Less than these cannot change an answer.

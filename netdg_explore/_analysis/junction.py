@@ -9,7 +9,7 @@ from .._model import Network, checks
 from .._model.checks import Floats
 from .._model.junction import shares_at
 from .._model.road import initial_density
-from .._solver.registry import LAX_FRIEDRICHS, flux_names, junction_flows
+from .._solver.registry import LAX_FRIEDRICHS, find, flux_names, junction_flows
 
 
 class JunctionState:
@@ -43,14 +43,16 @@ class JunctionState:
             left, right = self.densities[:n], self.densities[n:, None]
             return self.alpha * theory.lax_friedrichs_flux(left, right, self.diagrams[0])
         priority = self.junction.priority or [diagram.capacity for diagram in self.diagrams[:n]]
-        return junction_flows(flux, self.demand, self.supply, self.alpha, priority)
+        densities = {"density_in": self.densities[:n], "density_out": self.densities[n:]}
+        return junction_flows(flux, self.demand, self.supply, self.alpha, priority, **densities)
 
     def table(self) -> pd.DataFrame:
         """The turn flows, their sum and the E_j, under every flux that has a meaning here."""
         mixed = len(set(self.diagrams)) > 1
         rows = {}
         for flux in flux_names():
-            if not (mixed and flux == LAX_FRIEDRICHS):
+            is_unfit = (own := find(flux).own) and not own.handles(*self.alpha.T.shape)
+            if not (is_unfit or (mixed and flux == LAX_FRIEDRICHS)):
                 flows = self.flows(flux)
                 rows[flux] = [
                     *flows.T.ravel(),

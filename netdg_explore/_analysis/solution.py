@@ -12,7 +12,14 @@ from .._model import checks
 from .._simulation import polynomials
 
 
-def evaluate(dataset: xr.Dataset, road: str, x: ArrayLike, time: float | None = None) -> Any:
+def evaluate(
+    dataset: xr.Dataset,
+    road: str,
+    x: ArrayLike,
+    time: float | None = None,
+    *,
+    side: str = "downstream",
+) -> Any:
     """Evaluate the density at points of a road, straight from the DG polynomials.
 
     Parameters
@@ -22,10 +29,11 @@ def evaluate(dataset: xr.Dataset, road: str, x: ArrayLike, time: float | None = 
     road : str
         The road's name.
     x : float or array_like
-        Distances from the road's start. On a face between two cells the solution has two values,
-        and this gives the one downstream.
+        Distances from the road's start.
     time : float, optional
         That of a frame. By default, the last.
+    side : {"downstream", "upstream"}, default "downstream"
+        Which of its two values, or traces, to give on a face between two cells.
 
     Returns
     -------
@@ -39,6 +47,7 @@ def evaluate(dataset: xr.Dataset, road: str, x: ArrayLike, time: float | None = 
     >>> nd.evaluate(ds, "a", [0.5, 1.2], time=0)
     array([0.125, 0.3  ])
     """
+    checks.choice(side, ("downstream", "upstream"), "side")
     (solution,) = polynomials.read(dataset, [road], "evaluate")
     places = checks.array(np.ravel(x), "x").reshape(np.shape(x))
     length = solution.faces[-1]
@@ -47,7 +56,7 @@ def evaluate(dataset: xr.Dataset, road: str, x: ArrayLike, time: float | None = 
             f"Road {road!r}: x={places[outside][0]:g} is off the road. "
             f"Give distances from its start, between 0 and {length:g}."
         )
-    return solution.at(places, frame_at(dataset, time))[()]
+    return solution.at(places, frame_at(dataset, time), side)[()]
 
 
 def frame_at(dataset: xr.Dataset, time: float | None) -> int:

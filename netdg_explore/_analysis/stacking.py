@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from .._simulation.result import FORMAT_VERSION
+from .._solver.setup.options import name_of
 from .._version import __version__
 
 _NAMES = ("junction", "from_road", "to_road", "cell_road")
@@ -95,6 +96,10 @@ def _coordinate(name: str, values: Sequence[Any]) -> xr.Variable:
         return xr.Variable(name, np.array(values))
     if all(value is None or isinstance(value, str | Real) for value in values):
         return xr.Variable(name, ["none" if value is None else str(value) for value in values])
+    if name in ("limiter", "cell_flux"):  # A function goes by its name, if that tells it apart.
+        labels = [name_of(v) if callable(v) else str(v or "none") for v in values]
+        if len(set(labels)) == len(labels):
+            return xr.Variable(name, labels)
     return xr.Variable(name, np.arange(len(values)))
 
 

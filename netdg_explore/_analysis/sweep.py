@@ -162,7 +162,12 @@ def _code(function: Any) -> Any:
     if function is None:
         return None
     variables = inspect.getclosurevars(function)
-    return function.__code__, repr(variables.nonlocals), repr(variables.globals)
+    return (
+        function.__code__,
+        repr(function.__defaults__),
+        repr(variables.nonlocals),
+        repr(variables.globals),
+    )
 
 
 def _checked_grid(

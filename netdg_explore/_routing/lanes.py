@@ -68,6 +68,7 @@ class Lanes:
             frames.totals[:, :, owner] += frames.totals[:, :, lane]
             mine, whole = (slice(run.roads[r].start, run.roads[r].stop) for r in (lane, owner))
             frames.coefficients[:, :, whole] += frames.coefficients[:, :, mine]
+            frames.limited[:, whole] = np.maximum(frames.limited[:, whole], frames.limited[:, mine])
         for owner in np.unique(self.owner[roads:]):
             block, (density, flow, speed) = (
                 run.blocks[run.roads[owner].block],

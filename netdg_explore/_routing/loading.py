@@ -6,6 +6,7 @@ import numpy as np
 
 from .._jit.signatures import Columns, Integers, Mask, Matrix, blank_table
 from .._solver import runner
+from .._solver.hooks import Hooks
 from .._solver.records import EXITED, QUEUE, OutputFrames, Run
 from .._solver.setup.layout import Scheme, new_run
 from .._solver.setup.topology import Topology, starts
@@ -38,7 +39,9 @@ class Loading:
         stamp: float = 0.0,
     ) -> None:
         self.graph, self.trips, self._limiter = graph, trips, scheme.limiter
-        self.run = new_run(graph.topology, scheme, {}, 0, trips.changes)
+        run = new_run(graph.topology, scheme, {}, 0, trips.changes)
+        self._hooks = Hooks(graph.topology, run, scheme.limiter, scheme.cell_flux)
+        self.run = self._hooks.run
         self.run.alpha[~graph.topology.allowed_turns] = 0
         self.frames = frames_of(self.run)
         self.traffic = _new_traffic(graph, trips, scheme, len(self.frames.times), groups, stamp)
@@ -79,7 +82,7 @@ class Loading:
             if self.goes_on:
                 report(self.time / self.frames.times[-1])
             else:
-                runner.raise_any_fault(self.graph.topology, self.run, self._limiter)
+                runner.raise_any_fault(self.graph.topology, self._hooks, self._limiter)
             if clock.steps - before < steps:
                 return
 

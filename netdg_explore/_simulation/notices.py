@@ -42,6 +42,8 @@ def of_a_run(
     topology: Topology, frames: OutputFrames, last_shares: Floats, routed: "Routed | None"
 ) -> dict[str, str | None]:
     found = {"gridlock": _gridlock(topology, frames, last_shares), "lanes": _lost_turns(topology)}
+    for own in {flux.own for flux in topology.fluxes if flux.own}:
+        found[f"the flux {own.name!r}"] = own.stale_values()
     if routed and "gap" in routed.settings:
         found |= {"the gap": _short_of_the_gap(routed), "unfinished trips": _unfinished(routed)}
     return found

@@ -26,6 +26,8 @@ class Plan:
         self, network: Network, t_end: float, options: RunOptions, earlier: Start | None = None
     ) -> None:
         self.topology = topology = Topology(network, options.flux, options.routing != "shares")
+        if options.cell_flux != "godunov":
+            topology.let_all_run_backwards()
         degree, stepper, cells, dx = options.degree, options.stepper, options.cells, options.dx
         if earlier and cells is None and dx is None:
             counts = earlier.counts
@@ -39,12 +41,22 @@ class Plan:
         self.initial = earlier.initial if earlier else project(network, counts, degree)
         short = mesh.short_roads(topology, counts, cells, dx)
         speeds = topology.fastest
-        if options.limiter:
+        if options.limiter and options.cell_flux == "godunov":
             speeds = step_size.wave_speeds(topology, self.initial)
         dt, flat = step_size.choose(
             topology, counts, short, speeds, degree, stepper, options.dt, t_end - self.t_start
         )
-        self.scheme = Scheme(counts, degree, flat, options.limiter, options.tvb, stepper, dt)
+        self.scheme = Scheme(
+            counts=counts,
+            degree=degree,
+            flat=flat,
+            limiter=options.limiter,
+            tvb=options.tvb,
+            end_cells=options.end_cells,
+            cell_flux=options.cell_flux,
+            stepper=stepper,
+            dt=dt,
+        )
         self.options = replace(options, cells=cells, dx=dx, dt=dt)
 
     def compile(self) -> None:

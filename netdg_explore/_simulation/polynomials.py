@@ -12,6 +12,8 @@ from .._model.checks import Floats
 from .._solver.records import OutputFrames, Run
 from .._solver.setup.topology import starts
 
+_ON_A_FACE = 1e-14  # Of the road's length.
+
 
 class Polynomials(NamedTuple):
     """The solution on one road."""
@@ -19,17 +21,18 @@ class Polynomials(NamedTuple):
     faces: Floats  # Their distances from the road's start.
     coefficients: Floats  # frame, cell, Legendre polynomial
 
-    def at(self, x: Floats, frame: int = -1) -> Floats:
-        """The density at some distances. A face belongs to the cell after it."""
-        cell = np.searchsorted(self.faces[1:-1], x, "right")
+    def at(self, x: Floats, frame: int = -1, side: str = "downstream") -> Floats:
+        """The density at some distances. One within round-off of a face is on that `side` of it."""
+        nudge = _ON_A_FACE * self.faces[-1] * (1 if side == "downstream" else -1)
+        cell = np.searchsorted(self.faces[1:-1], x + nudge)
         xi = 2 * (x - self.faces[cell]) / (self.faces[cell + 1] - self.faces[cell]) - 1
         return legendre.legval(xi, np.moveaxis(self.coefficients[frame, cell], -1, 0), tensor=False)
 
 
 def kept(
     network: Network, run: Run, frames: OutputFrames
-) -> tuple[xr.Variable, dict[str, xr.Variable]]:
-    """The variable `coefficients` and its coordinates, road by road in the network's order."""
+) -> tuple[dict[str, xr.Variable], dict[str, xr.Variable]]:
+    """The variables over cells and their coordinates, road by road in the network's order."""
     roads = np.asarray(run.roads)
     counts = roads["stop"] - roads["start"]
     road = np.repeat(np.arange(len(counts)), counts)
@@ -46,7 +49,13 @@ def kept(
     coords["legendre"] = xr.Variable("legendre", np.arange(values.shape[2]))
     attrs = {"long_name": "Legendre coefficients of the density"}
     attrs |= {"units": f"veh/{network.units[0]}"} if network.units else {}
-    return xr.Variable(("time", "cell", "legendre"), values, attrs), coords
+    data = {"coefficients": xr.Variable(("time", "cell", "legendre"), values, attrs)}
+    if frames.limited.size:
+        acted = frames.limited[:, roads["start"][road] + along]
+        data["limited"] = xr.Variable(
+            ("time", "cell"), acted, {"long_name": "changed by the limiter"}
+        )
+    return data, coords
 
 
 def read(dataset: xr.Dataset, roads: list[str], purpose: str) -> list[Polynomials]:

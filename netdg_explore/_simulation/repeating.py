@@ -25,6 +25,8 @@ def options_to_repeat(dataset: xr.Dataset, network: Network) -> dict[str, Any]:
             }
     if "coefficients" in dataset:
         options["coefficients"] = True
+    if "limited" in dataset:
+        options["limited"] = True
     if not attrs.keys() >= {"dt", "t_end"}:
         return options
     times, t_end = np.atleast_1d(dataset["time"]), float(attrs["t_end"])

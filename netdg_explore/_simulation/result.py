@@ -89,8 +89,8 @@ def label(
     )
     dataset = _template(labels).copy(deep=True, data=values)
     if len(frames.coefficients):
-        coefficients, cell_labels = polynomials.kept(network, run, frames)
-        dataset = dataset.assign(coefficients=coefficients).assign_coords(cell_labels)
+        by_cell, cell_labels = polynomials.kept(network, run, frames)
+        dataset = dataset.assign(by_cell).assign_coords(cell_labels)
     dataset.attrs = {
         **settings,
         "version": __version__,

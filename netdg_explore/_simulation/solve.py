@@ -16,6 +16,7 @@ from .._model import Network, checks
 from .._model.checks import Floats
 from .._model.recorded import fingerprint
 from .._solver import records, runner
+from .._solver.hooks import Hooks
 from .._solver.runner import BoundsError as BoundsError
 from .._solver.setup import mesh
 from .._solver.setup.layout import new_frames, new_run
@@ -37,8 +38,10 @@ def solve(
     degree: int = 1,
     stepper: str = "auto",
     dt: float | None = None,
-    limiter: str | None = "minmod",
+    limiter: str | Callable | None = "minmod",
     tvb: float = 0,
+    end_cells: str = "one-sided",
+    cell_flux: str | Callable = "godunov",
     times: int | ArrayLike = 101,
     positions: int | None = None,
     progress: bool | Callable[[float], None] = True,
@@ -47,6 +50,7 @@ def solve(
     reroute_every: float | None = None,
     readiness: float = 0.6,
     coefficients: bool = False,
+    limited: bool = False,
     start: xr.Dataset | None = None,
     gap: float = 0.01,
     iterations: int = 50,
@@ -66,7 +70,8 @@ def solve(
         The time at which the run ends, in the network's unit.
     flux : str, default "alpha-inside"
         The junction flux, or node model, for junctions that have none of their own. It is one of
-        `flux_names()`. Prefer "fifo" on a town.
+        `flux_names()`. Prefer "fifo" on a town. One of your own may have parameters, as in
+        "blend(theta=0.3)".
     cells : int or dict, optional
         The number of cells on every road. ``{road: n}`` sets some roads, and leaves the others to
         `dx` or the default. By default the longest road gets 150, large networks get fewer, and a
@@ -100,10 +105,19 @@ def solve(
     dt : float, optional
         The time step. It is used as given, or refused if it breaks the CFL condition. By default
         it lies safely within that condition.
-    limiter : {"minmod", "bounds", None}, default "minmod"
+    limiter : {"minmod", "bounds", None} or callable, default "minmod"
         "bounds" keeps the density between 0 and the jam density. "minmod" also limits slopes.
+        A function ``limiter(u, h)`` edits the Legendre coefficients in place after each stage.
+        Both are dicts by road, and ``u[road]`` has the shape (degree + 1, cells). The means are
+        then restored, and "bounds" is applied.
     tvb : float, default 0
         The constant M of the modified minmod limiter, which spares slopes up to M h².
+    end_cells : {"one-sided", "unlimited"}, default "one-sided"
+        Whether minmod limits a road's first and last cell against their one neighbour, or not.
+    cell_flux : {"godunov", "lax-friedrichs"} or callable, default "godunov"
+        The numerical flux between cells, or Riemann solver. The second is the local one, also
+        called Rusanov's. A function ``cell_flux(left, right, diagram)`` takes the densities on the
+        two sides of some faces as arrays. Only the first works with bottlenecks and routing.
     positions : int, optional
         The number of equal bins that each road is reported on. By default it follows the mesh.
     progress : bool or callable, default True
@@ -117,9 +131,12 @@ def solve(
         How readily reactive drivers switch to a quicker route.
     coefficients : bool, default False
         Whether to keep the polynomials, for `evaluate`, `l2_energy` and `start`.
+    limited : bool, default False
+        Whether to keep the polynomials and the variable `limited`, over time and cell. It is 1
+        where the limiter has changed a cell since the frame before.
     start : xarray.Dataset, optional
         An earlier result to go on from, in place of time 0, with its queues and totals. It sets
-        the mesh, and the defaults of `flux`, `degree`, `stepper`, `limiter` and `tvb`.
+        the mesh, and the defaults of `flux`, `degree` and the rest of the scheme.
     gap : float, default 0.01
         The relative gap at which an equilibrium stops: the time of all trips over their time on
         shortest paths, less 1.
@@ -157,12 +174,20 @@ def solve(
         )
     options, t_end = RunOptions.among(locals()), checks.positive(t_end, "t_end")
     checks.choice(coefficients, (False, True), "coefficients")
+    checks.choice(limited, (False, True), "limited")
+    coefficients = coefficients or limited
     earlier = None if start is None else Start(start, network, t_end)
     plan = Plan(network, t_end, options, earlier)
+    plan.scheme = plan.scheme._replace(notes_limited=limited)
     topology, counts = plan.topology, plan.scheme.counts
 
     bins, total = mesh.bin_count(counts, positions, plan.options.cells), int(counts.sum())
-    sizes = len(counts), bins, len(topology.alpha), (options.degree + 1) * total * coefficients
+    sizes = (
+        len(counts),
+        bins,
+        len(topology.alpha),
+        (options.degree + 1 + limited) * total * coefficients,
+    )
     times = _frame_times(times, plan.t_start, t_end, lambda n: mesh.check_result_size(n, *sizes))
     frames_of = partial(new_frames, times=times, bins=bins, coefficients=coefficients)
     notice = compile_notice() if progress is True else nullcontext()
@@ -178,12 +203,13 @@ def solve(
         with notice:
             plan.compile()
         run = new_run(topology, plan.scheme, plan.initial, plan.t_start)
-        frames = frames_of(run)
+        hooks = Hooks(topology, run, limiter, cell_flux)
+        run, frames = hooks.run, frames_of(run)
         if earlier:
             run.totals[records.QUEUE] = earlier.queues
         with bar as report:
             runner.run_to_the_end(run, frames, report)
-        runner.raise_any_fault(topology, run, limiter)
+        runner.raise_any_fault(topology, hooks, limiter)
     runner.raise_unless_finite(network, frames)
 
     settings = {

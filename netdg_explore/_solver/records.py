@@ -8,7 +8,17 @@ after each road, so that the loops over cells need no branch at its ends: see `s
 from typing import NamedTuple
 
 from .._jit.machine import Address
-from .._jit.signatures import Array3, Array4, Integers, Matrix, Places, Record, RecordArray, Vector
+from .._jit.signatures import (
+    Array3,
+    Array4,
+    Integers,
+    Mask,
+    Matrix,
+    Places,
+    Record,
+    RecordArray,
+    Vector,
+)
 
 GREENSHIELDS, TRIANGULAR, TABULATED = range(3)
 CAPPED, EXTRAPOLATED, QUEUED = range(3)
@@ -18,6 +28,8 @@ ENTERED, EXITED, QUEUE, VEHICLE_TIME, QUEUE_TIME = range(RUNNING)
 DISTANCE, INFLOW, OUTFLOW, VEHICLES, ERROR, ERROR_SO_FAR = range(RUNNING, TOTALS)
 
 FluxAddress = Address[Vector, Vector, Matrix, Vector, Matrix]
+# A user's flux also gets the densities before and after the junction, and its parameters.
+OwnFluxAddress = Address[Vector, Vector, Matrix, Vector, Matrix, Vector, Vector, Vector]
 
 
 class Block(Record):
@@ -70,7 +82,9 @@ class Boundary(Record):
 class JunctionRecord(Record):
     """It has n incoming and m outgoing roads, and owns a stretch of the arrays of each."""
 
-    flux: FluxAddress  # It is 0 for Lax–Friedrichs.
+    flux: FluxAddress  # It is 0 for a user's own. For Lax–Friedrichs, both are 0.
+    own_flux: OwnFluxAddress
+    first_parameter: int  # In `Run.flux_parameters`.
     passes_free_traffic: bool  # See `fluxes.passes_free_traffic`.
     n: int
     m: int
@@ -160,6 +174,7 @@ class RunClock(Record):
 class Fault(Record):
     """The first thing that went wrong, which ends the run. Until then, both places are −1."""
 
+    in_hook: bool  # A user's function was called, and has not come back in good order.
     junction: int  # Its flux gave NaN.
     cell: int  # Its mean left [0, rho_max].
     density: float
@@ -182,6 +197,11 @@ class Run(NamedTuple):
     inverse_h: Vector
     flat_cells: Integers  # Of roads that are too short for the step at the run's degree.
     boundaries: RecordArray[Boundary]
+    lax_friedrichs: bool  # Whether that is the flux between cells.
+    cell_flux_hook: Address[()]  # A user's functions in Python, or 0. See `hooks.py`.
+    limiter_hook: Address[()]
+    unlimited: Matrix  # Room for `u` before the limiter. It is empty unless `limited` is wanted.
+    limited: Mask  # The cells that the limiter has changed since the last frame.
     drain_time: float  # The fastest that a Demand's queue can drain and stay non-negative.
     bottlenecks: RecordArray[BottleneckRecord]
 
@@ -200,6 +220,8 @@ class Run(NamedTuple):
     wanted_before: Vector  # ∫ Σ_i α_ji H_i dt, up to the last change of α.
     alpha: Vector
     turn_flows: Vector
+    flux_parameters: Vector
+    junction_densities: Vector  # Room for those of one junction.
     minor_roads: RecordArray[MinorRoad]
     minor_movements: RecordArray[MinorMovement]
     conflicts: RecordArray[Conflict]
@@ -226,6 +248,7 @@ class OutputFrames(NamedTuple):
     totals: Array3  # ENTERED to ERROR_SO_FAR; frame; road
     turn_flows: Matrix  # frame, turn
     coefficients: Array3  # frame, coefficient, cell; it has no frames unless they are wanted
+    limited: Matrix  # frame, cell: 1 or 0. The same.
     before: Vector  # The states at both ends of a step that has frames inside it,
     after: Vector
     shown: Vector  # and at the latest of those frames.

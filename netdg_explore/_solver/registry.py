@@ -1,13 +1,12 @@
 """Junction fluxes by name, and their use outside the time loop."""
 
-import dis
-from collections.abc import Callable
-from dataclasses import dataclass
+import ast
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
-from numba.core.errors import NumbaError
 from numpy.typing import ArrayLike
 
 from .._jit import compiler
@@ -15,11 +14,12 @@ from .._jit.machine import Address, call
 from .._jit.signatures import Matrix, Vector
 from .._model import checks
 from .._model.junction import priorities, share_matrix
-from .records import FluxAddress
+from .own_flux import OwnFlux
+from .records import FluxAddress, OwnFluxAddress
 from .scheme import fluxes
 from .scheme.fluxes import FluxFunction
 
-_Function = TypeVar("_Function", bound=FluxFunction)
+_Function = TypeVar("_Function", bound=Callable[..., None])
 LAX_FRIEDRICHS = "lax-friedrichs"
 _TRIALS, _ROUND_OFF = 200, 1e-12
 
@@ -43,6 +43,8 @@ class Flux:
     uses_priority: bool = False
     keeps_shares: bool = False  # If so, one full exit can stop a whole road.
     at_a_fork: FluxFunction | None = None  # A simpler form for one incoming road.
+    own: OwnFlux | None = None  # If it is a user's.
+    parameters: Mapping[str, float] = field(default_factory=dict)
 
     def compiled(self, incoming_roads: int) -> CompiledFlux:
         return self._fork_form if incoming_roads == 1 else self._general_form
@@ -53,19 +55,9 @@ class Flux:
 
     @cached_property
     def _general_form(self) -> CompiledFlux:
-        if self.function is None:
+        if self.function is None or self.own:
             return CompiledFlux(Address(0))
-        if self.name in BUILT_IN:
-            return _built_in(self.function, most_incoming=3)
-        return CompiledFlux(compiler.uncached_address(_nan_on_error(self.function)))
-
-    def repeat_in_python(
-        self, demand: Vector, supply: Vector, alpha: Matrix, priority: Vector
-    ) -> None:
-        """Run a flux that has given NaN again, so that its exception is raised, if it has one."""
-        if self.function:
-            with np.errstate(all="ignore"):
-                self.function(demand, supply, alpha, priority, np.zeros(alpha.shape))
+        return _built_in(self.function, most_incoming=3)
 
 
 def _built_in(function: FluxFunction, most_incoming: int) -> CompiledFlux:
@@ -91,21 +83,6 @@ def _trial_junctions(most_incoming: int) -> list[tuple[Vector, Vector, Matrix]]:
         demand, supply = (scale * rng.random(size) * (rng.random(size) < 0.8) for size in (n, m))
         trials.append((demand, supply, rng.dirichlet(np.ones(m), n).T.copy()))
     return trials
-
-
-def _nan_on_error(function: FluxFunction) -> FluxFunction:
-    """No exception can leave a function that is called by its address, so it leaves NaN."""
-    compiled = compiler.checked(function)
-
-    def guarded(
-        demand: Vector, supply: Vector, alpha: Matrix, priority: Vector, flows: Matrix
-    ) -> None:
-        try:
-            compiled(demand, supply, alpha, priority, flows)
-        except Exception:
-            flows[0, 0] = np.nan
-
-    return guarded
 
 
 _FLUXES = {
@@ -145,8 +122,35 @@ def flux_names() -> list[str]:
 
 
 def find(name: str, what: str = "flux") -> Flux:
-    checks.choice(name, _FLUXES, what)
-    return _FLUXES[name]
+    """A name may set parameters, as in "blend(theta=0.3)"."""
+    if not isinstance(name, str) or name in _FLUXES or "(" not in name:
+        checks.choice(name, _FLUXES, what)
+        return _FLUXES[name]
+    plain, _, arguments = name.rpartition("(")
+    flux = find(plain.strip(), what)
+    try:
+        written = ast.parse(f"f({arguments}", mode="eval").body
+        if not isinstance(written, ast.Call) or written.args:
+            raise ValueError(name)
+        given = {str(each.arg): ast.literal_eval(each.value) for each in written.keywords}
+    except (SyntaxError, ValueError):
+        raise ValueError(
+            f"{what} {name!r} cannot be read. Write it like 'blend(theta=0.3)'."
+        ) from None
+    if not flux.own:
+        raise ValueError(f"{what} {name!r}: a built-in flux has no parameters. Leave them out.")
+    return replace(flux, name=name, parameters=flux.own.checked(given))
+
+
+def with_parameters(name: str, **changes: float) -> str:
+    """The name of the same flux with other values."""
+    flux = find(name)
+    values = ", ".join(f"{key}={value!r}" for key, value in {**flux.parameters, **changes}.items())
+    return f"{plain_name(name)}({values})"
+
+
+def plain_name(name: str) -> str:
+    return name if name in _FLUXES else name.rpartition("(")[0].strip() or name
 
 
 def load_built_in(incoming_roads: int) -> None:
@@ -176,13 +180,22 @@ def register_flux(name: str) -> "Callable[[_Function], _Function]":
         outgoing road j. No road may send more than its demand, and no turn may carry more than
         its exit's supply, or anything where its share is 0.
 
+    Notes
+    -----
+    The function may also take `density_in` and `density_out`, the density of each road at the
+    junction. Any further argument with a number as its default is a parameter. A run sets it
+    with no compiling, as in ``flux="half(part=0.4)"``. The value of a global is frozen when the
+    function is registered, and `solve` warns if it has changed since.
+
+    A flux for one shape of junction, such as a merge, can be set on those junctions alone.
+
     Examples
     --------
     >>> @nd.register_flux("half")
-    ... def half(demand, supply, alpha, priority, flows):
+    ... def half(demand, supply, alpha, priority, flows, part=0.5):
     ...     for j in range(len(supply)):
     ...         for i in range(len(demand)):
-    ...             flows[j, i] = 0.5 * min(alpha[j, i] * demand[i], supply[j])
+    ...             flows[j, i] = part * min(alpha[j, i] * demand[i], supply[j])
     >>> nd.junction_flows("half", [0.2], [0.25], [[1]])
     array([[0.1]])
     """
@@ -191,16 +204,17 @@ def register_flux(name: str) -> "Callable[[_Function], _Function]":
 
     def register(function: _Function) -> _Function:
         plain = getattr(function, "py_func", function)
-        _try_out(plain, name)
+        own = OwnFlux(name, plain)
         # Of an unknown flux, assume the worst: that it overfills, and that it can lock.
-        flux = Flux(name, plain, "roads", _reads_priority(plain), keeps_shares=True)
-        try:
-            flux.compiled(incoming_roads=1)
-        except NumbaError as error:
-            raise ValueError(
-                f"Numba cannot compile the flux {name!r}. Keep to loops, arithmetic and "
-                f"NumPy functions.\n{error}"
-            ) from None
+        flux = Flux(
+            name,
+            plain,
+            "roads",
+            own.reads_priority,
+            keeps_shares=True,
+            own=own,
+            parameters=own.checked({}),
+        )
         _FLUXES[name] = flux
         return function
 
@@ -213,6 +227,9 @@ def junction_flows(
     supply: "ArrayLike",
     alpha: "ArrayLike",
     priority: "ArrayLike | None" = None,
+    *,
+    density_in: "ArrayLike | None" = None,
+    density_out: "ArrayLike | None" = None,
 ) -> "np.ndarray":
     """Evaluate a junction flux once, with the compiled code that the solver runs.
 
@@ -229,6 +246,8 @@ def junction_flows(
         incoming one.
     priority : array_like, optional
         The weight of each incoming road, under "fifo" and "max-flow". By default all are equal.
+    density_in, density_out : array_like, optional
+        The roads' densities at the junction, for a flux of your own that takes them.
 
     Returns
     -------
@@ -254,9 +273,22 @@ def junction_flows(
     shares = share_matrix(alpha, incoming, range(len(taken)), label)
     weights = np.ones(len(sent)) if priority is None else priorities(priority, incoming, label)
     flows = np.zeros(shares.shape)
-    _evaluate(rule.compiled(len(sent)).address, sent, taken, shares, weights, flows)
+    if not (own := rule.own):
+        _evaluate(rule.compiled(len(sent)).address, sent, taken, shares, weights, flows)
+        return flows
+    own.check_shape(len(sent), len(taken), "The junction")
+    densities = []
+    for name, given, like in (
+        ("density_in", density_in, sent),
+        ("density_out", density_out, taken),
+    ):
+        densities.append(np.zeros(len(like)) if given is None else checks.array(given, name))
+        if len(densities[-1]) != len(like) or (given is None and name in own.densities):
+            raise ValueError(f"The flux {flux!r} needs {name}, with a number for each such road.")
+    (before, after), values = densities, np.array(list(rule.parameters.values()), float)
+    _evaluate_own(own.address, sent, taken, shares, weights, flows, before, after, values)
     if np.isnan(flows[0, 0]):
-        rule.repeat_in_python(sent, taken, shares, weights)
+        own.in_python(sent, taken, shares, weights, before, after, rule.parameters)
     return flows
 
 
@@ -272,33 +304,31 @@ def _evaluate(
     call(address, (demand, supply, alpha, priority, flows))
 
 
-def _reads_priority(function: FluxFunction) -> bool:
-    """Whether a flux's code so much as mentions its fourth argument."""
-    name = function.__code__.co_varnames[3]
-    mentioned = (instruction.argval for instruction in dis.get_instructions(function))
-    return any(name == value or (isinstance(value, tuple) and name in value) for value in mentioned)
-
-
-def _try_out(function: FluxFunction, name: str) -> None:
-    """Run a new flux as plain Python, where a mistake raises and cannot corrupt memory."""
-    for demand, supply in (([0.2], [0.3, 0.1]), ([0.3, 0.1], [0.2]), ([0.0, 0.0], [0.0, 0.0])):
-        n, m = len(demand), len(supply)
-        flows = np.full((m, n), np.nan)
-        with np.errstate(all="ignore"):
-            function(np.array(demand), np.array(supply), np.full((m, n), 1 / m), np.ones(n), flows)
-        if not np.isfinite(flows).all():
-            raise ValueError(
-                f"The flux {name!r} leaves flows = {flows.tolist()} for demand {demand} and supply "
-                f"{supply}. Assign a finite number to every flows[j, i], and guard divisions by 0."
-            )
+@compiler.entry_point
+def _evaluate_own(
+    address: OwnFluxAddress,
+    demand: Vector,
+    supply: Vector,
+    alpha: Matrix,
+    priority: Vector,
+    flows: Matrix,
+    density_in: Vector,
+    density_out: Vector,
+    values: Vector,
+) -> None:
+    call(address, (demand, supply, alpha, priority, flows, density_in, density_out, values))
 
 
 def carries_destinations(flux: Flux) -> bool:
     """Whether 0 ≤ H_ji ≤ α_ji D_i. A user's flux is tried on some junctions."""
-    if flux.name in BUILT_IN:
+    if not flux.own:
         return flux.function is not None
     for demand, supply, alpha in _trial_junctions(most_incoming=3):
-        flows = junction_flows(flux.name, demand, supply, alpha)
-        if not ((flows >= 0) & (flows <= alpha * demand * (1 + _ROUND_OFF))).all():
-            return False
+        if flux.own.handles(len(demand), len(supply)):
+            # Flows stand in for the densities, whose scale is not known.
+            flows = junction_flows(
+                flux.name, demand, supply, alpha, density_in=demand, density_out=supply
+            )
+            if not ((flows >= 0) & (flows <= alpha * demand * (1 + _ROUND_OFF))).all():
+                return False
     return True

@@ -13,6 +13,7 @@ from .._jit.cache import on_compile
 from .._jit.compiler import compile_ahead
 from .._model import Network
 from . import registry
+from .hooks import Hooks
 from .loop.advance import advance
 from .records import OutputFrames, Run
 from .setup.layout import cell_loops
@@ -89,7 +90,9 @@ def run_to_the_end(run: Run, frames: OutputFrames, report: Callable[[float], Non
         report(min(1.0, (clock.t - start) / (frames.times[-1] - start)))
 
 
-def raise_any_fault(topology: Topology, run: Run, limiter: str | None) -> None:
+def raise_any_fault(topology: Topology, hooks: Hooks, limiter: object) -> None:
+    hooks.raise_any_error()
+    run = hooks.run
     fault, network, now = run.fault[0], topology.network, run.clock[0].t
     if fault.junction >= 0:
         _raise_for_flux(topology, run, fault.junction)
@@ -127,7 +130,9 @@ def _raise_for_flux(topology: Topology, run: Run, k: int) -> None:
         f"{flux.name!r} failed for demand {demand.tolist()} and supply {supply.tolist()}."
     )
     try:
-        flux.repeat_in_python(demand, supply, alpha, priority)
+        if flux.own:
+            densities = run.junction_densities[:n], run.junction_densities[n : n + m]
+            flux.own.in_python(demand, supply, alpha, priority, *densities, flux.parameters)
     except Exception as error:
         error.add_note(where)
         raise

@@ -60,6 +60,7 @@ class NetworkPair:
     def varied(self, variation: Variation, like: xr.Dataset) -> list[Job]:
         """Jobs that keep only totals. `like` is a result at the plain settings."""
         options = {"t_end": like.t_end, "times": 2, "positions": 1, "coefficients": False}
+        options["limited"] = False
         for name in ("readiness", "reroute_every"):
             if name in like.attrs:
                 options[name] = like.attrs[name] * getattr(variation, name)

@@ -53,7 +53,7 @@ def take_step(run: Run, frames: OutputFrames) -> bool:
     has_history = is_whole and clock.steps_since_change >= len(run.adams_weights)
     if not (len(run.adams_weights) and adams_bashforth_step(run, dt, has_history)):
         runge_kutta_step(run, dt)
-    if run.fault[0].cell >= 0 or run.fault[0].junction >= 0:
+    if run.fault[0].cell >= 0 or run.fault[0].junction >= 0 or run.fault[0].in_hook:
         return False
     clock.t = arrival
     clock.steps += 1

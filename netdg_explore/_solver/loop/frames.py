@@ -38,6 +38,8 @@ def record_frame(run: Run, frames: OutputFrames) -> None:
         for k in range(len(u)):
             for i in range(u.shape[1]):
                 frames.coefficients[frame, k, i] = u[k, i]
+    for i in range(len(run.limited)):
+        frames.limited[frame, i], run.limited[i] = run.limited[i], False
     run.clock[0].frame += 1
 
 

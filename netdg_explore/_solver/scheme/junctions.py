@@ -36,7 +36,7 @@ def junction_fluxes(run: Run) -> None:
         junction = run.junctions[run.junction_order[k]]
         if junction.passes_free_traffic and _pass_free_traffic(run, junction):
             continue
-        if not junction.flux:
+        if not (junction.flux or junction.own_flux):
             _apply_lax_friedrichs(run, junction)
         elif run.fault[0].junction < 0:
             _apply_flux(run, junction)
@@ -85,7 +85,19 @@ def _apply_flux(run: Run, junction: JunctionRecord) -> None:
     for i in range(n):  # At a red signal, a road has no demand.
         road = run.roads[run.incoming[junction.first_in + i]]
         demand[i] = smaller(demand[i], road.downstream_cap)
-    call(junction.flux, (demand, supply, alpha, priority, flows))
+    if junction.flux:
+        call(junction.flux, (demand, supply, alpha, priority, flows))
+        return
+    before, after = view(run.junction_densities, 0, (n,)), view(run.junction_densities, n, (m,))
+    for i in range(n):
+        road = run.roads[run.incoming[junction.first_in + i]]
+        before[i] = value(run.u, road.stop - 1, 1.0, len(run.u) - 1)
+    for j in range(m):
+        road = run.roads[run.outgoing[junction.first_out + j]]
+        after[j] = value(run.u, road.start, -1.0, len(run.u) - 1)
+    first = junction.first_parameter
+    parameters = view(run.flux_parameters, first, (len(run.flux_parameters) - first,))
+    call(junction.own_flux, (demand, supply, alpha, priority, flows, before, after, parameters))
 
 
 @kernel

@@ -17,8 +17,11 @@ from ..._jit.signatures import Matrix, Vector
 from ..._model import Diagram, Greenshields, Tabulated
 from ..records import Block, Run
 from .cells import ONE, larger, smaller
+from .own_parts import call_hook
+from .steppers import copy
 
 ROUND_OFF = 1e-12  # A mean may stray this far from [0, rho_max], as a share of rho_max.
+_NOTICEABLE = 1e-9  # The same: a lesser change by the limiter is not reported.
 
 
 class Limits(NamedTuple):
@@ -112,7 +115,10 @@ def limit_cells(run: Run) -> None:
     An end cell is limited against its one neighbour, since `minmod` skips the NaN of a ghost cell.
     The paper resets a mean that is out of range. That would lose vehicles, so here it is a fault.
     """
-    u, fault = run.u, run.fault[0]
+    u, fault, unlimited = run.u, run.fault[0], run.unlimited
+    for k in range(len(unlimited)):
+        copy(u[k], unlimited[k])
+    call_hook(run, run.limiter_hook)
     for b in range(len(run.blocks)):
         block = run.blocks[b]
         call(block.limit, (block, u, run.inverse_h))
@@ -120,6 +126,9 @@ def limit_cells(run: Run) -> None:
             for i in range(block.start, block.stop):
                 if fault.cell < 0 and out_of_range(u[0, i], block.rho_max):
                     fault.cell, fault.density = i, u[0, i]
+        for k in range(1, len(unlimited)):
+            for i in range(block.start, block.stop):
+                run.limited[i] |= abs(u[k, i] - unlimited[k, i]) > _NOTICEABLE * block.rho_max
     flat_cells = run.flat_cells
     for k in range(1, len(u)):
         for i in range(len(flat_cells)):
@@ -127,8 +136,8 @@ def limit_cells(run: Run) -> None:
 
 
 @cache
-def limiter_loop(degree: int, tabulated: bool) -> Address[Block, Matrix, Vector]:
-    """Only a table can have convex kinks to look out for."""
+def limiter_loop(degree: int, tabulated: bool, spares_ends: bool) -> Address[Block, Matrix, Vector]:
+    """Only a table can have convex kinks to look out for. Minmod may spare a road's end cells."""
 
     def limit(block: Block, u: Matrix, inverse_h: Vector) -> None:
         floor, ceiling, rho_max, tvb = block.floor, block.ceiling, block.rho_max, block.tvb
@@ -142,6 +151,8 @@ def limiter_loop(degree: int, tabulated: bool) -> Address[Block, Matrix, Vector]
             around = (mean - before, after - mean, tvb, inverse_h[i])
             if tabulated and in_nonconcave_range(before, mean, after, *kinks):
                 around = (0.5 * (mean - before), 0.5 * (after - mean), 0.0, inverse_h[i])
+            if spares_ends and math.isnan(before + after):
+                around = (0.0, 0.0, math.inf, inverse_h[i])
             room = larger(0.0, smaller(mean - floor, ceiling - mean))
             fall = steepest_fall(mean, critical)
             slope = larger(minmod(u[1, i], *around), fall)
@@ -167,4 +178,4 @@ def limiter_loop(degree: int, tabulated: bool) -> Address[Block, Matrix, Vector]
                 for k in range(1, degree + 1):
                     u[k, i] *= theta
 
-    return address(limit, degree, tabulated)
+    return address(limit, degree, tabulated, spares_ends)

@@ -13,6 +13,7 @@ from .cells import interface_fluxes, update_cells
 from .gap_acceptance import give_way
 from .junctions import demands_and_supplies, junction_fluxes
 from .limiters import limit_cells
+from .own_parts import other_interface_fluxes
 from .steppers import blend, copy, extrapolate
 from .totals import update_totals
 
@@ -21,6 +22,7 @@ from .totals import update_totals
 def numerical_fluxes(run: Run) -> None:
     """The numerical flux H at every face."""
     interface_fluxes(run)
+    other_interface_fluxes(run)
     cap_faces(run)
     demands_and_supplies(run)
     give_way(run)

@@ -12,12 +12,13 @@ from ..._model.checks import Floats
 from ..._model.diagrams import top_speed
 from .. import records
 from ..records import OutputFrames, Run
-from ..registry import Flux
+from ..registry import LAX_FRIEDRICHS, Flux
 from ..scheme.cells import godunov_loop, update_loop
 from ..scheme.limiters import limiter_loop, limits
 from ..scheme.steppers import STEPPERS
 from . import controls
 from .conflicts import conflict_tables
+from .options import CellFlux, Limiter
 from .projection import Initial
 from .timetable import Timetable
 from .topology import KINDS, Topology, starts
@@ -29,10 +30,13 @@ class Scheme(NamedTuple):
     counts: Integers  # Of each road's cells.
     degree: int
     flat: Mask  # The roads that run at degree 0 all the same.
-    limiter: str | None
+    limiter: Limiter
     tvb: float
+    end_cells: str
+    cell_flux: CellFlux
     stepper: str
     dt: float
+    notes_limited: bool = False
 
 
 def new_run(
@@ -78,6 +82,11 @@ def new_run(
         inverse_h=inverse_h,
         flat_cells=roads["start"][scheme.flat],
         boundaries=boundaries,
+        lax_friedrichs=scheme.cell_flux == LAX_FRIEDRICHS,
+        cell_flux_hook=0,  # type: ignore[arg-type]
+        limiter_hook=0,  # type: ignore[arg-type]
+        unlimited=np.zeros((len(u) * scheme.notes_limited, cells)),
+        limited=np.zeros(cells * scheme.notes_limited, bool),
         drain_time=scheme.dt / stepper.ssp,
         bottlenecks=bottlenecks,
         junctions=junctions,
@@ -94,6 +103,10 @@ def new_run(
         wanted_before=np.zeros(len(outgoing)),
         alpha=topology.alpha.copy(),
         turn_flows=np.zeros(turns),
+        flux_parameters=np.array(
+            [p for flux in topology.fluxes for p in flux.parameters.values()], float
+        ),
+        junction_densities=np.zeros(len(incoming) + len(outgoing)),
         **conflict_tables(topology, roads),
         stages=table_of(records.Stage, [stage._asdict() for stage in stepper.stages]),
         adams_weights=np.array(stepper.adams_weights, float),
@@ -103,7 +116,7 @@ def new_run(
         clock=clock,
         schedules=schedules,
         switches=switches,
-        fault=table_of(records.Fault, [{"junction": -1, "cell": -1, "density": 0}]),
+        fault=table_of(records.Fault, [{"in_hook": 0, "junction": -1, "cell": -1, "density": 0}]),
     )
 
 
@@ -115,18 +128,19 @@ def new_frames(run: Run, times: Floats, bins: int, coefficients: bool) -> Output
         totals=np.zeros((records.TOTALS, frames, roads)),
         turn_flows=np.empty((frames, len(run.alpha))),
         coefficients=np.empty((frames * coefficients, *run.u.shape)),
+        limited=np.empty((frames, len(run.limited))),
         before=np.empty_like(run.state),
         after=np.empty_like(run.state),
         shown=np.empty_like(run.state),
     )
 
 
-def cell_loops(degree: int, kind: int) -> dict[str, int]:
+def cell_loops(degree: int, kind: int, spares_ends: bool = False) -> dict[str, int]:
     """The addresses of a block's loops over cells."""
     return {
         "godunov": godunov_loop(degree, kind),
         "update": update_loop(degree, kind),
-        "limit": limiter_loop(degree, kind == records.TABULATED),
+        "limit": limiter_loop(degree, kind == records.TABULATED, spares_ends),
     }
 
 
@@ -153,6 +167,7 @@ def _blocks(topology: Topology, scheme: Scheme, groups: Integers) -> tuple[Colum
     blocks: list[dict[str, Any]] = []
     segments: list[tuple[float, float, float]] = []
     start, sizes = 1, np.bincount(groups, scheme.counts + 1).astype(int)
+    limiter = "bounds" if callable(scheme.limiter) else scheme.limiter  # It follows a user's own.
     for group in np.flatnonzero(sizes).tolist():
         diagram, overfilled = topology.diagrams[group // 2], group % 2 == 1
         kind, first_segment, stop = KINDS[type(diagram)], len(segments), start + int(sizes[group])
@@ -162,7 +177,7 @@ def _blocks(topology: Topology, scheme: Scheme, groups: Integers) -> tuple[Colum
         block = {
             "start": start,
             "stop": stop,
-            **cell_loops(scheme.degree, kind),
+            **cell_loops(scheme.degree, kind, scheme.end_cells == "unlimited"),
             "out_of_bounds": 0,
             "kind": kind,
             "first_segment": first_segment,
@@ -173,7 +188,7 @@ def _blocks(topology: Topology, scheme: Scheme, groups: Integers) -> tuple[Colum
             "curvature": diagram.v_max / diagram.rho_max,
             "critical": diagram.critical_density,
             "rho_max": diagram.rho_max,
-            **limits(scheme.limiter, scheme.tvb, diagram, overfilled)._asdict(),
+            **limits(limiter, scheme.tvb, diagram, overfilled)._asdict(),
         }
         blocks.append(block)
         start = stop
@@ -194,6 +209,10 @@ def _junctions(topology: Topology) -> Columns:
     junctions = topology.junctions.copy()
     forms = list(map(Flux.compiled, topology.fluxes, junctions["n"].tolist()))
     junctions["flux"] = [form.address for form in forms]
+    junctions["own_flux"] = [flux.own.address if flux.own else 0 for flux in topology.fluxes]
+    junctions["first_parameter"] = starts(
+        np.array([len(f.parameters) for f in topology.fluxes], int)
+    )
     junctions["passes_free_traffic"] = [
         form.passes_free_traffic and not junction.signal
         for form, junction in zip(forms, topology.network.junctions, strict=True)

@@ -1,7 +1,7 @@
 """The options of `solve`: their checks, and what a result keeps of them."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -13,6 +13,10 @@ from ..scheme.cells import MAX_DEGREE
 from .mesh import Cells
 
 LIMITERS = ("minmod", "bounds", None)
+END_CELLS, CELL_FLUXES = ("one-sided", "unlimited"), ("godunov", "lax-friedrichs")
+Limiter = str | Callable[..., Any] | None
+CellFlux = str | Callable[..., Any]
+_FUNCTION = "function "  # How a result's record of one begins.
 ROUTINGS = ("shares", "free-flow", "reactive", "equilibrium")
 
 
@@ -32,8 +36,10 @@ class RunOptions:
     degree: int = field(metadata=_SCHEME)
     stepper: str = field(metadata=_SCHEME)
     dt: float | None = field(metadata=_RECORDED)
-    limiter: str | None = field(metadata=_SCHEME)
+    limiter: Limiter = field(metadata=_SCHEME)
     tvb: float = field(metadata=_SCHEME)
+    end_cells: str = field(metadata=_SCHEME)
+    cell_flux: CellFlux = field(metadata=_SCHEME)
     routing: str = field(metadata=_RESTORED)
     reroute_every: float | None = field(metadata=_RESTORED)
     readiness: float = field(metadata=_RESTORED)
@@ -46,8 +52,8 @@ class RunOptions:
         self.degree = checks.count(self.degree, "degree", least=0)
         checks.choice(self.degree, range(MAX_DEGREE + 1), "degree")
         checks.choice(self.stepper, ["auto", *steppers.STEPPERS], "stepper")
-        checks.choice(self.limiter, LIMITERS, "limiter")
         checks.choice(self.routing, ROUTINGS, "routing")
+        self._check_parts()
         self.readiness = checks.non_negative(self.readiness, "readiness")
         if self.reroute_every is not None:
             self.reroute_every = checks.positive(self.reroute_every, "reroute_every")
@@ -62,6 +68,25 @@ class RunOptions:
         if self.stepper == "auto":
             self.stepper = steppers.OF_ORDER[self.degree + 1]
 
+    def _check_parts(self) -> None:
+        for name, choices in (("limiter", LIMITERS), ("cell_flux", CELL_FLUXES)):
+            if isinstance(part := getattr(self, name), str) and part.startswith(_FUNCTION):
+                raise ValueError(
+                    f"That run had your {part} as its {name}, which a result cannot hold. "
+                    f"Pass it again as {name}=."
+                )
+            if not callable(part):
+                checks.choice(part, choices, name)
+        checks.choice(self.end_cells, END_CELLS, "end_cells")
+        if self.end_cells != END_CELLS[0] and self.limiter != "minmod":
+            raise ValueError(
+                f"end_cells={self.end_cells!r} is a rule of limiter='minmod' alone. Leave one out."
+            )
+        if self.cell_flux != CELL_FLUXES[0] and self.routing != "shares":
+            raise ValueError(
+                "Routing needs cell_flux='godunov', since another can move vehicles backwards."
+            )
+
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> "RunOptions":
         return cls(**{option.name: arguments[option.name] for option in fields(cls)})
@@ -69,6 +94,11 @@ class RunOptions:
     def attributes(self) -> dict[str, Any]:
         """In forms that NetCDF can hold, which has no None and no mappings."""
         found = {name: getattr(self, name) for name in names("recorded")}
+        found |= {n: _FUNCTION + name_of(v) for n, v in found.items() if callable(v)}
+        # These two are left out at their defaults, as in the results of earlier releases.
+        found = {
+            n: v for n, v in found.items() if v not in (END_CELLS[0], CELL_FLUXES[0]) or n == "flux"
+        }
         found |= {n: str(v or "none") for n, v in found.items() if isinstance(v, str | None)}
         if self.dx is not None:
             found["dx"] = float(self.dx)
@@ -77,6 +107,10 @@ class RunOptions:
         elif self.cells is not None:
             found["cells"] = int(self.cells)
         return found
+
+
+def name_of(function: Callable[..., Any]) -> str:
+    return str(getattr(function, "__name__", type(function).__name__))
 
 
 def names(use: str) -> list[str]:

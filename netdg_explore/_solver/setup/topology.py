@@ -77,18 +77,32 @@ class Topology:
             registry.find(j.flux, f"Junction {j.name!r}: flux") if j.flux else usual
             for j in junctions
         ]
+        for junction, rule in zip(junctions, self.fluxes, strict=True):
+            if rule.own:
+                rule.own.check_shape(
+                    len(junction.incoming), len(junction.outgoing), f"Junction {junction.name!r}"
+                )
 
         # For each road: the multiple of its supply on offer, and whether it meets Lax–Friedrichs.
-        rule = np.array([flux.overfill for flux in self.fluxes], str)[owner]
+        rules = np.array([flux.overfill for flux in self.fluxes], str)[owner]
         most: Any = self.shares(greatest_shares) if self.share_schedules else self.alpha
         most = self.allowed_turns * 1.0 if routed else most
-        offered = np.where(rule == "roads", most > 0, most * (rule == "shares"))
+        offered = np.where(rules == "roads", most > 0, most * (rules == "shares"))
         self.overfill = np.maximum(1, np.bincount(self.turn_to, offered, len(roads)))
         turns = np.array([flux.function is None for flux in self.fluxes], bool)[owner]
         self.diffusive = np.zeros(len(roads), bool)
         if turns.any():
             self.diffusive[self.turn_from[turns]] = self.diffusive[self.turn_to[turns]] = True
             self._check_lax_friedrichs()
+
+    def let_all_run_backwards(self) -> None:
+        """Prepare for another flux between cells than Godunov's, which may do so."""
+        for road in (road for road in self.network.roads if road.bottlenecks):
+            raise ValueError(
+                f"Road {road.name!r} has a bottleneck, which needs cell_flux='godunov', since "
+                "another can move vehicles backwards through it."
+            )
+        self.diffusive[:] = True
 
     def shares(self, matrix_of: Callable[[Junction], Any]) -> Floats:
         """A share for each turn, from a matrix for each junction."""

@@ -15,9 +15,11 @@ from ..._figures.focus import colours
 from ..._model import Demand, Junction, Network, Piecewise, Road, Schedule, road_numbers
 from ..._model.piecewise import scaled, steps_of
 from ..._model.road import initial_density, starts_from_function
+from ..._rounding import exponent
 from ..._simulation.solve import DEFAULTS
-from ..._solver.registry import flux_names
+from ..._solver.registry import Flux, find, flux_names, plain_name, with_parameters
 from ..._solver.scheme.steppers import STEPPERS
+from ..._solver.setup.options import CELL_FLUXES, END_CELLS, name_of
 from .._base import Component, label_slider, set_options, set_range, show
 from .._state.setup import DEGREE_CHOICES, LIMITER_CHOICES, Setup
 from .._state.shared import Selection
@@ -181,7 +183,8 @@ class FluxControls(Control):
         )
         self._on_input(self._run, lambda flux: self._set_options(flux=flux))
         self._on_input(self._own, lambda flux: self._change_junction(flux=flux or None))
-        return [self._run, self._own]
+        self._parameters, self._of = w.VBox(), dict[str, Any]()
+        return [self._run, self._own, self._parameters]
 
     def _sync(self) -> None:
         junction = self._junction
@@ -189,8 +192,36 @@ class FluxControls(Control):
         if len(self._run.options) != len(flux_names()):  # One has been registered since.
             self._run.options = flux_names()
             self._own.options = [self._own.options[0], *((name, name) for name in flux_names())]
-        self._run.value, self._own.value = self._option("flux"), own
+        self._run.value, self._own.value = plain_name(self._option("flux")), plain_name(own)
         show(self._own, bool(own or (junction and len(self.setup.network.junctions) > 1)))
+        self._sync_parameters(find(own or self._option("flux")))
+
+    def _sync_parameters(self, flux: Flux) -> None:
+        """Those of the flux at this junction. A slider reaches 1, or twice its default."""
+        for name, value in flux.parameters.items():
+            if name not in self._of:
+                self._of[name] = self._slider(name, partial(self._set_parameter, name))
+                self._pace()
+            slider, default = self._of[name], flux.own.defaults[name] if flux.own else 0
+            low, high = min(0, 2 * default, value), max(1, 2 * default, value)
+            step = 10.0 ** (exponent(high - low) - 2) if isinstance(value, float) else 1
+            with slider.hold_trait_notifications():
+                slider.min, slider.max, slider.step, slider.value = low, high, step, value
+            slider.readout_format = f".{max(0, -exponent(step))}f"
+        self._parameters.children = [self._of[name] for name in flux.parameters]
+
+    def _set_parameter(self, name: str, value: float) -> None:
+        if own := self._junction and self._junction.flux:
+            self._change_junction(flux=with_parameters(own, **{name: round(value, 12)}))
+        else:
+            self._set_options(
+                flux=with_parameters(self._option("flux"), **{name: round(value, 12)})
+            )
+
+    def close(self) -> None:
+        for slider in getattr(self, "_of", {}).values():  # Some may not be on show.
+            slider.close()
+        super().close()
 
 
 class TrafficControls(Control):
@@ -272,7 +303,7 @@ def _profile(road: Road) -> tuple[tuple[float, ...], tuple[float, ...]]:
 
 
 class SchemeControls(Control):
-    """The degree, the number of cells on each road, the stepper and the limiter.
+    """The degree, the number of cells on each road, the stepper, the limiter and the cell flux.
 
     Parameters
     ----------
@@ -295,9 +326,12 @@ class SchemeControls(Control):
             "cells": [(own, 0), *((str(n), n) for n in counts)],
             "stepper": [(name, name) for name in ("auto", *STEPPERS)],
             "limiter": LIMITER_CHOICES,
+            "end_cells": [(name, name) for name in END_CELLS],
+            "cell_flux": [(name, name) for name in CELL_FLUXES],
         }
         self._dropdowns = {
-            name: w.Dropdown(description=name, options=o) for name, o in choices.items()
+            name: w.Dropdown(description=name.replace("_", " "), options=options)
+            for name, options in choices.items()
         }
         for name, dropdown in self._dropdowns.items():
             self._on_input(dropdown, partial(self._choose, name))
@@ -306,10 +340,15 @@ class SchemeControls(Control):
     def _sync(self) -> None:
         for name, dropdown in self._dropdowns.items():
             value = self._option(name) or 0  # To a Dropdown, None means no choice.
+            if callable(value) and all(value is not known for _, known in dropdown.options):
+                dropdown.options = [*dropdown.options, (name_of(value), value)]
             dropdown.value = 0 if isinstance(value, Mapping) else value
+        show(self._dropdowns["end_cells"], self._option("limiter") == "minmod")
 
     def _choose(self, name: str, value: Any) -> None:
         if name == "cells":
             self._set_options(cells=value or self._by_road, dx=None if value else self._dx)
+        elif name == "limiter" and self._option("end_cells") != END_CELLS[0]:
+            self._set_options(limiter=value or None, end_cells=END_CELLS[0])
         else:
             self._set_options(**{name: value if name == "degree" else value or None})

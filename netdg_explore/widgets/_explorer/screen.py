@@ -132,7 +132,10 @@ class Screen(Component):
         with self._quietly():
             self._mode.value = self._display.view
             set_options(self._quantity, quantities)
-            set_options(self._second, ("none", *flux_names()))
+            set_options(
+                self._second,
+                list(dict.fromkeys(("none", *flux_names(), scenario.compare or "none"))),
+            )
             self._quantity.value = self._display.quantity
             self._second.value = scenario.compare or "none"
         self._undo.disabled = not scenario.past

@@ -76,10 +76,10 @@ class Script(NamedTuple):
                     network, arguments = settings.built, own.arguments(settings.parameters)
                     yield f"model = {build.callee}({source.keywords(arguments)})"
                 yield from source.edits(network, settings.network)
-                yield _run(target, results)
+                yield from _run(target, results)
                 network = settings.network
         if now.settings.compare:
-            yield _run("other", now, flux=now.settings.compare)
+            yield from _run("other", now, flux=now.settings.compare)
         if scenario.baseline:
             yield 'print(nd.compare(baseline, ds).loc["network"])'
 
@@ -162,11 +162,18 @@ def _name(function: Any) -> str:
     return name if name.isidentifier() else "build"
 
 
-def _run(target: str, results: Results, **changes: Any) -> str:
+def _run(target: str, results: Results, **changes: Any) -> Iterator[str]:
     settings = results.settings
     options = {"t_end": settings.t_end, "flux": DEFAULTS["flux"]} | results.options | changes
     scaled = f".with_demand_scale({settings.demand_scale!r})" * (settings.demand_scale != 1)
-    return f"{target} = nd.solve(model{scaled}, {source.arguments(options)})"
+    arguments = [source.arguments({name: v for name, v in options.items() if not callable(v)})]
+    for name, function in ((name, v) for name, v in options.items() if callable(v)):
+        found = source_of(function)
+        yield from (
+            found.lines if found else [f"# The script cannot hold your {name}. Define it first."]
+        )
+        arguments.append(f"{name}={found.callee if found else _name(function)}")
+    yield f"{target} = nd.solve(model{scaled}, {', '.join(arguments)})"
 
 
 def _with_imports(lines: list[str]) -> str:
