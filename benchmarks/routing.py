@@ -101,7 +101,6 @@ def against_uxsim(data):
     run = partial(nd.solve, network, 2, threads=1, progress=False, **routed)
     runs = {
         "Sioux Falls, reactive, degree 0": run,
-        "The same on cells of 200 m": partial(run, dx=0.2),
     }
     theirs = race(partial(uxsims_sioux_falls, links, nodes, trips), runs)
     ours = nd.trip_summary(run()).mean_trip_time["network"] * HOUR
