@@ -32,7 +32,8 @@ def against_sumo(data):
 
 def compare(name, config, scratch):
     network, sumo, hours = nd.read_sumo(config, quiet=True), Sumo(config, scratch), HOURS[name]
-    for routing, options in (("shares", ()), ("reactive", REROUTING)):
+    rerouting = *REROUTING, "-e", sumo.begin + 7200  # With no teleports, a run may never end.
+    for routing, options in (("shares", ()), ("reactive", rerouting)):
         ours, theirs = mean_trip(network, hours, routing), sumo.mean_trip(options=options)
         detail = f"{ours:.1f} / {theirs:.1f} s"
         report(f"{name}, {routing}: mean trip / SUMO's", ours / theirs, "×", detail)

@@ -17,8 +17,10 @@ LAYERS = [
     *("_analysis", "paper", "theory", "gallery", "_readers", "_simulation", "_routing"),
     *(
         "_solver.runner",
+        "_solver.hooks",
         "_solver.setup",
         "_solver.registry",
+        "_solver.own_flux",
         "_solver.loop",
         "_solver.scheme",
         "_solver.records",

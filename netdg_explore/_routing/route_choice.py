@@ -23,7 +23,10 @@ from .shortest_paths import ShortestPaths, arrival, between
 
 NEVER = 1e200  # Not infinity, whose differences would be NaN.
 TIE = 1e-6  # Of a time or a share. As a logit's scale, it sends everyone the shortest path.
-LEAST_PATIENCE = 0.3  # With less, a congested town answers a tiny change by a large one.
+# A patience p divides `most` by p, and multiplies `decisive` and `foresight` by p². So quick
+# drivers heed even a small gap, and make little of a passing trend. Were they quicker still, a
+# congested town would answer a tiny change by a large one.
+LEAST_PATIENCE = 0.3
 _ROUND_OFF = 1e-15
 
 
@@ -39,7 +42,7 @@ class RouteSwap(NamedTuple):
     # What reactive drivers keep from round to round. For the others, these three are empty.
     earlier: Matrix  # movement, destination: the last round's times
     drift: Matrix  # The same: the net change that swapping has made to its share.
-    patience: Matrix  # source, destination: a factor on the time scale of the rule
+    patience: Matrix  # source, destination: see `LEAST_PATIENCE`
     fading: float  # The part of their patience that drivers lose now, where all take one route.
     waits: Vector  # By movement: a wait that counts only at its own junction, and has no trend.
     due: Mask  # The sources to take part.
@@ -97,7 +100,7 @@ def _weigh(paths: ShortestPaths, swap: RouteSwap, work: Workspace, s: int, sourc
             last, patience = swap.earlier[m], swap.patience[source]
             for d in destinations:
                 now = expected[d]
-                expected[d], last[d] = now + foresight * patience[d] * (now - last[d]), now
+                expected[d], last[d] = now + foresight * patience[d] ** 2 * (now - last[d]), now
         for d in destinations:
             expected[d] += wait
             best[d] = smaller(best[d], expected[d] if weights[d] > 0 else NEVER)
@@ -119,7 +122,7 @@ def _leave(paths: ShortestPaths, swap: RouteSwap, work: Workspace, s: int, sourc
         before = work.before[m - first_movement]
         for d in destinations:
             before[d], gap = shares[d], larger(0.0, expected[d] - best[d])
-            leaving = smaller(1.0, most * haste[d]) * smaller(1.0, per_gap * haste[d] * gap)
+            leaving = smaller(1.0, most * haste[d]) * smaller(1.0, per_gap * haste[d] ** 2 * gap)
             shares[d] = larger(0.0, shares[d] - leaving * larger(fewest, shares[d]))
             switching[d] -= shares[d]
 

@@ -132,7 +132,9 @@ def test_a_users_exception_reaches_the_caller(part):
 
 
 @pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
-def test_an_interrupt_is_never_lost():
+def test_an_interrupt_is_never_lost(request):
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job has none.
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, usual))
     nd.solve(FORK, 0.01, limiter=minmod)
     for delay in np.linspace(0.02, 0.04, 10):
         threading.Timer(delay, signal.raise_signal, [signal.SIGINT]).start()

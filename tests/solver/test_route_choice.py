@@ -34,9 +34,11 @@ def total_time(network, t_end, **options):
 @pytest.mark.parametrize("narrow_at", [0, 2, 4])
 @pytest.mark.parametrize("longer", [0.002, 0.02])
 def test_a_slightly_longer_route_is_used(longer, narrow_at):
-    assert total_time(two_routes(longer, narrow_at=narrow_at), 1, dx=0.05) == pytest.approx(
-        100, rel=0.06
-    )
+    # Until the first drivers reach the narrow place, 10 too many a minute are on their way to it.
+    unseen = 10 * narrow_at
+    least = 100 + unseen**2 / 2 * (1 / 600 + 1 / 1800)  # That queue grows, and leaves at capacity.
+    hours = total_time(two_routes(longer, narrow_at=narrow_at), 1, dx=0.05)
+    assert hours == pytest.approx(least, rel=0.05)
 
 
 def test_drivers_are_as_quick_in_a_second_rush_hour():
@@ -58,6 +60,20 @@ def test_braess_paradox_on_an_uneven_diamond(seed):
     diamond = replace(diamond, roads=roads)
     plain = diamond.without_road("shortcut")
     assert total_time(diamond, 15_000, dx=100) > 1.05 * total_time(plain, 15_000, dx=100)
+
+
+@pytest.mark.parametrize("uneven", [0, 0.02, -0.02])
+def test_braess_paradox_in_a_rush_hour_on_the_blank_sheets_streets(uneven):
+    fast, slow = nd.Greenshields(60, 120), nd.Greenshields(30, 240)
+    sides = zip("1234", (fast, slow, slow, fast), (1, 0.5, -1, -0.5), strict=True)
+    plain = nd.Network(
+        [nd.Road(name, 2 * (1 + k * uneven), diagram=diagram) for name, diagram, k in sides],
+        [nd.Junction("n", ["1"], ["2"], [[1]]), nd.Junction("s", ["3"], ["4"], [[1]])],
+        trips=[nd.Trip("west", "east", RUSH)],
+        zones={"west": ["1", "3"], "east": ["2", "4"]},
+    )
+    diamond = plain.with_new_road(nd.Road("5", 0.6, diagram=fast), "n", "s")
+    assert total_time(diamond, 1, dx=0.04) > total_time(plain, 1, dx=0.04) + 1
 
 
 @pytest.mark.long

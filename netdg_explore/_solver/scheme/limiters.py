@@ -136,7 +136,9 @@ def limit_cells(run: Run) -> None:
 
 
 @cache
-def limiter_loop(degree: int, tabulated: bool, spares_ends: bool) -> Address[Block, Matrix, Vector]:
+def limiter_loop(
+    degree: int, tabulated: bool, spares_ends: bool = False
+) -> Address[Block, Matrix, Vector]:
     """Only a table can have convex kinks to look out for. Minmod may spare a road's end cells."""
 
     def limit(block: Block, u: Matrix, inverse_h: Vector) -> None:
