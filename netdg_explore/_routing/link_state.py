@@ -19,6 +19,7 @@ class LinkState(Record):
     green: float  # The share of the time in which its signal lets traffic go.
     limit: float  # The least that its bottlenecks pass, or its capacity.
     queue: float  # Its vehicles, less those that would carry the same flow at free speed.
+    moving: float  # Its greatest flow, or 0 if any of it is congested.
     demand: float  # What it would send, if the junction had room.
     supply: float
     entrance: float  # What a bottleneck at its start passes, or its capacity.
@@ -64,11 +65,14 @@ def _observe_roads(run: Run, links: RecordArray[LinkState]) -> None:
     for r in range(len(run.roads)):
         road, link = run.roads[r], links[r]
         block, excess = run.blocks[road.block], 0.0
+        most = densest = 0.0
         for i in range(road.start, road.stop):
             # A cell that holds the tail of a queue carries less than its mean density suggests.
             through = larger(run.face_flux[i], run.face_flux[i + 1])
+            most, densest = larger(most, through), larger(densest, u[0, i])
             excess += u[0, i] - smaller(through, flow_in(run, block, u[0, i])) / block.free_speed
         link.queue = larger(0.0, excess / run.inverse_h[road.start] + run.totals[QUEUE, r])
+        link.moving = most if densest <= block.critical else 0.0
         sendable = flow_in(run, block, smaller(block.critical, u[0, road.stop - 1]))
         link.demand, link.mean_wait = link.green * sendable, 0.0
         link.limit = link.entrance = link.capacity

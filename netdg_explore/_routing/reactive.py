@@ -80,7 +80,9 @@ class _ObservedTraffic:
         self._exited = exited
         crawl = CRAWL * graph.capacity * np.maximum(graph.green, CLOSED)
         limit = np.where(self.closed, np.inf, self._links["limit"])
-        rate = np.minimum(np.maximum(self._outflow, crawl), limit)
+        # A road that is only filling has no outflow yet, and is not jammed for that.
+        filling = self._links["moving"] * (graph.cycle == 0)
+        rate = np.minimum(np.maximum(self._outflow, np.maximum(crawl, filling)), limit)
         return graph.free_time + np.maximum(
             graph.red_wait, self._queue / rate - _UNNOTICED * graph.free_time
         )
