@@ -21,7 +21,7 @@ from .findings import Findings
 from .study import Study
 from .trials import VARIATIONS, NetworkPair, Outcome, solve_all
 
-_DEVIATIONS = 2  # Five runs seldom hold the extremes, so the range is also this wide.
+_DEVIATIONS = 2  # So few runs seldom hold the extremes, so the range is also this wide.
 
 
 def what_if(
@@ -121,9 +121,13 @@ def _cost_and_range(outcomes: list[Outcome]) -> tuple[float, float, float]:
     """`outcomes` has each pair's before and after in turn, and the plain pair first."""
     totals = np.array([total_time(outcome.run) for outcome in outcomes])
     costs = totals[1::2] - totals[::2]
-    spread = _DEVIATIONS * costs.std(ddof=1)
+    # Readiness moves a cost one way, and often far. Only the other runs tell how it scatters.
+    is_usual = np.array([True, *(variation.readiness == 1 for variation in VARIATIONS)])
+    usual = np.where(is_usual, costs, costs[0])
+    deviation, others = usual.std(ddof=1), costs[~is_usual]
+    reach = [*costs, *(others - deviation), *(others + deviation)]
+    reach += [usual.mean() - _DEVIATIONS * deviation, usual.mean() + _DEVIATIONS * deviation]
     # An equilibrium's total is only known to within its gap.
     gaps = np.array([outcome.run.attrs.get("gap", 0) for outcome in outcomes])
     unknown = max(ending.EMPTY * totals.max(), (gaps * totals).max())
-    low, high = min(costs.min(), costs.mean() - spread), max(costs.max(), costs.mean() + spread)
-    return float(costs[0]), float(low - unknown), float(high + unknown)
+    return float(costs[0]), float(min(reach) - unknown), float(max(reach) + unknown)

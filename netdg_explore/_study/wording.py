@@ -17,7 +17,7 @@ from .trials import VARIATIONS
 INVENTED_DEMAND = "The demand is invented, so this is no forecast."
 # From benchmarks/changes.py. docs/what-if.md has its table.
 AGAINST_SUMO = (
-    "On signalled streets, 24 of 27 such costs were within a factor of 2 of SUMO's. "
+    "On signalled streets, 23 of 27 such costs were within a factor of 2 of SUMO's. "
     "Most were too low, and one by a factor of 90."
 )
 _STREETS_NAMED = 2
