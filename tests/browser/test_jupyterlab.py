@@ -98,6 +98,33 @@ def test_the_folded_controls(lab):
     expect(page.locator(".netdg-error:visible")).to_contain_text("outside [0, 0.15]")
     expect(labelled(page, "limiter").locator("select")).to_have_value("bounds")
     assert lab.python("e.setup.network.junction('signal 3').flux") == "fifo"
+
+
+THROTTLED = """
+@nd.register_flux("throttled")
+def throttled(demand, supply, alpha, priority, flows, share=0.5):
+    for j in range(len(supply)):
+        flows[j, 0] = share * min(alpha[j, 0] * demand[0], supply[j])
+e = nd.explore("jammed-branch", flux="throttled", cells=10, time=1)
+e"""
+
+
+@pytest.mark.long
+def test_the_parts_of_a_scheme_have_controls(lab):
+    lab.run(IMPORT + THROTTLED)
+    page = lab.page
+    redraws(page, lambda: nudge(page, "share"))
+    page.get_by_text("numerics").click()
+    redraws(page, lambda: choose(page, "cell flux", "lax-friedrichs"))
+    redraws(page, lambda: choose(page, "end cells", "unlimited"))
+    assert lab.python("[e.dataset.flux, e.dataset.cell_flux, e.dataset.end_cells]") == [
+        "throttled(share=0.49)",
+        "lax-friedrichs",
+        "unlimited",
+    ]
+    # The rule for the end cells belongs to minmod, and goes with it.
+    redraws(page, lambda: choose(page, "limiter", "bounds"))
+    expect(labelled(page, "end cells")).to_have_count(0)
     page.get_by_role("button", name="reset").click()
 
 
