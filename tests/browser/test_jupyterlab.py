@@ -98,6 +98,7 @@ def test_the_folded_controls(lab):
     expect(page.locator(".netdg-error:visible")).to_contain_text("outside [0, 0.15]")
     expect(labelled(page, "limiter").locator("select")).to_have_value("bounds")
     assert lab.python("e.setup.network.junction('signal 3').flux") == "fifo"
+    page.get_by_role("button", name="reset").click()
 
 
 THROTTLED = """
@@ -125,7 +126,6 @@ def test_the_parts_of_a_scheme_have_controls(lab):
     # The rule for the end cells belongs to minmod, and goes with it.
     redraws(page, lambda: choose(page, "limiter", "bounds"))
     expect(labelled(page, "end cells")).to_have_count(0)
-    page.get_by_role("button", name="reset").click()
 
 
 def test_a_fast_drag_queues_no_stale_solves(lab):
