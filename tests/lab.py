@@ -86,6 +86,11 @@ def _is_drawing_error(message):
     return "attribute" in message and "translate(undefined" not in message
 
 
+def _is_late_load(error):
+    # anywidget's deadline of 2 s. BrowserWidget does not depend on it, as test_map.py shows.
+    return error.message == "[anywidget] Failed to initialize model."
+
+
 @contextmanager
 def browser_page(width=1366, height=768):
     """A page whose `errors` collects uncaught exceptions and failures to draw."""
@@ -96,7 +101,7 @@ def browser_page(width=1366, height=768):
         page = browser.new_page(viewport={"width": width, "height": height})
         page.set_default_timeout(120_000)
         page.errors = []
-        page.on("pageerror", lambda error: page.errors.append(f"{error}\n{error.stack}"))
+        page.on("pageerror", lambda e: _is_late_load(e) or page.errors.append(f"{e}\n{e.stack}"))
         page.on("console", lambda m: _is_drawing_error(m.text) and page.errors.append(m.text))
         try:
             yield page

@@ -10,6 +10,7 @@ import pytest
 from scipy.optimize import newton
 
 import netdg_explore as nd
+from netdg_explore.widgets._browser_widget import ModuleHost
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT.parent / "shared" / "data"
@@ -85,6 +86,8 @@ def assert_sound(ds, tolerance=1e-11):
 
 def _visible_parts(widget):
     """Its children and marks, less those that their layout or style.css hides."""
+    if isinstance(widget, ModuleHost):
+        return [widget.state]
     parts = [*getattr(widget, "children", ()), *getattr(widget, "marks", ())]
     if {"netdg-fold", "netdg-export"} & set(getattr(widget, "_dom_classes", ())):
         parts = parts if parts[0].value else parts[:1]

@@ -12,7 +12,8 @@ PACKAGE = ROOT / "netdg_explore"
 # Each may import from those after it.
 LAYERS = [
     *("__main__", "_command", "widgets.__init__", "widgets._explorer", "widgets._labs"),
-    *("widgets._views", "widgets._controls", "widgets._drawn", "widgets._base", "widgets._state"),
+    *("widgets._views", "widgets._controls", "widgets._drawn", "widgets._browser_widget"),
+    *("widgets._base", "widgets._state"),
     *("plots", "_study", "_drawing", "_figures", "_signals"),
     *("_analysis", "paper", "theory", "gallery", "_readers", "_simulation", "_routing"),
     *(

@@ -16,17 +16,11 @@ from ._state.traits import Observable, error_text
 _LABEL_LETTERS = 10
 
 
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
     return files(__package__).joinpath(name).read_text("utf-8")
 
 
-def browser_module(*names: str) -> str:
-    """A widget gets one module, so its files are joined, and need not import each other."""
-    sources = (_asset(f"browser/{name}.js") for name in ("keys", *names))
-    return re.sub(r"(?m)^import .*", "", "".join(sources))
-
-
-_CSS = f"<style>{_asset('style.css')}</style>"
+_CSS = f"<style>{asset('style.css')}</style>"
 
 
 class Component(Observable, w.VBox):
@@ -52,7 +46,7 @@ class Component(Observable, w.VBox):
             source.unobserve(handler, name)
         self._observed.clear()
         super().close()
-        _close_within([self.layout, self.children, *vars(self).values()], {id(self)})
+        close_within([self.layout, self.children, *vars(self).values()], {id(self)})
 
     def _hold(self, *children: w.Widget) -> None:
         """Set the contents. Every component brings the style sheet, wherever it is placed."""
@@ -183,13 +177,13 @@ def _is_echo(change: Any) -> bool:
     )
 
 
-def _close_within(value: Any, seen: set[int]) -> None:
+def close_within(value: Any, seen: set[int]) -> None:
     if isinstance(value, Component):
         value.close()
     elif isinstance(value, w.Widget) and id(value) not in seen:
         seen.add(id(value))
-        _close_within([getattr(value, name) for name in value.keys], seen)
+        close_within([getattr(value, name) for name in value.keys], seen)
         value.close()
     elif isinstance(value, dict | list | tuple):
         for item in list(value.values() if isinstance(value, dict) else value):
-            _close_within(item, seen)
+            close_within(item, seen)

@@ -197,3 +197,27 @@ nd.what_if(town, town.with_closure("old bridge", 0, 1), dx=0.1)""")
     assert np.median(gained) < np.median(lost) - 50  # The new bridge lies to the north.
     study.get_by_text("The changes").click()
     expect(study.get_by_text("is closed from 0 min to 1 h")).to_be_visible()
+
+
+# As on a busy machine, every widget's module starts later than anywidget will wait for it.
+DELAY_MODULES = """() => {
+    const usual = URL.createObjectURL;
+    const wait = 'await new Promise(go => setTimeout(go, 2500));';
+    URL.createObjectURL = blob => usual(
+        blob.type === 'text/javascript' ? new Blob([wait, blob], {type: blob.type}) : blob);
+    return {undo: () => { URL.createObjectURL = usual }};
+}"""
+
+
+def test_a_map_and_a_button_that_load_late_still_hear_the_kernel(lab, request):
+    page = lab.page
+    lab.run(IMPORT)
+    delay = page.evaluate_handle(DELAY_MODULES)
+    request.addfinalizer(lambda: delay.evaluate("delay => delay.undo()"))
+    lab.run(GRID % "")
+    page.mouse.move(*landmarks(page)[0])
+    expect(page.locator(".netdg-tip")).to_contain_text("High St")
+    page.get_by_role("button", name="export").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="table", exact=True).click()
+    assert "1,2 east" in Path(download.value.path()).read_text()

@@ -4,7 +4,6 @@ import io
 import zipfile
 from collections.abc import Callable
 
-import anywidget
 import ipywidgets as w
 import pandas as pd
 import traitlets
@@ -15,7 +14,8 @@ from ..._analysis.summary import summary
 from ..._figures.scene import labelled
 from ..._model import Road
 from ..._simulation import notices
-from .._base import Component, browser_module
+from .._base import Component
+from .._browser_widget import BrowserWidget, browser_module
 from .._drawn import Rows
 from .._state.scenario import Scenario
 
@@ -23,10 +23,10 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _FIGURE_DPI = 220
 
 
-class BrowserButton(anywidget.AnyWidget):
+class BrowserButton(BrowserWidget):
     """It copies `text` or, without one, asks the kernel for a file to save."""
 
-    _esm = browser_module("button")
+    _MODULE = browser_module("button")
     description = traitlets.Unicode().tag(sync=True)
     hint = traitlets.Unicode().tag(sync=True)
     text = traitlets.Unicode(None, allow_none=True).tag(sync=True)
@@ -63,7 +63,7 @@ class ExportControls(Component):
         }
         buttons = [Download(label, *rest, self._attempt) for label, rest in downloads.items()]
         switch = w.ToggleButton(description="export", tooltip="Save a figure, a table and more")
-        self._hold(switch, w.VBox(buttons).add_class("netdg-menu"))
+        self._hold(switch, w.VBox([b.element for b in buttons]).add_class("netdg-menu"))
         self.add_class("netdg-export")
 
     def _attempt(self, action: Callable[[], None]) -> None:

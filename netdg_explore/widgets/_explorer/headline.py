@@ -35,7 +35,7 @@ class Headline(Component):
         self._range = self._button("find the range", hint, sensitivity.begin)
         self._report = Download(
             "save the report", "The study as one page", "what-if.html", self._page, self._attempt
-        )
+        ).element
         self._answer = w.HTML().add_class("netdg-range")
         self._caveats = w.HTML().add_class("netdg-caveats")
         self._longer = self._button("run longer", "Double the end time", self._run_longer)

@@ -37,8 +37,9 @@ class MainArea(Component):
         self._scenario, self._display, self._code = scenario, display, code
         self._views: dict[str, View] = {}
         self._listing = w.HTML().add_class("netdg-code")
-        self._copy = BrowserButton(description="copy", hint="Copy the script", text="")
-        self._copy.add_class("netdg-copy")
+        self._copy = BrowserButton(
+            classes=("netdg-copy",), description="copy", hint="Copy the script", text=""
+        )
         self._grid, self._bottom = w.GridBox(), w.HBox().add_class("netdg-bottom")
         self._hold(self._grid)
         self.add_class("netdg-main")
@@ -62,7 +63,7 @@ class MainArea(Component):
         views = {name: self._view(name) for name in sorted(upper, key=lambda n: "junction" in n)}
         self._bottom.children = list(map(self._view, lower))
         children = [*map(views.get, upper), *[self._bottom] * bool(lower)]
-        self._grid.children = children or [self._listing, self._copy]
+        self._grid.children = children or [self._listing, self._copy.element]
         states = {f"shows-{mode}": mode == display.view for mode in MODES}
         states |= {"pair": comparing, "route": bool(display.selection.route)}
         states["own-plots"] = bool(display.panels)

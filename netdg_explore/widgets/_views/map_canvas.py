@@ -2,7 +2,6 @@
 
 from typing import Any, NamedTuple
 
-import anywidget
 import numpy as np
 import traitlets
 
@@ -10,11 +9,11 @@ from ... import _drawing
 from ..._figures import style
 from ..._figures.network_map import SIGNS, Map
 from ..._model import road_numbers
-from .._base import browser_module
+from .._browser_widget import BrowserWidget, browser_module
 
 
-class MapCanvas(anywidget.AnyWidget):
-    _esm = browser_module("sheet", "painter", "tiles", "pointer", "map")
+class MapCanvas(BrowserWidget):
+    _MODULE = browser_module("sheet", "painter", "tiles", "pointer", "map")
     shape = traitlets.Dict().tag(sync=True)
     look = traitlets.Dict().tag(sync=True)
     marked = traitlets.Dict().tag(sync=True)

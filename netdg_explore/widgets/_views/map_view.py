@@ -43,7 +43,7 @@ class MapView(View):
         self._follow(self._canvas, "hovered", self._draw)
         self._follow(self.clock, "playing", self._draw)
         self._send_map()
-        return [self._canvas]
+        return [self._canvas.element]
 
     def _refresh(self) -> None:
         if self._can_draw:

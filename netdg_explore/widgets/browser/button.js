@@ -1,5 +1,7 @@
 // A button for what only the browser can do: copy a text, or save a file that the kernel makes.
 
+import { listen, widget } from "./state.js";
+
 async function copy(text) {
   if (navigator.clipboard) return navigator.clipboard.writeText(text);
   // A page that is not served securely has only the older way.
@@ -16,26 +18,25 @@ function save(name, contents) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-export default {
-  render({ model, el }) {
-    const label = model.get("description");
-    const button = Object.assign(document.createElement("button"), {
-      className: "jupyter-button",
-      textContent: label,
-      title: model.get("hint"),
-    });
-    let waiting = false; // Every view hears the kernel's answer, and only the one that asked saves.
-    button.onclick = async () => {
-      waiting = model.get("text") === null;
-      if (waiting) return model.send({});
-      await copy(model.get("text"));
-      button.textContent = "copied";
-      setTimeout(() => Object.assign(button, { textContent: label }), 1500);
-    };
-    model.on("msg:custom", ({ name }, [contents]) => {
-      if (waiting) save(name, contents);
-      waiting = false;
-    });
-    el.append(button);
-  },
-};
+export default widget((model, el, signal) => {
+  const label = model.get("description");
+  const button = Object.assign(document.createElement("button"), {
+    className: "jupyter-button",
+    textContent: label,
+    title: model.get("hint"),
+  });
+  let waiting = false; // Every view hears the kernel's answer, and only the one that asked saves.
+  button.onclick = async () => {
+    waiting = model.get("text") === null;
+    if (waiting) return model.send({});
+    await copy(model.get("text"));
+    button.textContent = "copied";
+    setTimeout(() => Object.assign(button, { textContent: label }), 1500);
+  };
+  const receive = ({ name }, [contents]) => {
+    if (waiting) save(name, contents);
+    waiting = false;
+  };
+  listen(model, "msg:custom", receive, signal);
+  el.append(button);
+});

@@ -3,6 +3,7 @@
 import { Painter } from "./painter.js";
 import { Pointer } from "./pointer.js";
 import { clamp, element, Sheet } from "./sheet.js";
+import { listen, widget } from "./state.js";
 import { Tiles } from "./tiles.js";
 
 const MOST_ZOOM = 4000;
@@ -75,8 +76,7 @@ class MapView {
   }
 
   listen(model, name, action) {
-    model.on(`change:${name}`, action);
-    this.signal.addEventListener("abort", () => model.off(`change:${name}`, action));
+    listen(model, `change:${name}`, action, this.signal);
   }
 
   followKernel() {
@@ -96,7 +96,7 @@ class MapView {
     layTiles();
     this.setPen(model.get("pen"));
     this.followPlayer();
-    model.on("msg:custom", () => this.showStroke(null));
+    listen(model, "msg:custom", () => this.showStroke(null), this.signal);
     this.listen(model, "tiles", layTiles);
     this.listen(model, "pen", () => this.setPen(model.get("pen")));
     this.listen(model, "shape", read);
@@ -299,10 +299,4 @@ class MapView {
   }
 }
 
-export default {
-  render({ model, el }) {
-    const life = new AbortController();
-    new MapView(model, el, life.signal);
-    return () => life.abort();
-  },
-};
+export default widget((model, host, signal) => new MapView(model, host, signal));
