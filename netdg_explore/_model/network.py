@@ -309,6 +309,8 @@ class Network:
         Network
         """
         factor = checks.non_negative(factor, "The demand scale")
+        if factor == 1:  # A town is slow to copy, and a network never changes.
+            return self
         roads = tuple(
             replace(road, upstream=Demand(scaled(road.upstream.flow, factor)))
             if isinstance(road.upstream, Demand)

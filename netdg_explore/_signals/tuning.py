@@ -99,7 +99,7 @@ def tune_signals(
 
     for_sumo = any(j.signal and j.signal.program for j in network.junctions)
     caution = _FOR_SUMO if for_sumo else _FOR_A_FLUID
-    design = network if caution.demand == 1 else network.with_demand_scale(caution.demand)
+    design = network.with_demand_scale(caution.demand)
 
     def totals(plans: list[Plan]) -> list[float]:
         build = partial(_built, design, plans)

@@ -59,8 +59,13 @@ class NetworkPair:
 
     def varied(self, variation: Variation, like: xr.Dataset) -> list[Job]:
         """Jobs that keep only totals. `like` is a result at the plain settings."""
-        options = {"t_end": like.t_end, "times": 2, "positions": 1, "coefficients": False}
-        options["limited"] = False
+        options = {
+            "t_end": like.t_end,
+            "times": 2,
+            "positions": 1,
+            "coefficients": False,
+            "limited": False,
+        }
         for name in ("readiness", "reroute_every"):
             if name in like.attrs:
                 options[name] = like.attrs[name] * getattr(variation, name)
@@ -107,6 +112,6 @@ def solve_all(jobs: Sequence[Job], workers: int, report: Report) -> list[Outcome
 
 
 def _run(job: Job, report: Report) -> Outcome:
-    network = job.network if job.demand == 1 else job.network.with_demand_scale(job.demand)
+    network = job.network.with_demand_scale(job.demand)
     with notices.collecting() as told:
         return Outcome(solve(network, progress=report, threads=1, **job.options), told)

@@ -34,8 +34,7 @@ class Settings(NamedTuple):
 
     @property
     def scaled_network(self) -> Network:
-        scale = self.demand_scale
-        return self.network if scale == 1 else self.network.with_demand_scale(scale)
+        return self.network.with_demand_scale(self.demand_scale)
 
 
 class Setup(Observable):
