@@ -211,17 +211,11 @@ class FluxControls(Control):
         self._parameters.children = [self._of[name] for name in flux.parameters]
 
     def _set_parameter(self, name: str, value: float) -> None:
+        change = {name: round(value, 12)}
         if own := self._junction and self._junction.flux:
-            self._change_junction(flux=with_parameters(own, **{name: round(value, 12)}))
+            self._change_junction(flux=with_parameters(own, **change))
         else:
-            self._set_options(
-                flux=with_parameters(self._option("flux"), **{name: round(value, 12)})
-            )
-
-    def close(self) -> None:
-        for slider in getattr(self, "_of", {}).values():  # Some may not be on show.
-            slider.close()
-        super().close()
+            self._set_options(flux=with_parameters(self._option("flux"), **change))
 
 
 class TrafficControls(Control):
