@@ -68,9 +68,10 @@ def _send(run: Run, traffic: Traffic, shares: Matrix, queue: PacketQueue) -> Non
         turned, run.turned[movement.turn] = run.turned[movement.turn], 0.0
         if turned <= 0 or wanting == 0:
             continue
-        for c in range(len(pool) * is_first):  # At a red light, even this is spared.
-            before[c] = pool[c]
-        is_first = False
+        if is_first:  # At a red light, even this is spared.
+            for c in range(len(pool)):
+                before[c] = pool[c]
+            is_first = False
         part, choice = turned / wanting, row_of(traffic, queue, FIRST_CHOICE + k)
         onward = traffic.queues[movement.road]
         if not onward.slots:  # A road that ends trips has one destination, and needs no packets.

@@ -72,8 +72,10 @@ def _between_steps(run: Run, traffic: Traffic, shares: Matrix, new: Mask, is_new
 def _copy_shares(traffic: Traffic, shares: Matrix, new: Mask) -> None:
     """Copy the shares into the columns of each road at which they are new."""
     for road in range(len(traffic.queues)):
+        if not new[road]:
+            continue
         queue = traffic.queues[road]
-        for k in range(queue.movements * new[road]):
+        for k in range(queue.movements):
             choice = row_of(traffic, queue, FIRST_CHOICE + k)
             for c in range(len(choice)):
                 destination = traffic.destination_of[traffic.indices[queue.start + c]]

@@ -88,7 +88,8 @@ class Hooks:
         for diagram, faces in self._faces:
             left, right = ends[faces - 1], starts[faces]
             flux = _shaped(self._cell_flux(left, right, diagram), faces.shape, "cell_flux's result")
-            for k in np.flatnonzero(~np.isfinite(flux)):
+            if not (is_finite := np.isfinite(flux)).all():
+                k = is_finite.argmin()
                 r = np.argmax([road.start < faces[k] < road.stop for road in self.run.roads])
                 raise ValueError(
                     f"Road {self._topology.network.roads[r].name!r}: cell_flux gave {flux[k]} "

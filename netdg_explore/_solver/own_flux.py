@@ -29,9 +29,9 @@ class OwnFlux:
         further = list(inspect.signature(function).parameters.values())[5:]
         self.densities = [each.name for each in further if each.name in _DENSITIES]
         further = [each for each in further if each.name not in _DENSITIES]
-        for each in (each for each in further if each.default is each.empty):
+        if required := [each.name for each in further if each.default is each.empty]:
             raise ValueError(
-                f"The flux {name!r} needs {each.name!r}. Give that a default. Only {_DENSITIES} "
+                f"The flux {name!r} needs {required[0]!r}. Give that a default. Only {_DENSITIES} "
                 "are passed beside the first five arguments."
             )
         self.defaults: dict[str, Any] = {
@@ -79,10 +79,8 @@ class OwnFlux:
     ) -> Matrix:
         """Here a mistake raises, and cannot corrupt memory."""
         both = dict(zip(_DENSITIES, (density_in, density_out), strict=True))
-        flows, densities = (
-            np.full(alpha.shape, _UNSET),
-            {name: both[name] for name in self.densities},
-        )
+        densities = {name: both[name] for name in self.densities}
+        flows = np.full(alpha.shape, _UNSET)
         with np.errstate(all="ignore"):
             self.function(demand, supply, alpha, priority, flows, **densities, **parameters)
         return flows

@@ -95,10 +95,9 @@ class RunOptions:
         """In forms that NetCDF can hold, which has no None and no mappings."""
         found = {name: getattr(self, name) for name in names("recorded")}
         found |= {n: _FUNCTION + name_of(v) for n, v in found.items() if callable(v)}
-        # These two are left out at their defaults, as in the results of earlier releases.
-        found = {
-            n: v for n, v in found.items() if v not in (END_CELLS[0], CELL_FLUXES[0]) or n == "flux"
-        }
+        for name, default in (("end_cells", END_CELLS[0]), ("cell_flux", CELL_FLUXES[0])):
+            if found[name] == default:  # As in the results of earlier releases.
+                del found[name]
         found |= {n: str(v or "none") for n, v in found.items() if isinstance(v, str | None)}
         if self.dx is not None:
             found["dx"] = float(self.dx)

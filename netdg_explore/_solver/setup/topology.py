@@ -97,9 +97,9 @@ class Topology:
 
     def let_all_run_backwards(self) -> None:
         """Prepare for another flux between cells than Godunov's, which may do so."""
-        for road in (road for road in self.network.roads if road.bottlenecks):
+        if narrowed := [road.name for road in self.network.roads if road.bottlenecks]:
             raise ValueError(
-                f"Road {road.name!r} has a bottleneck, which needs cell_flux='godunov', since "
+                f"Road {narrowed[0]!r} has a bottleneck, which needs cell_flux='godunov', since "
                 "another can move vehicles backwards through it."
             )
         self.diffusive[:] = True
